@@ -1,0 +1,121 @@
+// The exports of the addon. lib/engines/addon.ts declares and documents them.
+#include <napi.h>
+
+#include <cstring>
+#include <memory>
+
+#include "descriptions.hpp"
+#include "os/file_lock.hpp"
+#include "values.hpp"
+
+namespace rarepath::bindings {
+namespace {
+
+constexpr napi_type_tag stopTableTag{0x7261726570617468, 0x73746f707461626c};
+
+/// The words of the Uint32Array that carries a cursor in, and the cursor and the ending out.
+constexpr std::size_t noiseWords = sizeof(NoiseState) / sizeof(std::uint32_t);
+constexpr std::size_t stateWord = noiseWords;
+constexpr std::size_t endingWord = noiseWords + 1;
+
+Napi::Value createStopTable(const Napi::CallbackInfo& info) {
+  auto table = std::make_unique<StopTable>(toStopTable(info[0]));
+  const auto destroy = [](Napi::Env /*env*/, StopTable* owned) {
+    std::default_delete<StopTable>()(owned);
+  };
+  const auto handle = Napi::External<StopTable>::New(info.Env(), table.release(), destroy);
+  handle.TypeTag(&stopTableTag);
+  return handle;
+}
+
+const StopTable& unwrapStopTable(const Napi::Value& value) {
+  static const StopTable neverStops;
+  if (value.IsUndefined()) return neverStops;
+  expect(value.IsExternal() && value.As<Napi::External<StopTable>>().CheckTypeTag(&stopTableTag),
+         value, "a stop table");
+  return *value.As<Napi::External<StopTable>>().Data();
+}
+
+template <class Numbers>
+Napi::Array toJs(Napi::Env env, const Numbers& numbers) {
+  Napi::Array result = Napi::Array::New(env);
+  std::uint32_t index = 0;
+  for (const double number : numbers) result.Set(index++, number);
+  return result;
+}
+
+class PropagatorObject : public Napi::ObjectWrap<PropagatorObject> {
+ public:
+  explicit PropagatorObject(const Napi::CallbackInfo& info)
+      : ObjectWrap(info),
+        propagator_(Propagator::create(toSystem(info[0]), toDynamics(info[1]), toCvs(info[2]))) {}
+
+  static Napi::Function define(Napi::Env env) {
+    return DefineClass(env, "Propagator",
+                       {InstanceMethod<&PropagatorObject::propagate>("propagate"),
+                        InstanceMethod<&PropagatorObject::evaluateCvs>("evaluateCvs"),
+                        InstanceMethod<&PropagatorObject::computeEnergies>("computeEnergies")});
+  }
+
+ private:
+  /// The rows named by the first three arguments: a buffer, an offset into it and a count.
+  [[nodiscard]] std::span<double> rows(const Napi::CallbackInfo& info) const {
+    const std::span<double> buffer = toDoubles(info[0]);
+    const std::size_t offset = toIndex(info[1]);
+    const std::size_t count = toIndex(info[2]);
+    const std::size_t frameSize = propagator_->frameSize();
+    expect(offset <= buffer.size() && count <= (buffer.size() - offset) / frameSize, info[0],
+           "room for these frames");
+    return buffer.subspan(offset, count * frameSize);
+  }
+
+  Napi::Value propagate(const Napi::CallbackInfo& info) {
+    const StopTable& table = unwrapStopTable(info[3]);
+    const auto words = toSpan<std::uint32_t>(info[4], napi_uint32_array);
+    const auto cancel = toSpan<std::int32_t>(info[5], napi_int32_array);
+    expect(words.size() > endingWord && !cancel.empty(), info[4], "a cursor and a flag");
+
+    Cursor cursor{{}, words[stateWord]};
+    std::memcpy(cursor.noise.data(), words.data(), sizeof(NoiseState));
+    const Propagation result = propagator_->propagate(rows(info), table, cursor, cancel[0]);
+    std::memcpy(words.data(), cursor.noise.data(), sizeof(NoiseState));
+    words[stateWord] = cursor.state;
+    words[endingWord] = static_cast<std::uint32_t>(result.ending);
+    return Napi::Number::New(info.Env(), static_cast<double>(result.frames));
+  }
+
+  void evaluateCvs(const Napi::CallbackInfo& info) { propagator_->evaluateCvs(rows(info)); }
+
+  Napi::Value computeEnergies(const Napi::CallbackInfo& info) {
+    const Energies energies = propagator_->computeEnergies(toDoubles(info[0]), toDoubles(info[1]));
+    Napi::Array virial = Napi::Array::New(info.Env());
+    for (std::uint32_t row = 0; row < 3; ++row) {
+      virial.Set(row, toJs(info.Env(), energies.virial[row]));
+    }
+    Napi::Object result = Napi::Object::New(info.Env());
+    result.Set("terms", toJs(info.Env(), energies.terms));
+    result.Set("virial", virial);
+    return result;
+  }
+
+  std::unique_ptr<Propagator> propagator_;
+};
+
+Napi::Value lock(const Napi::CallbackInfo& info) {
+  const LockResult result = lockFile(toInteger<std::int32_t>(info[0]));
+  if (result == LockResult::Locked) return Napi::String::New(info.Env(), "locked");
+  return Napi::String::New(info.Env(), result == LockResult::Busy ? "busy" : "unsupported");
+}
+
+Napi::Object initialise(Napi::Env env, Napi::Object exports) {
+  exports.Set("Propagator", PropagatorObject::define(env));
+  exports.Set("createStopTable", Napi::Function::New(env, createStopTable));
+  exports.Set("lockFile", Napi::Function::New(env, lock));
+  return exports;
+}
+
+}  // namespace
+
+NODE_API_MODULE(rarepath, initialise)
+
+}  // namespace rarepath::bindings

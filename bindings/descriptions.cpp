@@ -1,0 +1,126 @@
+#include "descriptions.hpp"
+
+#include <algorithm>
+#include <thread>
+
+#include "values.hpp"
+
+namespace rarepath::bindings {
+namespace {
+
+/// Pads with zeros.
+template <class Element, std::size_t Size, class Convert>
+std::array<Element, Size> toArray(const Napi::Value& value, Convert convert) {
+  const auto elements = toVector(value, convert);
+  expect(elements.size() <= Size, value, "a shorter array");
+  std::array<Element, Size> result{};
+  std::copy(elements.begin(), elements.end(), result.begin());
+  return result;
+}
+
+Vec<3> toVec(const Napi::Value& value) { return toArray<double, 3>(value, toNumber); }
+
+ParticlePair toPair(const Napi::Value& value) { return toArray<std::uint32_t, 2>(value, toIndex); }
+
+Instruction toInstruction(const Napi::Value& value) {
+  const Napi::Object object = toObject(value);
+  return {opNamed(toString(object.Get("op"))),
+          toArray<std::uint32_t, 4>(object.Get("operands"), toIndex),
+          toNumber(object.Get("constant"))};
+}
+
+Field toField(const std::string& type, const Napi::Object& object) {
+  const auto number = [&](const char* key) { return toNumber(object.Get(key)); };
+  const auto vector = [&](const char* key) { return toVec(object.Get(key)); };
+  if (type == "double-well") {
+    return DoubleWell{number("a"), number("b"), number("c"), toIndex(object.Get("axis"))};
+  }
+  if (type == "harmonic") return Harmonic{vector("k"), vector("center")};
+  if (type == "outer-walls") return OuterWalls{vector("sigma"), vector("center")};
+  if (type == "gaussian") return Gaussian{number("height"), vector("alpha"), vector("center")};
+  expect(type == "expression", object, "a known type of potential");
+  return ExpressionField(toVector(object.Get("tape"), toInstruction));
+}
+
+Term toTerm(const Napi::Value& value) {
+  const Napi::Object object = toObject(value);
+  const std::string type = toString(object.Get("type"));
+  if (type == "lennard-jones") {
+    const bool shifted = object.Get("shift").ToBoolean();
+    const auto toParameters = [&](const Napi::Value& entry) {
+      const Napi::Object pair = toObject(entry);
+      return LennardJones(toNumber(pair.Get("epsilon")), toNumber(pair.Get("sigma")),
+                          toNumber(pair.Get("cutoff")), shifted);
+    };
+    return LennardJonesTerm{toIndex(object.Get("typeCount")),
+                            toVector(object.Get("types"), toIndex),
+                            toVector(object.Get("table"), toParameters)};
+  }
+  if (type == "double-well-wca") {
+    const DoubleWellWca potential{toNumber(object.Get("height")), toNumber(object.Get("rzero")),
+                                  toNumber(object.Get("width"))};
+    return DoubleWellWcaTerm{potential, toVector(object.Get("pairs"), toPair)};
+  }
+  auto atoms = toVector(object.Get("atoms"), toIndex);
+  return FieldTerm{toField(type, object), std::move(atoms)};
+}
+
+Integrator toIntegrator(const Napi::Object& object) {
+  const std::string name = toString(object.Get("integrator"));
+  const double timestep = toNumber(object.Get("timestep"));
+  if (name == "velocity-verlet") return VelocityVerlet(timestep);
+  const double kT = toNumber(object.Get("kT"));
+  const double friction = toNumber(object.Get("friction"));
+  if (name == "baoab") return Baoab(timestep, kT, friction);
+  if (name == "vvvr") return Vvvr(timestep, kT, friction);
+  expect(name == "brownian", object, "a known integrator");
+  return Brownian(timestep, kT, friction);
+}
+
+CvDescription::Output toOutput(const Napi::Value& value) {
+  const Napi::Object object = toObject(value);
+  return {toIndex(object.Get("column")), toIndex(object.Get("instruction"))};
+}
+
+StopTable::Branch toBranch(const Napi::Value& value) {
+  const Napi::Object object = toObject(value);
+  return {toIndex(object.Get("slot")), toNumber(object.Get("period")),
+          toNumber(object.Get("threshold")), toInteger<std::int32_t>(object.Get("below")),
+          toInteger<std::int32_t>(object.Get("atOrAbove"))};
+}
+
+std::vector<std::uint32_t> copyWords(const Napi::Value& value) {
+  const auto words = toSpan<std::uint32_t>(value, napi_uint32_array);
+  return {words.begin(), words.end()};
+}
+
+}  // namespace
+
+System toSystem(const Napi::Value& value) {
+  const Napi::Object object = toObject(value);
+  return {toIndex(object.Get("dimensions")), toVector(object.Get("masses"), toNumber),
+          toVector(object.Get("lattice"), toVec), toVector(object.Get("terms"), toTerm)};
+}
+
+Dynamics toDynamics(const Napi::Value& value) {
+  const Napi::Object object = toObject(value);
+  // OpenMP ends the process if it cannot start a thread.
+  const std::uint32_t threads =
+      std::min(toIndex(object.Get("threads")), std::thread::hardware_concurrency());
+  return {toIntegrator(object), toIndex(object.Get("stepsPerFrame")), threads};
+}
+
+CvDescription toCvs(const Napi::Value& value) {
+  const Napi::Object object = toObject(value);
+  return {toVector(object.Get("tape"), toInstruction), toVector(object.Get("outputs"), toOutput),
+          toIndex(object.Get("columns"))};
+}
+
+StopTable::Description toStopTable(const Napi::Value& value) {
+  const Napi::Object object = toObject(value);
+  return {toVector(object.Get("branches"), toBranch), toInteger<std::int32_t>(object.Get("root")),
+          toIndex(object.Get("letters")), copyWords(object.Get("next")),
+          copyWords(object.Get("open"))};
+}
+
+}  // namespace rarepath::bindings

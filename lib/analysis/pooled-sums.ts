@@ -1,0 +1,85 @@
+import type { BlockSums } from '../statistics/block-sums.js';
+import { varianceOfSum } from '../statistics/correlation.js';
+import { sum } from '../support/numbers.js';
+
+/** The sum of one component over that of another. */
+export type Ratio = readonly [numerator: number, denominator: number];
+
+export interface ProductEstimate {
+  readonly value: number;
+  readonly relativeError: number;
+  /** How many steps are worth one independent sample. */
+  readonly correlationSteps: number;
+}
+
+/** One chain, from a given block on. */
+export interface Stretch {
+  readonly sums: BlockSums;
+  readonly start: number;
+}
+
+/** Estimates products of ratios from independent chains, with errors that respect all correlations. */
+export class PooledSums {
+  readonly steps: number;
+  private readonly totals: Float64Array;
+
+  constructor(
+    readonly stretches: readonly Stretch[],
+    width: number,
+  ) {
+    this.steps = sum(stretches.map(({ sums, start }) => sums.length - start * sums.blockLength));
+    this.totals = new Float64Array(width);
+    for (const { sums, start } of stretches) {
+      for (let block = start; block < sums.blocks; block++) {
+        for (let k = 0; k < width; k++) this.totals[k] += sums.at(block, k);
+      }
+    }
+  }
+
+  isObserved([numerator, denominator]: Ratio): boolean {
+    return this.totals[numerator] > 0 && this.totals[denominator] > 0;
+  }
+
+  total(component: number): number {
+    return this.totals[component];
+  }
+
+  /** What each block adds, to first order, to the log of the product. Over all chains it sums to 0. */
+  influence({ sums, start }: Stretch, ratios: readonly Ratio[]): Float64Array {
+    const series = new Float64Array(sums.blocks - start);
+    for (const [top, bottom] of ratios) {
+      for (let i = 0; i < series.length; i++) {
+        series[i] +=
+          sums.at(start + i, top) / this.totals[top] -
+          sums.at(start + i, bottom) / this.totals[bottom];
+      }
+    }
+    return series;
+  }
+
+  /** All ratios must be observed. Chains that disagree widen the error, since they share one mean. */
+  estimate(ratios: readonly Ratio[]): ProductEstimate {
+    let variance = 0;
+    let correlationSteps = 0;
+    let windowShare = 0;
+    for (const stretch of this.stretches) {
+      const { blockLength, length } = stretch.sums;
+      const share = (length - stretch.start * blockLength) / this.steps;
+      const chain = varianceOfSum(this.influence(stretch, ratios));
+      variance += chain.variance;
+      correlationSteps += share * chain.inefficiency * blockLength;
+      windowShare += (share * chain.window * blockLength) / this.steps;
+    }
+    // Measuring from the sample's own mean hides this share of the variance (Wolff, Comput. Phys.
+    // Commun. 156, 143).
+    const corrected = variance / (1 - Math.min(windowShare, 0.5));
+    return {
+      value: ratios.reduce(
+        (product, [top, bottom]) => (product * this.totals[top]) / this.totals[bottom],
+        1,
+      ),
+      relativeError: Math.sqrt(corrected),
+      correlationSteps,
+    };
+  }
+}

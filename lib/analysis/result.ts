@@ -1,0 +1,57 @@
+import type { StopReason } from '../storage/format.js';
+
+/** `error` is one standard error. Both are null for what the run has not observed. */
+export interface Estimate {
+  readonly value: number | null;
+  readonly error: number | null;
+}
+
+export interface Rate extends Estimate {
+  readonly from: string;
+  readonly to: string;
+  /** The probability that an exit from the first state leads to the second. */
+  readonly crossingProbability: Estimate;
+  /** For a rate that is not observed: a rough bound at 95% confidence. */
+  readonly upperBound?: number;
+}
+
+export interface InterfaceResult {
+  readonly ensemble: string;
+  readonly cv: string;
+  /** Null for the boundary of a state that is not a one-sided range of that CV. */
+  readonly position: number | null;
+  /** The probability of going on to the next interface or, from the last, to another state. */
+  readonly probability: Estimate;
+}
+
+export interface MoveSummary {
+  readonly name: string;
+  readonly attempts: number;
+  readonly accepted: number;
+  /** Counts by reason. */
+  readonly rejections: Readonly<Record<string, number>>;
+}
+
+export interface RunResult {
+  readonly method: string;
+  /** Rates and fluxes are per this unit of time. */
+  readonly timeUnit: string;
+  readonly rates: readonly Rate[];
+  /** Exits from the state, per time during which it was the last one visited. */
+  readonly fluxes: readonly (Estimate & { readonly from: string })[];
+  readonly interfaces: readonly InterfaceResult[];
+  /** Whether the run is long enough for its errors to be trusted. */
+  readonly reliable: boolean;
+  readonly warnings: readonly string[];
+  readonly moves: readonly MoveSummary[];
+  readonly steps: number;
+  /** The steps that were left out of the estimates. */
+  readonly equilibrationSteps: number;
+  readonly mdSteps: number;
+  readonly samplingSeconds: number;
+  readonly chains: number;
+  /** One for each run that is pooled. */
+  readonly seeds: readonly number[];
+  /** Null for a run that is live or was killed, and for pooled runs. */
+  readonly stoppedBy: StopReason | null;
+}

@@ -1,0 +1,50 @@
+import type { Legend } from '../storage/format.js';
+import { brief, sum } from '../support/numbers.js';
+import type { InterfaceResult, MoveSummary } from './result.js';
+import type { Tally } from './tally.js';
+
+/** Below this probability of going on, one more interface would pay. */
+const POOR_OVERLAP = 0.01;
+/** The share of a mover's attempts above which trials that are cut off could bias a rate. */
+const TOLERATED_CUT_OFFS = 0.001;
+
+export function moveWarnings(moves: readonly MoveSummary[], { maxFrames }: Legend): string[] {
+  const causes = [
+    ['max-frames', `hit the limit of ${maxFrames} frames`, 'Raise engine.maxFrames.'],
+    [
+      'blow-up',
+      'blew up or gave a CV that is not a number',
+      'Check engine.timestep and the formulas.',
+    ],
+  ];
+  return causes.flatMap(([reason, what, advice]) => {
+    const shareOf = ({ rejections, attempts }: MoveSummary): number =>
+      reason in rejections ? rejections[reason] / attempts : 0;
+    const worst = moves.toSorted((a, b) => shareOf(b) - shareOf(a)).at(0);
+    if (!worst || shareOf(worst) <= TOLERATED_CUT_OFFS) return [];
+    return `${brief(100 * shareOf(worst), 2)}% of the trials of "${worst.name}" ${what}, which biases the rate. ${advice}`;
+  });
+}
+
+/** Names each gap that few paths or none get across, and an interface that would bridge it. */
+export function gapWarnings(
+  interfaces: readonly InterfaceResult[],
+  tallies: readonly Tally[],
+  legend: Legend,
+): string[] {
+  const label = (k: number): string => {
+    const entry = interfaces.at(k);
+    if (!entry) return 'another state';
+    return entry.position === null
+      ? `state ${legend.states[legend.from]}`
+      : `${entry.cv} = ${brief(entry.position, 6)}`;
+  };
+  return interfaces.flatMap(({ probability: { value }, cv }, k) => {
+    const count = sum(tallies.map(({ turnedBack }) => turnedBack[k].count));
+    if ((value ?? 0) >= POOR_OVERLAP || count === 0) return [];
+    // On an exponential tail, a share of 1 / e of the paths gets beyond the mean turning point.
+    const typical = sum(tallies.map(({ turnedBack }) => turnedBack[k].extremes)) / count;
+    const who = value === null ? 'No path gets' : `Only ${brief(100 * value, 2)}% of the paths get`;
+    return `${who} from ${label(k)} to ${label(k + 1)}. Add an interface near ${cv} = ${brief(typical, 3)}, or run for longer.`;
+  });
+}

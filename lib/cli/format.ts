@@ -1,0 +1,121 @@
+// Results as text for people.
+import type { EnergyResult, Estimate, MdResult, Rate, RunResult } from '../index.js';
+
+const FORCES_SHOWN = 20;
+
+export const count = (value: number): string => value.toLocaleString('en-US');
+
+function number(value: number | null, digits = 6): string {
+  if (value === null) return 'none';
+  const size = Math.abs(value);
+  return size !== 0 && (size < 1e-3 || size >= 1e6)
+    ? value.toExponential(digits - 1)
+    : value.toPrecision(digits);
+}
+
+export function duration(seconds: number): string {
+  if (seconds < 100) return `${seconds.toFixed(seconds < 10 ? 1 : 0)} s`;
+  if (seconds < 6000) return `${(seconds / 60).toFixed(0)} min`;
+  return seconds < 2 * 86_400
+    ? `${(seconds / 3600).toFixed(1)} h`
+    : `${(seconds / 86_400).toFixed(1)} d`;
+}
+
+export function estimate({ value, error }: Estimate): string {
+  if (value === null || error === null) return 'not observed';
+  const percent = (100 * error) / value;
+  return `${number(value, percent < 0.3 ? 5 : 4)} ± ${percent.toFixed(percent < 1 ? 2 : 1)}%`;
+}
+
+function table(rows: readonly (readonly string[])[]): string[] {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  return rows.map((row) =>
+    `  ${row.map((cell, column) => cell.padEnd(widths[column])).join('   ')}`.trimEnd(),
+  );
+}
+
+function rateLine(rate: Rate, per: string): string {
+  const start = `Rate ${rate.from} -> ${rate.to}:`;
+  if (rate.value !== null && rate.error !== null) {
+    const percent = ((100 * rate.error) / rate.value).toFixed(1);
+    return `${start} ${rate.value.toExponential(3)} ± ${rate.error.toExponential(1)} ${per} (${percent}%, one standard error)`;
+  }
+  return `${start} not observed${rate.upperBound === undefined ? '' : `; likely under ${rate.upperBound.toExponential(1)} ${per}`}`;
+}
+
+/** The share of shots that were accepted in an ensemble. */
+function acceptanceOf(result: RunResult, ensemble: string): string {
+  const shots = result.moves.find(({ name }) => name.endsWith(`shooting ${ensemble}`));
+  return shots ? `${((100 * shots.accepted) / shots.attempts).toFixed(0)}%` : '';
+}
+
+const STOPS = {
+  steps: 'the number of steps was reached',
+  untilError: 'the error was reached',
+  maxTime: 'the time was up',
+  aborted: 'interrupted',
+};
+
+export function formatRun(result: RunResult): string {
+  const per = `per ${result.timeUnit}`;
+  const interfaces = result.interfaces.map(({ ensemble, cv, position, probability }) => [
+    ensemble,
+    position === null ? 'state boundary' : `${cv} = ${Number(position.toPrecision(6))}`,
+    estimate(probability),
+    acceptanceOf(result, ensemble),
+  ]);
+  const cutOff = result.moves.reduce(
+    (total, { rejections }) => total + ('max-frames' in rejections ? rejections['max-frames'] : 0),
+    0,
+  );
+  return [
+    ...result.rates.map((rate) => rateLine(rate, per)),
+    '',
+    ...table([
+      ...result.fluxes.map((flux) => [`flux out of ${flux.from}, ${per}`, estimate(flux)]),
+      ...result.rates.map((rate) => [
+        `crossing probability to ${rate.to}`,
+        estimate(rate.crossingProbability),
+      ]),
+    ]),
+    '',
+    ...table([['ensemble', 'interface', 'probability to go on', 'shots accepted'], ...interfaces]),
+    '',
+    `${result.method.toUpperCase()}: ${count(result.steps)} steps in ${result.chains} chain(s), less ${count(result.equilibrationSteps)} for equilibration; ${count(cutOff)} trials hit maxFrames.`,
+    `${count(result.mdSteps)} MD steps in ${duration(result.samplingSeconds)}, seed ${result.seeds.join(', ')}.` +
+      (result.stoppedBy ? ` Stopped: ${STOPS[result.stoppedBy]}.` : ''),
+    ...result.warnings.map((warning) => `Warning: ${warning}`),
+  ].join('\n');
+}
+
+export function formatEnergy({ total, terms, forces, virial }: EnergyResult): string {
+  const cells = (row: readonly number[]): string[] => row.map((value) => number(value, 10));
+  const hidden = forces.length - FORCES_SHOWN;
+  return [
+    'Potential energy',
+    ...table(
+      [...Object.entries(terms), ['total', total] as const].map(([name, value]) => [
+        name,
+        number(value, 12),
+      ]),
+    ),
+    'Virial',
+    ...table(virial.map(cells)),
+    'Forces',
+    ...table(forces.slice(0, FORCES_SHOWN).map((force, atom) => [String(atom), ...cells(force)])),
+    ...(hidden > 0 ? [`  ... and ${count(hidden)} more, which --json gives`] : []),
+  ].join('\n');
+}
+
+export function formatMd({ mdSteps, seconds, seed, averages }: MdResult): string {
+  return [
+    `${count(mdSteps)} MD steps in ${duration(seconds)}, seed ${seed}. Averages over the second half:`,
+    ...table([
+      ['temperature', number(averages.temperature)],
+      ['pressure', number(averages.pressure)],
+      ['potential energy', number(averages.potentialEnergy)],
+      ['total energy', number(averages.totalEnergy)],
+      ...Object.entries(averages.cvs).map(([name, mean]) => [`CV ${name}`, number(mean)]),
+    ]),
+  ].join('\n');
+}

@@ -1,0 +1,64 @@
+import bars from 'cli-progress';
+
+import type { MdResult, Progress } from '../index.js';
+import { count, duration, estimate } from './format.js';
+
+/** A log gets its lines ever more rarely, from the first of these intervals to the second (seconds). */
+const LOG_INTERVALS = { first: 2, longest: 300 };
+
+export interface Status {
+  readonly text: string;
+  /** From 0 to 1. */
+  readonly done: number;
+}
+
+export function samplingStatus({ phase, result, seconds, secondsLeft }: Progress): Status {
+  if (phase === 'first paths') return { text: 'finding first paths', done: 0 };
+  const parts = result.rates.map((rate) => `${rate.from} -> ${rate.to} ${estimate(rate)}`);
+  if (secondsLeft !== undefined) parts.push(`${duration(secondsLeft)} left`);
+  parts.push(`${count(result.steps)} steps`);
+  return { text: parts.join(' | '), done: seconds / (seconds + (secondsLeft ?? Infinity)) };
+}
+
+export function mdStatus({ mdSteps, seconds }: MdResult, total: number): Status {
+  const left = (seconds * (total - mdSteps)) / mdSteps;
+  return { text: `${duration(left)} left | ${count(mdSteps)} steps`, done: mdSteps / total };
+}
+
+/** Shows progress on standard error: a bar on a terminal, plain lines anywhere else. */
+export class ProgressDisplay {
+  private bar: bars.SingleBar | undefined;
+  private readonly start = performance.now();
+  private lineAt = LOG_INTERVALS.first;
+
+  show({ text, done }: Status): void {
+    if (process.stderr.isTTY) return this.draw(text, done);
+    const seconds = (performance.now() - this.start) / 1000;
+    if (seconds < this.lineAt) return;
+    this.lineAt =
+      seconds + Math.min(LOG_INTERVALS.longest, Math.max(LOG_INTERVALS.first, seconds / 4));
+    process.stderr.write(`[${duration(seconds)}] ${text}\n`);
+  }
+
+  close(): void {
+    this.bar?.stop();
+  }
+
+  private draw(text: string, done: number): void {
+    if (!this.bar) {
+      this.bar = new bars.SingleBar({
+        barsize: 20,
+        barCompleteChar: '█',
+        barIncompleteChar: '░',
+        clearOnComplete: true,
+        // The bar then cuts a long line itself, and a kill cannot leave the terminal's wrapping off.
+        linewrap: true,
+        // A template would expand braces in the names of states.
+        format: (options, { progress }, payload: { text: string }) =>
+          `${bars.Format.BarFormat(progress, options)} ${payload.text}`,
+      });
+      this.bar.start(1, 0, { text });
+    }
+    this.bar.update(done, { text });
+  }
+}

@@ -1,0 +1,87 @@
+import { createRequire } from 'node:module';
+
+import type { CvProgram } from '../cvs/cv-program.js';
+import { codeOf, messageOf, RarepathError } from '../support/errors.js';
+import type { Term } from '../system/potentials.js';
+
+/** As `Ending` in native/propagation/propagator.hpp. */
+export const Ending = { stopped: 0, full: 1, blewUp: 2, cancelled: 3 } as const;
+
+/** A cursor is 8 words of noise, the state of the stop table, and the ending of the last call. */
+export const Cursor = { noiseWords: 8, state: 8, ending: 9, size: 10 } as const;
+
+export interface NativeSystem {
+  dimensions: number;
+  masses: readonly number[];
+  lattice: readonly (readonly number[])[];
+  terms: readonly Term[];
+}
+
+export interface NativeDynamics {
+  integrator: string;
+  timestep: number;
+  kT: number;
+  friction: number;
+  stepsPerFrame: number;
+  threads: number;
+}
+
+export interface NativeStopTableDescription {
+  branches: { slot: number; period: number; threshold: number; below: number; atOrAbove: number }[];
+  root: number;
+  letters: number;
+  next: Uint32Array;
+  open: Uint32Array;
+}
+
+export interface NativeStopTable {
+  readonly opaque: unique symbol;
+}
+
+export interface NativePropagator {
+  /**
+   * Integrates from the row at `offset` and fills up to `frames` rows, that one included. Returns how
+   * many it filled. A later call from the last row, with the same cursor, goes on bit for bit.
+   */
+  propagate(
+    data: Float64Array,
+    offset: number,
+    frames: number,
+    table: NativeStopTable | undefined,
+    cursor: Uint32Array,
+    cancel: Int32Array,
+  ): number;
+  evaluateCvs(data: Float64Array, offset: number, frames: number): void;
+  /** The virial is 3 by 3 in any dimension. */
+  computeEnergies(
+    positions: Float64Array,
+    forces: Float64Array,
+  ): { terms: number[]; virial: number[][] };
+}
+
+export interface Addon {
+  Propagator: new (
+    system: NativeSystem,
+    dynamics: NativeDynamics,
+    cvs: Pick<CvProgram, 'tape' | 'outputs' | 'columns'>,
+  ) => NativePropagator;
+  createStopTable(description: NativeStopTableDescription): NativeStopTable;
+  /** An exclusive lock that lasts until the descriptor closes or the process dies. */
+  lockFile(descriptor: number): 'locked' | 'busy' | 'unsupported';
+}
+
+let loaded: Addon | undefined;
+
+/** Loads the native core when it is first needed. */
+export function addon(): Addon {
+  try {
+    return (loaded ??= createRequire(import.meta.url)(
+      '../../build/Release/rarepath.node',
+    ) as Addon);
+  } catch (error) {
+    const cause = codeOf(error) === 'MODULE_NOT_FOUND' ? 'it is not built' : messageOf(error);
+    throw new RarepathError(
+      `cannot load the native core: ${cause}. Run "npm rebuild rarepath" (in a clone, "npm run build") with CMake and a C++20 compiler at hand and install scripts allowed.`,
+    );
+  }
+}

@@ -1,0 +1,60 @@
+import type { FrameLayout } from '../paths/frames.js';
+import { InputError } from '../support/errors.js';
+import type { System } from '../system/system.js';
+
+export const INTEGRATORS = ['velocity-verlet', 'baoab', 'vvvr', 'brownian'] as const;
+
+export interface EngineOptions {
+  integrator: (typeof INTEGRATORS)[number];
+  timestep: number;
+  temperature?: number;
+  /** Per unit of time. */
+  friction?: number;
+  totalEnergy?: number;
+  zeroMomentum: boolean;
+  stepsPerFrame: number;
+  maxFrames: number;
+}
+
+/** Refuses what is missing, and what would be ignored or would bias a rate in silence. */
+export function checkEngineOptions(
+  options: EngineOptions,
+  system: System,
+  layout: FrameLayout,
+): void {
+  const { integrator, temperature, friction, totalEnergy, zeroMomentum } = options;
+  const refuse = (condition: boolean, key: keyof EngineOptions, problem: string): void => {
+    if (condition) throw new InputError([key], problem);
+  };
+  if (integrator === 'velocity-verlet') {
+    refuse(friction !== undefined, 'friction', 'velocity-verlet has none. Use baoab or vvvr.');
+    refuse(
+      temperature !== undefined && totalEnergy !== undefined,
+      'totalEnergy',
+      'give either this or "temperature": velocities are drawn from one distribution',
+    );
+    refuse(zeroMomentum && system.masses.length < 2, 'zeroMomentum', 'one particle could not move');
+    refuse(
+      zeroMomentum && !system.conservesMomentum,
+      'zeroMomentum',
+      'an external potential does not conserve momentum',
+    );
+    return;
+  }
+  refuse(temperature === undefined, 'temperature', `it is missing, and ${integrator} needs it`);
+  refuse(friction === undefined, 'friction', `it is missing, and ${integrator} needs it`);
+  const advice = 'Remove this, or use velocity-verlet.';
+  refuse(
+    totalEnergy !== undefined,
+    'totalEnergy',
+    `${integrator} does not conserve energy. ${advice}`,
+  );
+  refuse(zeroMomentum, 'zeroMomentum', `${integrator} does not conserve momentum. ${advice}`);
+  for (const [cv, { forward, reversed }] of layout.cvs) {
+    refuse(
+      integrator === 'brownian' && forward !== reversed,
+      'integrator',
+      `brownian dynamics has no velocities, but the CV "${cv}" depends on them`,
+    );
+  }
+}

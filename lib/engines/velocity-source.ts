@@ -1,0 +1,58 @@
+import type { Snapshot } from '../paths/frames.js';
+import type { Random } from '../random/random.js';
+import { degreesOfFreedom, kineticEnergy } from '../system/observables.js';
+import type { System } from '../system/system.js';
+import { maxwellVelocities, rescaleKineticEnergy, resetMomentum } from '../system/velocities.js';
+import type { Perturbation } from './engine.js';
+import type { EngineOptions } from './options.js';
+
+/** Draws velocities from the equilibrium of an engine: canonical, or on a shell of total energy. */
+export class VelocitySource {
+  constructor(
+    private readonly system: System,
+    private readonly options: EngineOptions,
+    private readonly kT: number,
+    private readonly potentialEnergy: (positions: Float64Array) => number,
+  ) {}
+
+  /**
+   * Both kinds of change are isotropic in mass-weighted velocities, and so stay symmetric when they
+   * are projected to zero momentum and onto the energy shell.
+   */
+  perturb(old: Snapshot, random: Random, kick: number | undefined): Perturbation | undefined {
+    const { system } = this;
+    const { integrator, totalEnergy, zeroMomentum } = this.options;
+    const { positions } = old;
+    if (integrator === 'brownian') return { snapshot: old, logRatio: 0 };
+
+    const shell =
+      totalEnergy === undefined ? undefined : totalEnergy - this.potentialEnergy(positions);
+    if (shell !== undefined && !(shell > 0)) return undefined;
+    const kT = shell === undefined ? this.kT : (2 * shell) / degreesOfFreedom(system, zeroMomentum);
+    const velocities = maxwellVelocities(system, { kT }, random);
+    if (kick !== undefined)
+      velocities.forEach((v, k) => (velocities[k] = old.velocities[k] + kick * v));
+    if (zeroMomentum) resetMomentum(system, velocities);
+    if (shell !== undefined) rescaleKineticEnergy(system, velocities, shell);
+
+    // Fresh velocities come from the equilibrium itself, and all points of a shell weigh the same.
+    const weighted = kick !== undefined && shell === undefined;
+    const gain = weighted
+      ? kineticEnergy(system, velocities) - kineticEnergy(system, old.velocities)
+      : 0;
+    return { snapshot: { positions, velocities }, logRatio: weighted ? -gain / kT : 0 };
+  }
+
+  /** The setup's positions, with its velocities if it gives any and with fresh ones if not. */
+  initial(random: Random): Snapshot | undefined {
+    const { positions, velocities } = this.system;
+    const atRest = { positions, velocities: new Float64Array(positions.length) };
+    if (
+      !velocities?.some((v) => v !== 0) &&
+      (this.kT > 0 || this.options.totalEnergy !== undefined)
+    ) {
+      return this.perturb(atRest, random, undefined)?.snapshot;
+    }
+    return this.perturb({ ...atRest, ...(velocities && { velocities }) }, random, 0)?.snapshot;
+  }
+}

@@ -1,0 +1,50 @@
+import { compileCvs } from '../cvs/cv-program.js';
+import { NativeEngine } from '../engines/native-engine.js';
+import type { EngineOptions } from '../engines/options.js';
+import { resolveSystem } from '../setup/resolve.js';
+import type { EnergySetup } from '../setup/schema.js';
+import { openSource } from '../setup/source.js';
+import { RarepathError } from '../support/errors.js';
+
+export interface EnergyResult {
+  readonly total: number;
+  /** By type of potential. */
+  readonly terms: Readonly<Record<string, number>>;
+  /** `[atom][axis]` */
+  readonly forces: number[][];
+  /** The sum over pairs of f_ij (x) r_ij, `[axis][axis]`. */
+  readonly virial: number[][];
+}
+
+const AT_REST: EngineOptions = {
+  integrator: 'velocity-verlet',
+  timestep: 0,
+  zeroMomentum: false,
+  stepsPerFrame: 1,
+  maxFrames: 1,
+};
+
+/** One evaluation at the positions of the setup, by the kernels that a run uses. */
+export async function energy(setup: EnergySetup | string): Promise<EnergyResult> {
+  const { system, units } = resolveSystem(await openSource(setup));
+  const engine = new NativeEngine({
+    system,
+    options: AT_REST,
+    boltzmann: units.boltzmann,
+    cvs: compileCvs(system, {}),
+  });
+  const { total, terms, forces: flat, virial } = engine.energies(system.positions);
+  const { dimensions } = system;
+  const forces = Array.from(system.masses, (_, i) => [
+    ...flat.subarray(i * dimensions, (i + 1) * dimensions),
+  ]);
+  const broken = [...forces.keys()].filter((atom) => !forces[atom].every(Number.isFinite));
+  if (broken.length > 0 || !Number.isFinite(total)) {
+    const what =
+      broken.length > 0 ? `the force on atom ${broken.slice(0, 4).join(' and ')}` : 'the energy';
+    throw new RarepathError(
+      `${what} is not finite. Do particles overlap, or is a formula undefined there?`,
+    );
+  }
+  return { total, terms, forces, virial };
+}

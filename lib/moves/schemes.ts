@@ -1,0 +1,80 @@
+import type { Ensemble } from '../ensembles/ensemble.js';
+import type { TisNetwork } from '../networks/tis-network.js';
+import { RandomChoice, Sequential } from './composites.js';
+import { ReplicaExchange, ZeroSwap } from './exchanges.js';
+import type { Mover } from './mover.js';
+import { OneWayShooting, TwoWayShooting } from './shooting.js';
+import { NullMove, TimeReversal } from './simple-movers.js';
+
+/** docs/setup.md describes each option. */
+export interface TisOptions {
+  shooting: { type: 'one-way' | 'two-way'; kick?: number };
+  reversalFrequency: number;
+  relativeShootingFrequencies?: number[];
+  nullMoves: boolean;
+}
+
+export interface RetisOptions extends TisOptions {
+  swapFrequency: number;
+  simultaneousSwaps: boolean;
+}
+
+/** The move of TIS in one ensemble: time reversal, or else shooting. */
+export function tisMove(ensemble: Ensemble, { shooting, reversalFrequency }: TisOptions): Mover {
+  const shoot =
+    shooting.type === 'one-way'
+      ? new OneWayShooting(ensemble)
+      : new TwoWayShooting(ensemble, shooting);
+  const weights = [1 - reversalFrequency, reversalFrequency];
+  return new RandomChoice(
+    [shoot, new TimeReversal(ensemble)],
+    weights,
+    `TIS move ${ensemble.name}`,
+  );
+}
+
+/** Joins moves that are made together with, if asked for, a null move in each ensemble that they leave out. */
+type Grouping = (movers: Mover[], name: string) => Mover;
+
+function groupingFor(ensembles: readonly Ensemble[], { nullMoves }: TisOptions): Grouping {
+  const nulls = nullMoves ? ensembles.map((ensemble) => new NullMove(ensemble)) : [];
+  return (movers, name) => {
+    const moved = new Set(movers.flatMap((mover) => mover.inputEnsembles));
+    const all = [...movers, ...nulls.filter((move) => !moved.has(move.inputEnsembles[0]))];
+    return all.length === 1 ? all[0] : new Sequential(all, name);
+  };
+}
+
+/** A TIS move in every ensemble or, with relative frequencies, in one of them. */
+export function tisScheme(
+  ensembles: readonly Ensemble[],
+  options: TisOptions,
+  group = groupingFor(ensembles, options),
+): Mover {
+  const moves = ensembles.map((ensemble) => tisMove(ensemble, options));
+  const weights = options.relativeShootingFrequencies;
+  if (!weights) return group(moves, 'TIS moves');
+  return new RandomChoice(
+    moves.map((move) => group([move], 'one TIS move')),
+    weights,
+    'TIS moves',
+  );
+}
+
+/** One cycle of RETIS: swaps between neighbouring ensembles, or else TIS moves. */
+export function retisScheme({ minus, plus }: TisNetwork, options: RetisOptions): Mover {
+  const ensembles = [minus, ...plus];
+  const group = groupingFor(ensembles, options);
+  const swaps = plus.map((ensemble, i): Mover =>
+    i === 0 ? new ZeroSwap(minus, ensemble) : new ReplicaExchange(plus[i - 1], ensemble),
+  );
+  const everyOther = (parity: number): Mover[] => swaps.filter((_, i) => i % 2 === parity);
+  const choices = options.simultaneousSwaps
+    ? [group(everyOther(0), 'even swaps'), group(everyOther(1), 'odd swaps')]
+    : swaps.map((swap) => group([swap], 'one swap'));
+  return new RandomChoice(
+    [new RandomChoice(choices, undefined, 'swaps'), tisScheme(ensembles, options, group)],
+    [options.swapFrequency, 1 - options.swapFrequency],
+    'RETIS cycle',
+  );
+}

@@ -1,0 +1,144 @@
+import { RarepathError } from '../support/errors.js';
+import { firstValue, FrameLayout, type Slice, type Snapshot } from './frames.js';
+
+interface Extremes {
+  readonly cv: string;
+  readonly min: number;
+  readonly max: number;
+}
+
+/**
+ * An immutable sequence of frames. Reversing, cutting and joining share the frames and copy none.
+ * A negative index counts from the end.
+ */
+export class Path {
+  readonly length: number;
+  /** The last answer of `extremes`: a path is asked again each time it changes ensemble. */
+  private known: Extremes | undefined = undefined;
+  /** @internal */
+  readonly layout: FrameLayout;
+  /** @internal None is empty. */
+  readonly slices: readonly Slice[];
+
+  /** @internal */
+  constructor(layout: FrameLayout, slices: readonly Slice[]) {
+    this.layout = layout;
+    this.slices = slices;
+    let length = 0;
+    for (const slice of slices) length += slice.length;
+    this.length = length;
+  }
+
+  /** A path of CV values alone, with no particles. It serves to try out an ensemble. */
+  static fromValues(values: Record<string, ArrayLike<number>>): Path {
+    const columns = Object.values(values);
+    const [size, length] = [columns.length, columns.at(0)?.length ?? 0];
+    if (columns.some((column) => column.length !== length)) {
+      throw new RarepathError('every CV of a path needs the same number of values');
+    }
+    const slots = Object.keys(values).map((cv, i) => [cv, { forward: i, reversed: i }] as const);
+    const data = Float64Array.from(
+      { length: size * length },
+      (_, i) => columns[i % size][Math.floor(i / size)],
+    );
+    const slices = length > 0 ? [{ data, first: 0, step: size, length }] : [];
+    return new Path(new FrameLayout(0, size, new Map(slots)), slices);
+  }
+
+  /** A copy of one frame. */
+  snapshot(index: number): Snapshot {
+    const { data, first, step } = this.frame(index);
+    const { coordinates } = this.layout;
+    const positions = new Float64Array(coordinates);
+    const velocities = new Float64Array(coordinates);
+    const sign = Math.sign(step);
+    for (let k = 0; k < coordinates; k++) {
+      positions[k] = data[first + k];
+      velocities[k] = sign * data[first + coordinates + k];
+    }
+    return { positions, velocities };
+  }
+
+  value(cv: string, index: number): number {
+    const frame = this.frame(index);
+    return frame.data[firstValue(frame, this.layout.slotsOf(cv))];
+  }
+
+  values(cv: string): Float64Array {
+    const slots = this.layout.slotsOf(cv);
+    const result = new Float64Array(this.length);
+    let filled = 0;
+    for (const slice of this.slices) {
+      const { data, step, length } = slice;
+      for (let i = 0, at = firstValue(slice, slots); i < length; i++, at += step) {
+        result[filled++] = data[at];
+      }
+    }
+    return result;
+  }
+
+  /** The lowest and the highest value of a CV. */
+  extremes(cv: string): { readonly min: number; readonly max: number } {
+    if (this.known?.cv === cv) return this.known;
+    const slots = this.layout.slotsOf(cv);
+    let min = Infinity;
+    let max = -Infinity;
+    for (const slice of this.slices) {
+      const { data, step, length } = slice;
+      for (let i = 0, at = firstValue(slice, slots); i < length; i++, at += step) {
+        const value = data[at];
+        if (value < min) min = value;
+        if (value > max) max = value;
+      }
+    }
+    this.known = { cv, min, max };
+    return this.known;
+  }
+
+  /** The frames in the opposite order, with negated velocities. */
+  reversed(): Path {
+    const slices: Slice[] = [];
+    for (let i = this.slices.length - 1; i >= 0; i--) {
+      const { data, first, step, length } = this.slices[i];
+      slices.push({ data, first: first + (length - 1) * step, step: -step, length });
+    }
+    const result = new Path(this.layout, slices);
+    const slots = this.known && this.layout.slotsOf(this.known.cv);
+    if (slots?.forward === slots?.reversed) result.known = this.known;
+    return result;
+  }
+
+  /** The frames from `start` up to, but not with, `end`. */
+  slice(start: number, end = this.length): Path {
+    let from = start < 0 ? start + this.length : start;
+    let to = end < 0 ? end + this.length : end;
+    const slices: Slice[] = [];
+    for (const { data, first, step, length } of this.slices) {
+      const skipped = Math.max(from, 0);
+      const kept = Math.min(to, length) - skipped;
+      if (kept > 0) slices.push({ data, first: first + skipped * step, step, length: kept });
+      from -= length;
+      to -= length;
+    }
+    return new Path(this.layout, slices);
+  }
+
+  /** This path and then another from the same engine. */
+  concat(other: Path): Path {
+    if (other.layout !== this.layout) {
+      throw new RarepathError('paths from different engines cannot be joined');
+    }
+    return new Path(this.layout, [...this.slices, ...other.slices]);
+  }
+
+  private frame(index: number): Slice {
+    let rest = index < 0 ? index + this.length : index;
+    if (rest >= 0 && Number.isInteger(rest)) {
+      for (const { data, first, step, length } of this.slices) {
+        if (rest < length) return { data, first: first + rest * step, step, length: 1 };
+        rest -= length;
+      }
+    }
+    throw new RarepathError(`a path of ${this.length} frames has no frame ${index}`);
+  }
+}

@@ -1,0 +1,4 @@
+import { serve } from '../support/threads.js';
+import { ChainService } from './chain.js';
+
+serve(new ChainService());

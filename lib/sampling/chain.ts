@@ -1,0 +1,132 @@
+import type { SampleSet } from '../moves/sample-set.js';
+import type { Path } from '../paths/path.js';
+import { Purpose, Random } from '../random/random.js';
+import type { Batch, CurrentState, Legend } from '../storage/format.js';
+import { Cancelled, messageOf, RarepathError } from '../support/errors.js';
+import { sum } from '../support/numbers.js';
+import { type ChainState, restoreState, saveState } from './chain-state.js';
+import { codeIn, type SamplingSetup } from './descriptions.js';
+import { findFirstPaths, type Search } from './first-paths.js';
+import { FluxRun } from './flux-run.js';
+import { Recorder } from './recorder.js';
+import { buildSimulation, type Simulation } from './simulation.js';
+
+/** A batch ends once its frames take this much memory. */
+const MAX_BATCH_BYTES = 8 * 2 ** 20;
+const MIN_FLUX_FRAMES = 20;
+
+export interface ChainStart {
+  readonly setup: SamplingSetup;
+  readonly seed: number;
+  readonly index: number;
+  readonly cancel: Int32Array;
+  readonly saved?: {
+    readonly steps: number;
+    readonly storedFrames: number;
+    readonly current: CurrentState;
+  };
+}
+
+/** One Markov chain in path space. Its steps do not depend on how they are cut into batches. */
+class Chain {
+  private steps: number;
+  private state: ChainState | undefined;
+  private readonly search: Search<SampleSet>;
+  private readonly fluxRun: FluxRun;
+  private readonly stored: { frames: number; firstFrames: WeakMap<Path, number> };
+
+  constructor(
+    private readonly simulation: Simulation,
+    private readonly start: ChainStart,
+  ) {
+    const { saved } = start;
+    this.steps = saved?.steps ?? 0;
+    this.state = saved && restoreState(saved.current, simulation);
+    this.search = findFirstPaths(simulation, this.randomFor(Purpose.firstPaths, 0));
+    this.fluxRun = new FluxRun(simulation.engine, simulation.network);
+    this.stored = { frames: saved?.storedFrames ?? 0, firstFrames: new WeakMap() };
+  }
+
+  advance(steps: number, seconds: number): Batch | undefined {
+    const recorder = new Recorder(this.simulation, this.stored);
+    const deadline = performance.now() + 1000 * seconds;
+    const goal = this.steps + steps;
+    try {
+      do {
+        if (this.state) this.step(this.state, recorder);
+        else if (this.continueSearch(recorder)) break;
+      } while (
+        this.steps < goal &&
+        recorder.bytes < MAX_BATCH_BYTES &&
+        performance.now() < deadline
+      );
+    } catch (error) {
+      if (!(error instanceof Cancelled)) throw this.explain(error);
+    }
+    if (!this.state || recorder.isEmpty) return undefined;
+    return { ...recorder.finish(), current: saveState(this.state, this.simulation) };
+  }
+
+  private step({ set, flux }: ChainState, recorder: Recorder): void {
+    const { engine, scheme } = this.simulation;
+    const step = this.steps + 1;
+    const before = engine.mdSteps;
+    const change = scheme.move(set, { engine, random: this.randomFor(Purpose.moves, step) });
+    const segment = flux && this.fluxRun.advance(flux, this.randomFor(Purpose.flux, step));
+    recorder.recordStep(step, change, engine.mdSteps - before, segment);
+    this.state = { set: change.result, flux: segment?.state };
+    this.steps = step;
+  }
+
+  /** Returns whether the first paths are found. */
+  private continueSearch(recorder: Recorder): boolean {
+    const { done, value: set } = this.search.next();
+    if (!done) return false;
+    const { setup, engine } = this.simulation;
+    recorder.recordFirstPaths(set, engine.mdSteps);
+    this.state = { set, flux: undefined };
+    if (setup.sampling.method === 'tis') {
+      // By default the flux run costs about as much as one more ensemble.
+      const meanLength = sum(set.samples.map(({ path }) => path.length)) / set.samples.length;
+      const framesPerStep =
+        setup.sampling.fluxFrames ?? Math.max(MIN_FLUX_FRAMES, Math.round(meanLength / 2));
+      this.state = {
+        set,
+        flux: { frame: set.samples[0].path.slice(0, 1), counting: true, framesPerStep },
+      };
+    }
+    return true;
+  }
+
+  private randomFor(purpose: number, step: number): Random {
+    return new Random(this.start.seed, { purpose, chain: this.start.index, step });
+  }
+
+  /** With a user's scheme, an exception is most likely from their mover. */
+  private explain(error: unknown): unknown {
+    const { setup } = this.simulation;
+    if (error instanceof RarepathError || !codeIn(setup).some(([place]) => place[1] === 'scheme'))
+      return error;
+    const where = error instanceof Error ? (error.stack?.split('\n').at(1)?.trim() ?? '') : '';
+    return new RarepathError(
+      `a move failed in step ${this.steps + 1}: ${messageOf(error)} ${where}`,
+      { cause: error },
+    );
+  }
+}
+
+/** A chain as the driver sees it, in a worker or not. */
+export class ChainService {
+  private chain: Chain | undefined;
+
+  async start(start: ChainStart): Promise<Legend> {
+    const simulation = await buildSimulation(start.setup, start.cancel);
+    this.chain = new Chain(simulation, start);
+    return simulation.legend;
+  }
+
+  /** Makes up to `steps` steps, in about `seconds`. Undefined if it has nothing to show for them. */
+  advance(steps: number, seconds: number): Batch | undefined {
+    return this.chain?.advance(steps, seconds);
+  }
+}

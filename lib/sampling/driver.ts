@@ -1,0 +1,217 @@
+import { analyseRuns } from '../analysis/rates.js';
+import type { RunResult } from '../analysis/result.js';
+import { Tally } from '../analysis/tally.js';
+import type { Batch, Invocation, Legend, Limits, StopReason } from '../storage/format.js';
+import type { RunFile } from '../storage/run-file.js';
+import { sum } from '../support/numbers.js';
+import type { Remote } from '../support/threads.js';
+import { version } from '../support/version.js';
+import type { ChainService } from './chain.js';
+import { meetsError, nextLook, secondsLeft } from './limits.js';
+
+export interface Progress {
+  readonly phase: 'first paths' | 'sampling';
+  /** The estimates so far. */
+  readonly result: RunResult;
+  /** Since this `run` or `resume` began to sample. */
+  readonly seconds: number;
+  /** A forecast, once there is one. */
+  readonly secondsLeft: number | undefined;
+}
+
+export interface DriverParts {
+  readonly file: RunFile;
+  readonly legend: Legend;
+  readonly seed: number;
+  /** Worker i runs chain i. Any other chains of the file rest, and still count. */
+  readonly workers: readonly Remote<ChainService>[];
+  readonly cancel: Int32Array;
+  readonly tallies: Map<number, Tally>;
+  readonly earlier: readonly Invocation[];
+  readonly limits: Limits;
+  readonly checkpointEvery: number;
+  /** The longest that a worker goes on before it reports, unless one step takes longer. */
+  readonly batchSeconds: number;
+  readonly signal: AbortSignal | undefined;
+  readonly onProgress: ((progress: Progress) => void) | undefined;
+}
+
+const REVIEW_SECONDS = 0.2;
+/** Analysis between batches may take this share of the time. */
+const REVIEW_SHARE = 0.05;
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+/** Keeps the workers busy, the file current and the estimates fresh, until a limit is reached. */
+export class Driver {
+  private readonly started = new Date();
+  private readonly clock = performance.now();
+  private readonly stepsAtStart: number;
+  private readonly batchSeconds: number;
+  private stoppedBy: StopReason | null = null;
+  private failure: { error: unknown } | undefined;
+  /** Steps that workers have been asked for, and have not delivered. */
+  private promised = 0;
+  private checkpointAt = 0;
+  private reviewAt = 0;
+
+  constructor(private readonly parts: DriverParts) {
+    this.stepsAtStart = this.steps;
+    this.batchSeconds = Math.min(parts.batchSeconds, parts.checkpointEvery / 2);
+  }
+
+  async run(): Promise<RunResult> {
+    const { file, signal, limits, workers } = this.parts;
+    const abort = (): void => this.interrupt('aborted');
+    signal?.addEventListener('abort', abort);
+    const delay = 1000 * (limits.maxTime ?? Infinity);
+    const timer =
+      delay <= LONGEST_TIMER ? setTimeout(() => this.interrupt('maxTime'), delay) : undefined;
+    try {
+      if (signal?.aborted) abort();
+      if (this.mayLookAtStart()) this.review(true);
+      // The limits are on disk before any step is, for a resume after an early crash.
+      await this.checkpoint();
+      while (this.isRunning()) {
+        await Promise.all(workers.map((worker, chain) => this.feed(worker, chain)));
+        // Batches that were under way when the error was met may have raised it again.
+        if (this.stoppedBy === 'untilError' && !meetsError(this.result(), limits))
+          this.stoppedBy = null;
+      }
+    } catch (error) {
+      this.fail(error);
+    } finally {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', abort);
+    }
+    const invocations = this.invocations();
+    await file.checkpoint(invocations).catch((error: unknown) => this.fail(error));
+    if (this.failure) throw this.failure.error;
+    return this.result(invocations);
+  }
+
+  private get steps(): number {
+    return sum([...this.parts.tallies.values()].map(({ steps }) => steps));
+  }
+
+  private get seconds(): number {
+    return (performance.now() - this.clock) / 1000;
+  }
+
+  private isRunning(): boolean {
+    const { steps = Infinity, maxTime = Infinity } = this.parts.limits;
+    if (this.steps >= steps) this.stoppedBy ??= 'steps';
+    if (this.seconds >= maxTime) this.stoppedBy ??= 'maxTime';
+    return this.stoppedBy === null && !this.failure;
+  }
+
+  /** Whether one chain alone makes the run, which must then come out the same every time. */
+  private get looksAtFixedSteps(): boolean {
+    return this.parts.workers.length === 1 && this.parts.limits.untilError !== undefined;
+  }
+
+  private isAtLook(): boolean {
+    const steps = this.parts.tallies.get(0)?.steps ?? 0;
+    return nextLook(steps - 1) === steps;
+  }
+
+  /** A run that was broken off on its way to the same error must not get a look that an unbroken one lacks. */
+  private mayLookAtStart(): boolean {
+    const last = this.parts.earlier.at(-1);
+    const sameGoal =
+      last?.limits.untilError === this.parts.limits.untilError && last?.stoppedBy !== 'untilError';
+    return !(this.looksAtFixedSteps && sameGoal) || this.isAtLook();
+  }
+
+  private async feed(worker: Remote<ChainService>, chain: number): Promise<void> {
+    // One write may be under way while the next batch is made; a slower disk slows the chain.
+    let writing = Promise.resolve();
+    try {
+      for (let quota = this.quota(); quota > 0 && this.isRunning(); quota = this.quota()) {
+        this.promised += quota;
+        const batch = await worker.call('advance', quota, this.batchSeconds);
+        this.promised -= quota;
+        const previous = writing;
+        if (batch) writing = this.accept(chain, batch).catch((error: unknown) => this.fail(error));
+        const atLook = batch !== undefined && this.looksAtFixedSteps && this.isAtLook();
+        if (atLook || this.seconds >= this.reviewAt) this.review(atLook || !this.looksAtFixedSteps);
+        await previous;
+      }
+    } catch (error) {
+      this.fail(error);
+    }
+    await writing;
+  }
+
+  private quota(): number {
+    const { limits, workers, tallies } = this.parts;
+    const unclaimed = (limits.steps ?? Number.MAX_SAFE_INTEGER) - this.steps - this.promised;
+    const done = tallies.get(0)?.steps ?? 0;
+    const untilLook = this.looksAtFixedSteps ? nextLook(done) - done : Infinity;
+    return Math.min(untilLook, Math.ceil(unclaimed / workers.length), 2 ** 30);
+  }
+
+  private async accept(chain: number, batch: Batch): Promise<void> {
+    const { file, tallies, legend } = this.parts;
+    const isNew = !tallies.has(chain);
+    const tally = tallies.get(chain) ?? new Tally(legend);
+    tallies.set(chain, tally);
+    tally.add(batch.records);
+    const appended = file.append(chain, batch);
+    await Promise.all([
+      appended,
+      (isNew || this.seconds >= this.checkpointAt) && this.checkpoint(),
+    ]);
+  }
+
+  private checkpoint(): Promise<void> {
+    // The next one is due early enough that the batch which triggers it still ends within the interval.
+    this.checkpointAt = this.seconds + this.parts.checkpointEvery - this.batchSeconds;
+    return this.parts.file.checkpoint(this.invocations(null));
+  }
+
+  private review(mayStop: boolean): void {
+    const { limits, onProgress, tallies } = this.parts;
+    if (!onProgress && !(mayStop && limits.untilError !== undefined)) return;
+    const { seconds } = this;
+    const result = this.result();
+    if (mayStop && meetsError(result, limits)) this.stoppedBy ??= 'untilError';
+    if (seconds < this.reviewAt) return;
+    this.reviewAt = seconds + Math.max(REVIEW_SECONDS, (this.seconds - seconds) / REVIEW_SHARE);
+    onProgress?.({
+      phase: tallies.size > 0 ? 'sampling' : 'first paths',
+      result,
+      seconds,
+      secondsLeft: secondsLeft(result, limits, seconds, result.steps - this.stepsAtStart),
+    });
+  }
+
+  private result(invocations = this.invocations()): RunResult {
+    const { legend, seed, tallies } = this.parts;
+    const inOrder = [...tallies].sort(([a], [b]) => a - b).map(([, tally]) => tally);
+    return analyseRuns(legend, [{ seed, invocations, tallies: inOrder }]);
+  }
+
+  private invocations(stoppedBy = this.stoppedBy): Invocation[] {
+    const { earlier, workers, limits } = this.parts;
+    const versions = {
+      rarepath: version,
+      node: process.versions.node,
+      platform: `${process.platform}-${process.arch}`,
+    };
+    const started = this.started.toISOString();
+    return [
+      ...earlier,
+      { started, versions, workers: workers.length, limits, seconds: this.seconds, stoppedBy },
+    ];
+  }
+
+  private interrupt(reason: StopReason): void {
+    if (this.stoppedBy === null || this.stoppedBy === 'untilError') this.stoppedBy = reason;
+    Atomics.store(this.parts.cancel, 0, 1);
+  }
+
+  private fail(error: unknown): void {
+    this.failure ??= { error };
+    Atomics.store(this.parts.cancel, 0, 1);
+  }
+}

@@ -1,0 +1,205 @@
+import type { NativeEngine } from '../engines/native-engine.js';
+import { allIn, allOut } from '../ensembles/algebra.js';
+import type { Ensemble } from '../ensembles/ensemble.js';
+import type { MoveContext } from '../moves/mover.js';
+import { SampleSet } from '../moves/sample-set.js';
+import { TwoWayShooting } from '../moves/shooting.js';
+import type { TisNetwork } from '../networks/tis-network.js';
+import type { Snapshot } from '../paths/frames.js';
+import type { Path } from '../paths/path.js';
+import type { Random } from '../random/random.js';
+import { RarepathError } from '../support/errors.js';
+import { brief } from '../support/numbers.js';
+import type { Simulation } from './simulation.js';
+
+/** Work that pauses after each trajectory, so that its caller can let the event loop turn. */
+export type Search<T> = Generator<undefined, T, undefined>;
+
+/** Tries without any headway before a stage is given up. */
+const PATIENCE = 1000;
+/** The same for the first exit, whose tries may each take the longest path. */
+const EXIT_TRIES = 100;
+/** Ordinary shots at each interface. They relax what forcing the path upward has strained. */
+const RELAXING_SHOTS = 30;
+/** The frames of one try to get from a structure outside the state into it. */
+const DESCENT_FRAMES = 200;
+
+const BLOW_UP_ADVICE =
+  'Lower engine.timestep, and check that no particles overlap and that every formula is defined.';
+
+/** Finds a path for every ensemble from the one structure of the setup. None of this is counted. */
+class FirstPaths {
+  private readonly engine: NativeEngine;
+  private readonly network: TisNetwork;
+  private readonly context: MoveContext;
+  /** Times the CV of the interfaces, it grows away from the state. */
+  private readonly sign: number;
+
+  constructor(
+    private readonly simulation: Simulation,
+    private readonly random: Random,
+  ) {
+    ({ engine: this.engine, network: this.network } = simulation);
+    this.context = { engine: this.engine, random };
+    this.sign = this.network.interfaces.rising ? 1 : -1;
+  }
+
+  *search(): Search<SampleSet> {
+    const { minus, plus } = this.network;
+    const [stay, excursion] = yield* this.findExit(yield* this.enterState());
+    const found = new Map([
+      [minus, stay],
+      [plus[0], excursion],
+    ]);
+    let path = excursion;
+    for (let i = 1; i < plus.length; i++) {
+      path = yield* this.climb(path, plus[i - 1], plus[i]);
+      found.set(plus[i], path);
+    }
+    const samples = [];
+    for (const ensemble of this.simulation.ensembles) {
+      const member = found.get(ensemble) ?? (yield* this.findOwn(ensemble, [...found.values()]));
+      samples.push({ ensemble, path: member, replica: samples.length });
+    }
+    return SampleSet.of(samples);
+  }
+
+  /** Short runs with fresh velocities, each from the frame that is so far nearest to the state. */
+  private *enterState(): Search<Snapshot> {
+    const { engine, network, random } = this;
+    const stop = allOut(network.state).stopForward();
+    let best = engine.initialSnapshot(random);
+    let nearest = Infinity;
+    for (let tries = 0; tries < PATIENCE; tries++) {
+      const { path, ending } = engine.propagate(this.redraw(best), {
+        stop,
+        maxFrames: DESCENT_FRAMES,
+        random,
+      });
+      if (ending === 'stopped') return path.snapshot(-1);
+      if (path.length === 0) {
+        throw new RarepathError('the starting structure gives a CV that is not a number');
+      }
+      const heights = this.heightsAlong(path);
+      const lowest = heights.reduce((a, b) => Math.min(a, b));
+      if (lowest < nearest && ending !== 'blow-up') {
+        // Ever smaller gains, as at a wall, must not keep the search alive.
+        if (nearest - lowest > 1e-3 * (Math.abs(lowest) + Math.abs(heights[0]))) tries = 0;
+        [best, nearest] = [path.snapshot(heights.indexOf(lowest)), lowest];
+      }
+      yield;
+    }
+    if (nearest === Infinity) throw new RarepathError(`the dynamics blows up. ${BLOW_UP_ADVICE}`);
+    throw new RarepathError(
+      `the starting structure is not in state ${network.from} (${network.state.toString()}), and the dynamics gets no nearer than ${this.describe(nearest)}. Start within the state.`,
+    );
+  }
+
+  /** Paths of [0-] and [0+], by plain dynamics on both sides of an exit from the state. */
+  private *findExit(inside: Snapshot): Search<[Path, Path]> {
+    const { engine, network, random } = this;
+    const stop = allIn(network.state).stopForward();
+    const maxFrames = engine.maxFrames - 1;
+    let start = inside;
+    let failure = '';
+    for (let tries = 0; tries < EXIT_TRIES; tries++) {
+      yield;
+      const leaving = engine.propagate(this.redraw(start), { stop, random });
+      failure = leaving.ending === 'blow-up' ? leaving.ending : 'the dynamics does not leave it';
+      if (leaving.ending === 'max-frames') start = leaving.path.snapshot(-1);
+      if (leaving.ending !== 'stopped' || leaving.path.length < 2) continue;
+
+      const [last, first] = [leaving.path.slice(-2, -1), leaving.path.slice(-1)];
+      start = last.snapshot(0);
+      const before = engine.propagate(start, {
+        stop: network.minus.stopBackward(first),
+        maxFrames,
+        random,
+      });
+      const after = engine.propagate(first.snapshot(0), {
+        stop: network.plus[0].stopForward(last),
+        maxFrames,
+        random,
+      });
+      if (before.ending === 'stopped' && after.ending === 'stopped') {
+        const paths: [Path, Path] = [before.path.concat(first), last.concat(after.path)];
+        network.endStateOf(paths[1]);
+        return paths;
+      }
+      if (after.ending === 'max-frames') failure = 'paths that leave it reach no state';
+      if (before.ending === 'blow-up' || after.ending === 'blow-up') failure = 'blow-up';
+    }
+    if (failure === 'blow-up') throw new RarepathError(`the dynamics blows up. ${BLOW_UP_ADVICE}`);
+    throw new RarepathError(
+      `no first path out of state ${network.from} (${network.state.toString()}): ${failure} within ${engine.maxFrames} frames. Put its boundary where the dynamics often crosses it, or raise engine.maxFrames.`,
+    );
+  }
+
+  /**
+   * From a path of `home` to one that holds a member of `goal`: by ordinary shooting at first, and then
+   * by shots from the furthest frame, of which only those are kept that get further still.
+   */
+  private *climb(start: Path, home: Ensemble, goal: Ensemble): Search<Path> {
+    const shooting = new TwoWayShooting(home);
+    let sample = { ensemble: home, path: start, replica: 0 };
+    let record = this.heightOf(start);
+    for (
+      let shots = 0, lastGain = 0;
+      shots - lastGain < PATIENCE && shots < 20 * PATIENCE;
+      shots++
+    ) {
+      const member = goal.split(sample.path).at(0);
+      if (member && shots >= RELAXING_SHOTS / 3) return member;
+      yield;
+      // Ordinary shots stay in the mix, to get a path out of a dead end.
+      const forced = !member && shots >= RELAXING_SHOTS && shots % 4 > 0 && sample.path.length > 2;
+      const path = forced
+        ? this.shootFromPeak(shooting, sample)
+        : shooting.move(SampleSet.of([sample]), this.context).result.get(home).path;
+      if (!member || goal.split(path).length > 0) sample = { ...sample, path };
+      if (this.heightOf(path) > record) [record, lastGain] = [this.heightOf(path), shots];
+    }
+    throw new RarepathError(
+      `no first path for ${goal.name}: paths get no further than ${this.describe(record)}; ${goal.explain(sample.path) ?? ''}. Check that the system has the energy to get there, and engine.maxFrames.`,
+    );
+  }
+
+  private shootFromPeak(
+    shooting: TwoWayShooting,
+    sample: { ensemble: Ensemble; path: Path; replica: number },
+  ): Path {
+    const { path, ensemble } = sample;
+    const interior = this.heightsAlong(path.slice(1, -1));
+    const peak = 1 + interior.indexOf(interior.reduce((a, b) => Math.max(a, b)));
+    const proposal = shooting.shootFrom(sample, Math.max(1, peak), this.context, -Infinity);
+    const trial = typeof proposal === 'string' ? path : proposal.trials[0].path;
+    return ensemble.contains(trial) && this.heightOf(trial) >= this.heightOf(path) ? trial : path;
+  }
+
+  /** A user's ensemble takes a piece of a path that is there, or else of one that gets further. */
+  private *findOwn(ensemble: Ensemble, paths: Path[]): Search<Path> {
+    const piece = paths.flatMap((path) => ensemble.split(path)).at(0);
+    const { plus } = this.network;
+    return piece ?? (yield* this.climb(paths[paths.length - 1], plus[plus.length - 1], ensemble));
+  }
+
+  private redraw(snapshot: Snapshot): Snapshot {
+    return this.engine.perturb(snapshot, this.random)?.snapshot ?? snapshot;
+  }
+
+  private heightsAlong(path: Path): Float64Array {
+    return path.values(this.network.interfaces.cv).map((value) => this.sign * value);
+  }
+
+  private heightOf(path: Path): number {
+    return this.sign * this.network.extremeOf(path);
+  }
+
+  private describe(height: number): string {
+    return `${this.network.interfaces.cv} = ${brief(this.sign * height)}`;
+  }
+}
+
+export function findFirstPaths(simulation: Simulation, random: Random): Search<SampleSet> {
+  return new FirstPaths(simulation, random).search();
+}

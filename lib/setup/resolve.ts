@@ -1,0 +1,129 @@
+// From a source to a resolved setup, with every check that needs none of the user's code.
+import { existsSync } from 'node:fs';
+import { resolve as resolvePath } from 'node:path';
+
+import type { z } from 'zod';
+
+import { CV_DIMENSIONS, type CvDescription } from '../cvs/descriptions.js';
+import {
+  codeIn,
+  type DynamicsSetup,
+  type SamplingSetup,
+  type StaticSetup,
+} from '../sampling/descriptions.js';
+import { buildNetwork, buildSystemAndCvs } from '../sampling/model.js';
+import type { Limits } from '../storage/format.js';
+import { InputError, type Place, suggest, within } from '../support/errors.js';
+import { fillBox } from '../system/fill.js';
+import { System } from '../system/system.js';
+import type { Dimension } from '../units/dimensions.js';
+import { UnitSystem } from '../units/unit-system.js';
+import { Pending } from './schema-parts.js';
+import { dynamicsSchema, samplingSchema, staticSchema } from './schema.js';
+import type { Source } from './source.js';
+import { validateNested } from './validate.js';
+
+type Resolved<T> = T extends Pending
+  ? number
+  : T extends (...args: never[]) => unknown
+    ? T
+    : T extends object
+      ? { [Key in keyof T]: Resolved<T[Key]> }
+      : T;
+
+type CvTypes = Record<string, Pick<CvDescription, 'type'>>;
+
+/** Turns every quantity into a number. Whatever has a `cv` gives its bounds the dimension of that CV. */
+function resolveQuantities<T>(tree: T, units: UnitSystem, cvs: CvTypes): Resolved<T> {
+  const visit = (value: unknown, place: Place, ofCv: Dimension | undefined): unknown => {
+    if (value instanceof Pending)
+      return within(place, () => units.parseAs(value.text, value.dimension ?? ofCv));
+    if (Array.isArray(value)) return value.map((item, i) => visit(item, [...place, i], ofCv));
+    if (typeof value !== 'object' || value === null) return value;
+    const cv = 'cv' in value && typeof value.cv === 'string' ? value.cv : undefined;
+    if (cv !== undefined && !Object.hasOwn(cvs, cv)) {
+      throw new InputError(
+        [...place, 'cv'],
+        `no CV named "${cv}". ${suggest(cv, Object.keys(cvs))}`,
+      );
+    }
+    const dimension = cv === undefined ? ofCv : CV_DIMENSIONS[cvs[cv].type];
+    const entries = Object.entries(value)
+      .filter(([, inner]) => inner !== undefined)
+      .map(([key, inner]): [string, unknown] => [key, visit(inner, [...place, key], dimension)]);
+    // A range of a dihedral may lie across +-pi.
+    const isPeriodic =
+      cv !== undefined && cvs[cv].type === 'dihedral' && 'min' in value && 'max' in value;
+    return { ...(isPeriodic && { period: 2 * Math.PI }), ...Object.fromEntries(entries) };
+  };
+  return visit(tree, [], undefined) as Resolved<T>;
+}
+
+function staticPart(
+  parsed: Pick<z.output<typeof staticSchema>, 'units' | 'system'>,
+): [StaticSetup, UnitSystem] {
+  const units = within(['units'], () => new UnitSystem(parsed.units));
+  const { fill, ...listed } = resolveQuantities({ system: parsed.system }, units, {}).system;
+  const particles = within(['system'], () => {
+    if (fill.length > 0 && listed.particles.length > 0) new System({ ...listed, potentials: [] });
+    return fillBox(listed, fill);
+  });
+  return [{ units: parsed.units, system: { ...listed, particles } }, units];
+}
+
+/** Makes the paths of modules absolute, in place. */
+function locateModules(setup: DynamicsSetup, folder: string): void {
+  for (const [place, code] of codeIn(setup)) {
+    if ((code.module === undefined) === (code.function === undefined)) {
+      throw new InputError(
+        place,
+        'name its code with "module" and "export" or, in a program, give "function"',
+      );
+    }
+    if (code.module === undefined) continue;
+    code.module = resolvePath(folder, code.module);
+    if (!existsSync(code.module))
+      throw new InputError([...place, 'module'], `there is no file ${code.module}`);
+  }
+}
+
+export function resolveSystem(source: Source): { system: System; units: UnitSystem } {
+  return source.locating(() => {
+    const [setup, units] = staticPart(validateNested(staticSchema, source.data));
+    return { system: within(['system'], () => new System(setup.system)), units };
+  });
+}
+
+export function resolveDynamics(source: Source): { setup: DynamicsSetup; seed?: number } {
+  return source.locating(() => {
+    const { engine, cvs, seed, ...parsed } = validateNested(dynamicsSchema, source.data);
+    const [common, units] = staticPart(parsed);
+    const setup = { ...common, ...resolveQuantities({ engine, cvs }, units, cvs) };
+    locateModules(setup, source.folder);
+    buildSystemAndCvs(setup);
+    return { setup, seed };
+  });
+}
+
+export function resolveSampling(source: Source): {
+  setup: SamplingSetup;
+  seed?: number;
+  limits?: Limits;
+} {
+  return source.locating(() => {
+    const { engine, cvs, states, sampling, storage, seed, limits, ...parsed } = validateNested(
+      samplingSchema,
+      source.data,
+    );
+    const [common, units] = staticPart(parsed);
+    const setup = {
+      ...common,
+      ...resolveQuantities({ engine, cvs, states, sampling }, units, cvs),
+      storage,
+    };
+    locateModules(setup, source.folder);
+    buildSystemAndCvs(setup);
+    buildNetwork(setup);
+    return { setup, seed, limits };
+  });
+}

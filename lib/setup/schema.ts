@@ -1,0 +1,236 @@
+import { z } from 'zod';
+
+import type { CvFunction } from '../cvs/descriptions.js';
+import { INTEGRATORS } from '../engines/options.js';
+import type { EnsembleFunction, SchemeFunction } from '../sampling/descriptions.js';
+import type { CodeReference } from '../support/user-code.js';
+import { AXES } from '../system/geometry.js';
+import { DIMENSIONS } from '../units/dimensions.js';
+import { count, duration, limitsShape } from './options.js';
+import {
+  choice,
+  expecting,
+  flag,
+  list,
+  mapping,
+  named,
+  oneOf,
+  type Pending,
+  quantity,
+  text,
+  whole,
+} from './schema-parts.js';
+import { systemSchema, unitsSchema } from './system-schema.js';
+
+const MAX_INTERFACES = 200;
+const MAX_STATES = 1000;
+
+const engine = mapping({
+  integrator: choice(INTEGRATORS),
+  timestep: quantity(DIMENSIONS.time, 'positive'),
+  temperature: quantity(DIMENSIONS.temperature, 'positive').optional(),
+  friction: quantity(DIMENSIONS.frequency, 'positive').optional().describe('Per unit of time.'),
+  totalEnergy: quantity(DIMENSIONS.energy)
+    .optional()
+    .describe('For velocity-verlet, in place of a temperature.'),
+  zeroMomentum: flag
+    .default(false)
+    .describe('For velocity-verlet: hold the centre of mass at rest.'),
+  stepsPerFrame: whole(1).default(1),
+  maxFrames: whole(3).default(100_000).describe('The most frames that a path may have.'),
+});
+
+export function closure<Code>(): z.ZodType<Code, Code> {
+  return z.custom<Code>((value) => typeof value === 'function', expecting('a function'));
+}
+
+const moduleShape = {
+  module: text.optional().describe('A JavaScript module, relative to the setup file.'),
+  export: text.optional().describe('The name of its function; the default export unless given.'),
+};
+
+function code<Code>(): z.ZodType<CodeReference<Code>, Code | CodeReference<Code>> {
+  return z.union(
+    [
+      closure<Code>().transform((given) => ({ function: given })),
+      mapping({ ...moduleShape, function: closure<Code>().optional() }),
+    ],
+    expecting('a mapping with "module" and "export"'),
+  );
+}
+
+const cv = z.union(
+  [
+    closure<CvFunction>().transform((given) => ({
+      type: 'custom' as const,
+      function: given,
+      dependsOnVelocity: false,
+    })),
+    oneOf('type', [
+      mapping({ type: z.literal(['position', 'velocity']), atom: whole(0), axis: choice(AXES) }),
+      mapping({ type: z.literal(['distance', 'distance-rate']), atoms: list(whole(0), 2, 2) }),
+      mapping({ type: z.literal('angle'), atoms: list(whole(0), 3, 3) }),
+      mapping({ type: z.literal('dihedral'), atoms: list(whole(0), 4, 4) }),
+      mapping({
+        type: z.literal('expression'),
+        formula: text.describe('A formula over other CVs.'),
+      }),
+      mapping({
+        type: z.literal('custom'),
+        ...moduleShape,
+        function: closure<CvFunction>().optional(),
+        dependsOnVelocity: flag.default(false),
+      }),
+    ]),
+  ],
+  expecting('a mapping with "type"'),
+);
+
+type VolumeOf<Bound> =
+  | { cv: string; min?: Bound; max?: Bound; period?: Bound }
+  | { and: VolumeOf<Bound>[] }
+  | { or: VolumeOf<Bound>[] }
+  | { not: VolumeOf<Bound> };
+
+const volume: z.ZodType<VolumeOf<number | Pending>, VolumeOf<number | string>> = z.lazy(() =>
+  mapping({
+    cv: text.optional(),
+    min: quantity(undefined).optional().describe('Included.'),
+    max: quantity(undefined).optional().describe('Not included.'),
+    period: quantity(undefined, 'positive').optional(),
+    and: list(volume, 1).optional(),
+    or: list(volume, 1).optional(),
+    not: volume.optional(),
+  }).refine((given) => {
+    const operators = ['and', 'or', 'not'].filter((key) => key in given);
+    return 'cv' in given
+      ? operators.length === 0
+      : operators.length === 1 && Object.keys(given).length === 1;
+  }, 'give "cv" with "min" or "max", or else just one of "and", "or" and "not"'),
+) as z.ZodType<VolumeOf<number | Pending>, VolumeOf<number | string>>;
+
+const tisShape = {
+  interfaces: named(
+    mapping({
+      cv: text,
+      values: list(quantity(undefined), 1, MAX_INTERFACES).describe(
+        'In order, away from the state.',
+      ),
+    }),
+  ).describe('Under the name of the state that paths start from.'),
+  shooting: mapping({
+    type: choice(['two-way', 'one-way']).default('two-way'),
+    kick: z
+      .number(expecting('a positive number'))
+      .positive()
+      .optional()
+      .describe(
+        'A Gaussian change of velocities, as a fraction of the thermal speed. Aimless unless given.',
+      ),
+  }).prefault({}),
+  reversalFrequency: z
+    .number(expecting('a number from 0 up to, but not with, 1'))
+    .min(0)
+    .lt(1)
+    .default(0.5),
+  relativeShootingFrequencies: list(z.number(expecting('a number of 0 or more')).min(0))
+    .optional()
+    .describe(
+      'One for each ensemble. A cycle then makes its TIS move in one ensemble, not in all.',
+    ),
+  nullMoves: flag
+    .default(true)
+    .describe('Record a null move in each ensemble that a cycle leaves out.'),
+  ensembles: named(code<EnsembleFunction>())
+    .default({})
+    .describe('Your own, sampled beside those of the rate.'),
+  scheme: code<SchemeFunction>().optional().describe('Your own move scheme.'),
+};
+
+const sampling = oneOf('method', [
+  mapping({
+    method: z.literal('retis'),
+    ...tisShape,
+    swapFrequency: z
+      .number(expecting('a number from 0 up to, but not with, 1'))
+      .min(0)
+      .lt(1)
+      .default(0.5),
+    simultaneousSwaps: flag
+      .default(true)
+      .describe('Swap every other pair of neighbours at once, not one pair.'),
+  }),
+  mapping({
+    method: z.literal('tis'),
+    ...tisShape,
+    fluxFrames: whole(1)
+      .optional()
+      .describe('Frames of plain dynamics for the flux, in each step.'),
+  }),
+]);
+
+const pathStorage = z.union(
+  [text.pipe(choice(['thinned', 'all', 'none'])), whole(1)],
+  expecting('thinned, all, none, or a number of steps'),
+);
+
+export const samplingSchema = mapping({
+  $schema: text.optional(),
+  units: unitsSchema,
+  system: systemSchema,
+  engine,
+  cvs: named(cv).describe('Collective variables, by name.'),
+  states: named(volume).refine(
+    (states) => Object.keys(states).length <= MAX_STATES,
+    `over ${MAX_STATES} states`,
+  ),
+  sampling,
+  storage: mapping({
+    paths: pathStorage
+      .default('thinned')
+      .describe('thinned, all, none, or a number of steps between stored paths.'),
+    checkpointEvery: duration.default(10).describe('The most work that a crash may lose.'),
+  }).prefault({}),
+  limits: mapping(limitsShape)
+    .optional()
+    .describe('Any limit on the command line replaces them all.'),
+  seed: count(0).optional(),
+});
+
+/** A command does not look into the sections that it has no use for. */
+const unused = z.unknown().optional();
+const notSampling = {
+  ...samplingSchema.shape,
+  states: unused,
+  sampling: unused,
+  storage: unused,
+  limits: unused,
+};
+
+export const dynamicsSchema = mapping({ ...notSampling, cvs: named(cv).default({}) });
+export const staticSchema = mapping({ ...notSampling, engine: unused, cvs: unused });
+
+/** A setup for `run`, as a program writes it. It has the keys of a setup file. */
+export type Setup = z.input<typeof samplingSchema>;
+
+/** A setup for `md`, which needs no states and no sampling. */
+export type MdSetup = z.input<typeof dynamicsSchema>;
+
+/** A setup for `energy`, which needs only units and a system. */
+export type EnergySetup = z.input<typeof staticSchema>;
+
+/** For editors. It leaves out what only a program can give, and requires only what every command needs. */
+export function jsonSchema(): object {
+  const schema = z.toJSONSchema(samplingSchema, {
+    io: 'input',
+    target: 'draft-7',
+    unrepresentable: 'any',
+    override: ({ zodSchema, jsonSchema: node }) => {
+      if (zodSchema instanceof z.ZodCustom) node.not = {};
+      if (node.properties) delete node.properties.function;
+      // Editors match patterns without Unicode classes.
+      delete node.propertyNames;
+    },
+  });
+  return { ...schema, title: 'rarepath setup', required: ['units', 'system'] };
+}

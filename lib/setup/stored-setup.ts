@@ -1,0 +1,59 @@
+// A setup in a run file. It names the user's code but never loads it: the caller must name it again.
+import { basename } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+
+import { codeIn, type SamplingSetup } from '../sampling/descriptions.js';
+import { formatPlace, RarepathError, suggest } from '../support/errors.js';
+
+export interface UserCode {
+  /** The modules that the setup named. They are matched by file name. */
+  modules?: readonly string[];
+  /** The closures that it had, by their place: `cvs.q`, `sampling.ensembles.long`, `sampling.scheme`. */
+  functions?: Readonly<Record<string, (...args: never[]) => unknown>>;
+}
+
+export function storeSetup(setup: SamplingSetup): string {
+  const copy = JSON.parse(JSON.stringify(setup)) as SamplingSetup;
+  for (const [, code] of codeIn(copy)) code.module &&= basename(code.module);
+  return JSON.stringify(copy);
+}
+
+/** The stored setup with the caller's code in it, to be checked again like any other. */
+export function restoreSetup(stored: string, { modules = [], functions = {} }: UserCode): unknown {
+  const setup = JSON.parse(stored) as SamplingSetup;
+  const references = new Map(codeIn(setup).map(([place, code]) => [formatPlace(place), code]));
+  const stray = Object.keys(functions).find((place) => !references.has(place));
+  if (stray)
+    throw new RarepathError(
+      `this run has no code at "${stray}". ${suggest(stray, references.keys())}`,
+    );
+  const wanted = [...references.values()].flatMap(({ module }) => module ?? []);
+  const unused = modules.find((path) => !wanted.includes(basename(path)));
+  if (unused)
+    throw new RarepathError(
+      `this run uses no module named "${basename(unused)}". ${suggest(basename(unused), wanted)}`,
+    );
+
+  for (const [place, code] of references) {
+    const name = code.module;
+    const matches = [...new Set(modules)].filter((path) => basename(path) === name);
+    if (matches.length > 1)
+      throw new RarepathError(`two modules are named ${name ?? ''}: give ${place} in "functions"`);
+    code.function = Object.hasOwn(functions, place) ? functions[place] : undefined;
+    code.module = code.function ? undefined : matches.at(0);
+    if (code.function ?? code.module) continue;
+    const advice = name
+      ? `Name its module again: --module path/to/${name}`
+      : `Resume from a program, and give it as functions["${place}"].`;
+    throw new RarepathError(`${place} is your own code, which a run file does not hold. ${advice}`);
+  }
+  return setup;
+}
+
+/** The first section in which two stored setups differ in more than what they store. */
+export function differenceBetween(first: string, second: string): string | undefined {
+  const [a, b] = [first, second].map((text) => JSON.parse(text) as Record<string, unknown>);
+  return Object.keys(a).find(
+    (section) => section !== 'storage' && !isDeepStrictEqual(a[section], b[section]),
+  );
+}

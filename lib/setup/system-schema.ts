@@ -1,0 +1,148 @@
+import { z } from 'zod';
+
+import { LATTICE_NAMES } from '../system/fill.js';
+import { AXES } from '../system/geometry.js';
+import { combine, type Dimension, DIMENSIONS } from '../units/dimensions.js';
+import { UNIT_SYSTEM_NAMES } from '../units/unit-system.js';
+import {
+  choice,
+  expecting,
+  flag,
+  list,
+  mapping,
+  named,
+  oneOf,
+  oneOrList,
+  quantity,
+  text,
+  whole,
+} from './schema-parts.js';
+
+const MAX_TYPES = 1000;
+
+const length = quantity(DIMENSIONS.length);
+const positiveLength = quantity(DIMENSIONS.length, 'positive');
+const energy = quantity(DIMENSIONS.energy);
+const epsilon = quantity(DIMENSIONS.energy, 'not negative');
+const energyPerLength = (power: number): Dimension =>
+  combine(DIMENSIONS.energy, DIMENSIONS.length, -power);
+const typePair = z.tuple([whole(0), whole(0)], expecting('a pair of types, like [0, 1]'));
+
+export const unitsSchema = z
+  .union(
+    [
+      text.pipe(choice(UNIT_SYSTEM_NAMES)),
+      mapping({
+        length: text,
+        energy: text,
+        mass: text,
+        temperature: text.optional(),
+        charge: text.optional(),
+      }),
+    ],
+    expecting(`one of ${UNIT_SYSTEM_NAMES.join(', ')}, or a mapping with length, energy and mass`),
+  )
+  .meta({ description: 'The units of every bare number.', examples: UNIT_SYSTEM_NAMES });
+
+const field = {
+  atoms: list(whole(0), 1).optional().describe('The particles that it acts on; all unless given.'),
+};
+const center = oneOrList(length).default(0);
+
+const potential = oneOf('type', [
+  mapping({
+    type: z.literal('lennard-jones'),
+    parameters: list(
+      mapping({ epsilon, sigma: positiveLength, cutoff: positiveLength.optional() }),
+      1,
+      MAX_TYPES,
+    ).describe('One entry for each particle type.'),
+    cutoff: positiveLength.optional().describe('For the types that give none.'),
+    shift: flag.default(true).describe('Shift the energy to 0 at the cutoff.'),
+    mixing: choice(['geometric', 'arithmetic', 'sixthpower']).default('geometric'),
+    pairs: list(
+      mapping({
+        types: typePair,
+        epsilon: epsilon.optional(),
+        sigma: positiveLength.optional(),
+        cutoff: positiveLength.optional(),
+      }),
+    )
+      .default([])
+      .describe('Values that replace the mixed ones.'),
+  }),
+  mapping({
+    type: z.literal('double-well-wca'),
+    height: energy,
+    rzero: length,
+    width: positiveLength,
+    types: list(typePair, 1).optional(),
+  }).describe('height (1 - (r - rzero - width)^2 / width^2)^2'),
+  mapping({
+    type: z.literal('double-well'),
+    a: quantity(energyPerLength(4)),
+    b: quantity(energyPerLength(2)),
+    c: length.default(0),
+    axis: choice(AXES).default('x'),
+    ...field,
+  }).describe('a x^4 - b (x - c)^2'),
+  mapping({
+    type: z.literal('gaussian'),
+    height: energy,
+    alpha: oneOrList(quantity(combine(DIMENSIONS.number, DIMENSIONS.length, -2), 'not negative')),
+    center,
+    ...field,
+  }).describe('height exp(-sum of alpha (x - center)^2)'),
+  mapping({
+    type: z.literal('outer-walls'),
+    sigma: oneOrList(quantity(energyPerLength(6))),
+    center,
+    ...field,
+  }).describe('sum of sigma (x - center)^6'),
+  mapping({
+    type: z.literal('harmonic'),
+    k: oneOrList(quantity(energyPerLength(2))),
+    center,
+    ...field,
+  }).describe('sum of k (x - center)^2 / 2'),
+  mapping({
+    type: z.literal('expression'),
+    formula: text.describe('The energy of one particle, in x, y and z.'),
+    parameters: named(quantity(undefined)).default({}),
+    ...field,
+  }),
+]);
+
+const species = {
+  mass: quantity(DIMENSIONS.mass, 'positive').default(1),
+  type: whole(0).default(0),
+};
+
+export const systemSchema = mapping({
+  dimensions: z.literal([1, 2, 3], expecting('1, 2 or 3')).default(3),
+  box: mapping({
+    size: oneOrList(positiveLength).optional().describe('The sides of a rectangular box.'),
+    vectors: list(list(length)).optional().describe('The edges of a triclinic box, one a row.'),
+    periodic: oneOrList(flag).default(true),
+  }).optional(),
+  particles: list(
+    mapping({
+      position: list(length),
+      velocity: list(quantity(DIMENSIONS.velocity)).optional(),
+      ...species,
+    }),
+  ).default([]),
+  fill: list(
+    mapping({
+      arrangement: choice(['random', ...LATTICE_NAMES]),
+      count: whole(1).optional(),
+      cells: oneOrList(whole(1)).optional().describe('Unit cells along each edge of the box.'),
+      minDistance: quantity(DIMENSIONS.length, 'not negative').optional(),
+      seed: whole(0).default(0),
+      ...species,
+    }),
+  )
+    .default([])
+    .describe('Particles that fill the box, after the listed ones.'),
+  potentials: list(potential).default([]).describe('They add up.'),
+});

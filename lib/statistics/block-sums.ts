@@ -1,0 +1,45 @@
+/**
+ * Sums of a series of vectors over consecutive blocks, in bounded memory: when the blocks run out,
+ * neighbours merge. The result depends on the series alone, not on how it was delivered.
+ */
+export class BlockSums {
+  /** The number of vectors in a full block. */
+  blockLength = 1;
+  /** The number of vectors added. */
+  length = 0;
+  private readonly sums: Float64Array;
+
+  /** `capacity` must be even. */
+  constructor(
+    readonly width: number,
+    private readonly capacity = 1024,
+  ) {
+    this.sums = new Float64Array(capacity * width);
+  }
+
+  /** The last block may be partly filled. */
+  get blocks(): number {
+    return Math.ceil(this.length / this.blockLength);
+  }
+
+  at(block: number, component: number): number {
+    return this.sums[block * this.width + component];
+  }
+
+  add(vector: Float64Array): void {
+    if (this.length === this.capacity * this.blockLength) this.mergeNeighbours();
+    const start = Math.floor(this.length++ / this.blockLength) * this.width;
+    for (let k = 0; k < this.width; k++) this.sums[start + k] += vector[k];
+  }
+
+  private mergeNeighbours(): void {
+    const half = this.capacity / 2;
+    for (let block = 0; block < half; block++) {
+      for (let k = 0; k < this.width; k++) {
+        this.sums[block * this.width + k] = this.at(2 * block, k) + this.at(2 * block + 1, k);
+      }
+    }
+    this.sums.fill(0, half * this.width);
+    this.blockLength *= 2;
+  }
+}

@@ -1,0 +1,4 @@
+import { serve } from '../support/threads.js';
+import { FileService } from './file-service.js';
+
+serve(new FileService());

@@ -1,0 +1,167 @@
+import { fstatSync, type Stats } from 'node:fs';
+import { devNull } from 'node:os';
+
+import h5wasm, { type Dataset, type File, type Group } from 'h5wasm/node';
+
+import type { Column, ColumnType } from './format.js';
+import type { JournaledFile } from './journaled-file.js';
+
+interface Stream {
+  path: string;
+  position: number;
+  nfd: number;
+}
+
+type Transfer = (
+  stream: Stream,
+  heap: Int8Array,
+  offset: number,
+  length: number,
+  position?: number,
+) => number;
+
+/** The part of Emscripten's file system through which h5wasm does all its input and output. */
+interface WasmFileSystem {
+  getStream(descriptor: number): Stream;
+  read: Transfer;
+  write: Transfer;
+  fstat: (descriptor: number) => Stats;
+  ftruncate: (descriptor: number, size: number) => void;
+}
+
+const module = await h5wasm.ready;
+// Without this, a failed write goes unnoticed.
+module.activate_throwing_error_handler();
+
+/** HDF5 opens the null device, and all that it does to that is done to this file in its place. */
+let attached: JournaledFile;
+
+function redirect(fs: WasmFileSystem): void {
+  const original = { ...fs };
+  const isOurs = (stream: Stream): boolean => stream.path === devNull;
+  const transfer =
+    (direction: 'read' | 'write'): Transfer =>
+    (stream, heap, offset, length, position) => {
+      if (!isOurs(stream)) return original[direction](stream, heap, offset, length, position);
+      const bytes = new Uint8Array(heap.buffer, offset, length);
+      const at = position ?? stream.position;
+      const done =
+        direction === 'read' ? attached.read(bytes, at) : (attached.write(bytes, at), length);
+      if (position === undefined) stream.position += done;
+      return done;
+    };
+  fs.read = transfer('read');
+  fs.write = transfer('write');
+  fs.fstat = (descriptor): Stats => {
+    const stream = fs.getStream(descriptor);
+    if (!isOurs(stream)) return original.fstat(descriptor);
+    return Object.assign(fstatSync(stream.nfd), { size: attached.size });
+  };
+  fs.ftruncate = (descriptor, size): void =>
+    isOurs(fs.getStream(descriptor)) ? attached.resize(size) : original.ftruncate(descriptor, size);
+}
+redirect(module.FS as unknown as WasmFileSystem);
+
+const DTYPES: Record<ColumnType, string> = {
+  u8: '<B',
+  u16: '<H',
+  i16: '<h',
+  u32: '<I',
+  i32: '<i',
+  f64: '<d',
+  count: '<q',
+};
+
+/** Appending rewrites the last chunk of a column, so chunks are small. */
+const CHUNK_VALUES = 8192;
+
+/**
+ * An HDF5 file of columns and texts. A thread can have one open at a time. An exception leaves the
+ * library in an unknown state, so a thread that has seen one must use it no more.
+ */
+export class Hdf5 {
+  private readonly file: File;
+
+  constructor(bytes: JournaledFile, mode: 'r' | 'a' | 'w') {
+    attached = bytes;
+    // This format has checksums on its metadata and, unlike later ones, no "open for writing" flag.
+    this.file = new h5wasm.File(devNull, mode, { libver: ['v108', 'v108'] });
+  }
+
+  attribute(name: string): unknown {
+    return this.file.get_attribute(name, true);
+  }
+
+  setAttribute(name: string, value: string | number): void {
+    if (typeof value === 'string') this.file.create_attribute(name, value);
+    else this.file.create_attribute(name, BigInt64Array.of(BigInt(value)), [], '<q');
+  }
+
+  text(name: string): string {
+    return this.dataset(name).value as string;
+  }
+
+  createText(name: string, text: string): void {
+    this.file.create_dataset({ name, data: text });
+  }
+
+  members(group: string): string[] {
+    return (this.file.get(group) as Group).keys();
+  }
+
+  createGroup(path: string): void {
+    this.file.create_group(path);
+  }
+
+  /** `rowShape` is that of one row: empty for a plain number. */
+  createColumn(path: string, type: ColumnType, rowShape: readonly number[]): void {
+    const rowsPerChunk = Math.max(1, Math.floor(CHUNK_VALUES / valuesIn(rowShape)));
+    this.file.create_dataset({
+      name: path,
+      data: [],
+      dtype: DTYPES[type],
+      shape: [0, ...rowShape],
+      maxshape: [null, ...rowShape],
+      chunks: [rowsPerChunk, ...rowShape],
+    });
+  }
+
+  rows(path: string): number {
+    return this.dataset(path).shape?.[0] ?? 0;
+  }
+
+  read(path: string, start = 0, end = this.rows(path)): Column {
+    if (start === end) return new Uint8Array(0);
+    const values = this.dataset(path).slice([[start, end]]) as Column | BigInt64Array;
+    return values instanceof BigInt64Array ? Float64Array.from(values, Number) : values;
+  }
+
+  /** Puts rows after those that are there, or in their place. */
+  write(path: string, values: Column, mode: 'append' | 'replace'): void {
+    if (values.length === 0 && mode === 'append') return;
+    const dataset = this.dataset(path);
+    const [rows, ...rowShape] = dataset.shape ?? [0];
+    const wide = dataset.dtype === DTYPES.count;
+    const start = mode === 'append' ? rows : 0;
+    const end = start + values.length / valuesIn(rowShape);
+    dataset.resize([end, ...rowShape]);
+    if (end > start)
+      dataset.write_slice([[start, end]], wide ? BigInt64Array.from(values, BigInt) : values);
+  }
+
+  flush(): void {
+    this.file.flush();
+  }
+
+  close(): void {
+    this.file.close();
+  }
+
+  private dataset(path: string): Dataset {
+    return new h5wasm.Dataset(this.file.file_id, path);
+  }
+}
+
+function valuesIn(shape: readonly number[]): number {
+  return shape.reduce((a, b) => a * b, 1);
+}

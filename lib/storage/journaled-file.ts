@@ -1,0 +1,236 @@
+import { randomBytes } from 'node:crypto';
+import * as fs from 'node:fs';
+
+import { addon } from '../engines/addon.js';
+import { codeOf, RarepathError } from '../support/errors.js';
+import { type Pages, readJournal, syncFolderOf, writeJournal } from './journal.js';
+
+/** HDF5 looks for its signature at 0, 512, 1024 ..., and leaves the bytes before it alone. */
+const STAMP_SIZE = 512;
+const STAMP = /^rarepath run ([0-9a-f]{32}) sequence (\d+)\n/;
+const PAGE_SIZE = 4096;
+
+export type Access = 'read' | 'write' | 'create' | 'overwrite';
+
+/** A checkpoint of a live run overtook this reader, which must open the file again. */
+export class Overtaken extends Error {}
+
+/**
+ * The bytes under HDF5, with atomic commits. docs/run-file.md gives the protocol.
+ *
+ * Writes beyond the committed size go straight to disk, since nothing committed refers to them. Writes
+ * within it wait in memory, and reach the disk at the commit by way of a journal. A stamp at the start
+ * of the file holds a sequence number, which is odd for just as long as they are being put in place.
+ */
+export class JournaledFile {
+  id = '';
+  /** Without the stamp, as are all offsets. */
+  size = 0;
+  /** False on a file system that has no locks. */
+  locked = false;
+  private sequence = 0;
+  private committedSize = 0;
+  private pages: Pages = new Map();
+  private readonly descriptor: number;
+  private readonly journal: string;
+
+  constructor(
+    readonly path: string,
+    private readonly access: Access,
+  ) {
+    this.descriptor = open(path, access);
+    try {
+      this.journal = `${fs.realpathSync(path)}-journal`;
+      if (access !== 'read') this.lock();
+      if (access === 'read' || access === 'write') this.recover();
+      else this.initialise();
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  read(target: Uint8Array, position: number): number {
+    const length = Math.max(0, Math.min(target.length, this.size - position));
+    target.fill(0, this.readFromDisk(target.subarray(0, length), STAMP_SIZE + position), length);
+    for (let start = pageOf(position); start < position + length; start += PAGE_SIZE) {
+      const page = this.pages.get(start);
+      const from = Math.max(0, position - start);
+      if (page && from < page.length) page.copy(target, start + from - position, from);
+    }
+    if (this.isOvertaken()) throw new Overtaken();
+    return length;
+  }
+
+  write(source: Uint8Array, position: number): void {
+    const guarded = Math.max(0, Math.min(source.length, this.committedSize - position));
+    for (let done = 0; done < guarded;) {
+      const start = pageOf(position + done);
+      const page = this.pages.get(start) ?? this.loadPage(start);
+      const within = position + done - start;
+      const length = Math.min(guarded - done, page.length - within);
+      page.set(source.subarray(done, done + length), within);
+      done += length;
+    }
+    this.writeToDisk(source.subarray(guarded), STAMP_SIZE + position + guarded);
+    this.size = Math.max(this.size, position + source.length);
+  }
+
+  resize(size: number): void {
+    fs.ftruncateSync(this.descriptor, STAMP_SIZE + Math.max(size, this.committedSize));
+    this.size = size;
+  }
+
+  /** Makes all writes since the last commit durable, or none. Its cost does not grow with the file. */
+  commit(): void {
+    fs.fsyncSync(this.descriptor);
+    if (this.pages.size > 0) {
+      writeJournal(this.journal, this.stampFor(this.sequence + 1), this.pages);
+      this.advanceTo(this.sequence + 1);
+      this.putPagesInPlace();
+    } else {
+      this.advanceTo(this.sequence + 2);
+    }
+    this.committedSize = this.size;
+  }
+
+  /** Gives back the room of what was never committed. A commit under way keeps its journal. */
+  abandon(): void {
+    if (this.sequence % 2 === 1) return;
+    fs.rmSync(this.journal, { force: true });
+    fs.ftruncateSync(this.descriptor, STAMP_SIZE + this.committedSize);
+  }
+
+  isOvertaken(): boolean {
+    return this.access === 'read' && !this.readStamp().equals(this.stampFor(this.sequence));
+  }
+
+  close(): void {
+    fs.closeSync(this.descriptor);
+  }
+
+  private lock(): void {
+    const result = addon().lockFile(this.descriptor);
+    if (result === 'busy') {
+      throw new RarepathError(`${this.path} is being written by another run. Stop that one first.`);
+    }
+    this.locked = result === 'locked';
+  }
+
+  private initialise(): void {
+    this.id = randomBytes(16).toString('hex');
+    fs.ftruncateSync(this.descriptor, 0);
+    fs.rmSync(this.journal, { force: true });
+    this.advanceTo(0);
+    syncFolderOf(this.journal);
+  }
+
+  /** Finds the last commit. Only a writer, which holds the lock, changes the disk to do so. */
+  private recover(): void {
+    const stamp = this.readStamp();
+    const [, id, sequence] = STAMP.exec(stamp.toString('latin1')) ?? [];
+    if (!id) throw new RarepathError(`${this.path} is not a rarepath run file`);
+    this.id = id;
+    this.sequence = Number(sequence);
+    if (this.sequence === 0) {
+      throw new RarepathError(`${this.path} was stopped as it was being created, and holds no run`);
+    }
+    this.size = fs.fstatSync(this.descriptor).size - STAMP_SIZE;
+    if (this.sequence % 2 === 1) {
+      const pages = readJournal(this.journal, stamp);
+      if (this.isOvertaken()) throw new Overtaken();
+      if (!pages) {
+        throw new RarepathError(
+          `${this.path} was stopped in the middle of a checkpoint, and cannot be read without the journal that was beside it. Put that back as ${this.journal}.`,
+        );
+      }
+      this.pages = pages;
+      if (this.access === 'write') this.putPagesInPlace();
+    }
+    const end = this.endOfHdf5();
+    if (end > this.size) throw new RarepathError(`${this.path} is cut short. Was it copied whole?`);
+    this.size = this.committedSize = end;
+    if (this.access === 'write') this.abandon();
+  }
+
+  /** From the superblock (HDF5 file format, section II.A). What lies beyond was never committed. */
+  private endOfHdf5(): number {
+    const superblock = Buffer.alloc(64);
+    if (this.read(superblock, 0) < superblock.length) return Infinity;
+    const base = [24, 28].at(superblock[8]) ?? 12;
+    return Number(superblock.readBigUInt64LE(base + 16) - superblock.readBigUInt64LE(base));
+  }
+
+  private putPagesInPlace(): void {
+    for (const [start, page] of this.pages) this.writeToDisk(page, STAMP_SIZE + start);
+    fs.fsyncSync(this.descriptor);
+    this.advanceTo(this.sequence + 1);
+    this.pages = new Map();
+    fs.rmSync(this.journal);
+  }
+
+  private advanceTo(sequence: number): void {
+    // Should the write fail, either number may be on disk: the odd one makes `abandon` keep the journal.
+    this.sequence |= 1;
+    this.writeToDisk(this.stampFor(sequence), 0);
+    fs.fsyncSync(this.descriptor);
+    this.sequence = sequence;
+  }
+
+  private stampFor(sequence: number): Buffer {
+    const stamp = Buffer.alloc(STAMP_SIZE);
+    stamp.write(`rarepath run ${this.id} sequence ${sequence}\n`);
+    return stamp;
+  }
+
+  private readStamp(): Buffer {
+    const stamp = Buffer.alloc(STAMP_SIZE);
+    this.readFromDisk(stamp, 0);
+    return stamp;
+  }
+
+  private loadPage(start: number): Buffer {
+    const page = Buffer.alloc(Math.min(PAGE_SIZE, this.committedSize - start));
+    this.readFromDisk(page, STAMP_SIZE + start);
+    this.pages.set(start, page);
+    return page;
+  }
+
+  private readFromDisk(target: Uint8Array, position: number): number {
+    let done = 0;
+    for (let more = 1; more > 0 && done < target.length; done += more) {
+      more = fs.readSync(this.descriptor, target, done, target.length - done, position + done);
+    }
+    return done;
+  }
+
+  private writeToDisk(source: Uint8Array, position: number): void {
+    for (let done = 0; done < source.length;) {
+      done += fs.writeSync(this.descriptor, source, done, source.length - done, position + done);
+    }
+  }
+}
+
+function pageOf(position: number): number {
+  return position - (position % PAGE_SIZE);
+}
+
+function open(path: string, access: Access): number {
+  const { O_RDONLY, O_RDWR, O_CREAT, O_EXCL } = fs.constants;
+  const flags = {
+    read: O_RDONLY,
+    write: O_RDWR,
+    create: O_RDWR | O_CREAT | O_EXCL,
+    overwrite: O_RDWR | O_CREAT,
+  };
+  const existing = fs.statSync(path, { throwIfNoEntry: false });
+  if (existing && !existing.isFile()) throw new RarepathError(`${path} is not a regular file`);
+  try {
+    return fs.openSync(path, flags[access]);
+  } catch (error) {
+    if (codeOf(error) !== 'EEXIST') throw error;
+    throw new RarepathError(
+      `${path} exists. Continue it with "resume", choose another name, or overwrite it with --force.`,
+    );
+  }
+}

@@ -1,0 +1,100 @@
+import { RarepathError } from '../support/errors.js';
+import { inWorker, type Remote } from '../support/threads.js';
+import type { Answer, FileService } from './file-service.js';
+import type {
+  Batch,
+  CurrentState,
+  Invocation,
+  RunContents,
+  RunHeader,
+  StepRecords,
+} from './format.js';
+import type { Access } from './journaled-file.js';
+
+/** The steps in one read times the number of ensembles: it bounds memory, and each turn's work. */
+const CELLS_PER_READ = 100_000;
+const MAX_RESTARTS = 100;
+
+/** A run file. All its input and output happen in a thread of their own. Close it when done. */
+export class RunFile {
+  private service: Remote<FileService>;
+
+  /** Starts the thread. The file itself is not touched before the first call. */
+  constructor(
+    readonly path: string,
+    private readonly access: Access,
+  ) {
+    this.service = this.start();
+  }
+
+  create(header: RunHeader): Promise<void> {
+    return this.service.call('create', header);
+  }
+
+  isLocked(): Promise<boolean> {
+    return this.service.call('isLocked');
+  }
+
+  contents(): Promise<RunContents> {
+    return this.read((service) => service.call('contents'));
+  }
+
+  /** The records of a chain as they were at `contents`, even if the run has gone on since. */
+  async *steps(
+    contents: RunContents,
+    chain: RunContents['chains'][number],
+  ): AsyncGenerator<StepRecords> {
+    const stepsPerRead = Math.ceil(CELLS_PER_READ / contents.legend.ensembles.length);
+    for (let cursor = { steps: 0, moves: 0, samples: 0 }; cursor.steps < chain.stepRows;) {
+      const [from, count] = [cursor, Math.min(stepsPerRead, chain.stepRows - cursor.steps)];
+      const records = await this.read((service) =>
+        service.call('readSteps', contents.id, chain.index, from, count),
+      );
+      cursor = {
+        steps: from.steps + count,
+        moves: from.moves + records.moves.mover.length,
+        samples: from.samples + records.samples.ensemble.length,
+      };
+      yield records;
+    }
+  }
+
+  current(chain: number): Promise<CurrentState> {
+    return this.read((service) => service.call('readCurrent', chain));
+  }
+
+  /** The batch is durable only after the next checkpoint. */
+  append(chain: number, batch: Batch): Promise<void> {
+    return this.service.call('append', chain, batch);
+  }
+
+  checkpoint(invocations: readonly Invocation[]): Promise<void> {
+    return this.service.call('checkpoint', invocations);
+  }
+
+  async close({ remove = false } = {}): Promise<void> {
+    // Tidying up is a courtesy. Its failure must not hide the error that led here.
+    await this.service.call('close', remove).catch(() => undefined);
+    await this.service.close();
+  }
+
+  private start(): Remote<FileService> {
+    const service = inWorker<FileService>(new URL('./file-worker.js', import.meta.url));
+    // If the thread cannot start, the next call says so.
+    service.call('attach', this.path, this.access).catch(() => undefined);
+    return service;
+  }
+
+  /** A read that a checkpoint overtakes is broken off inside HDF5, so it needs a new thread. */
+  private async read<T>(ask: (service: Remote<FileService>) => Promise<Answer<T>>): Promise<T> {
+    for (let restarts = 0; restarts < MAX_RESTARTS; restarts++) {
+      const answer = await ask(this.service);
+      if (answer !== 'overtaken') return answer;
+      await this.close();
+      this.service = this.start();
+    }
+    throw new RarepathError(
+      `${this.path} changes too often to be read. Try again when its run stops.`,
+    );
+  }
+}

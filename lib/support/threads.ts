@@ -1,0 +1,94 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { parentPort, Worker } from 'node:worker_threads';
+
+import { messageOf, RarepathError } from './errors.js';
+
+type Method = (...args: never[]) => unknown;
+type MethodName<T> = { [K in keyof T]: T[K] extends Method ? K : never }[keyof T] & string;
+type Arguments<M> = M extends (...args: infer A) => unknown ? A : never;
+type Result<M> = M extends (...args: never[]) => infer R ? Awaited<R> : never;
+
+/** An object that may live in another thread. Its methods run in the order of the calls. */
+export interface Remote<Service> {
+  call<K extends MethodName<Service>>(
+    method: K,
+    ...args: Arguments<Service[K]>
+  ): Promise<Result<Service[K]>>;
+  close(): Promise<void>;
+}
+
+interface Request {
+  method: string;
+  args: unknown[];
+}
+
+type Reply = { value: unknown } | { failure: string; expected: boolean; stack?: string };
+
+function invoke(service: object, { method, args }: Request): unknown {
+  return Reflect.apply(Reflect.get(service, method) as Method, service, args) as unknown;
+}
+
+/** Starts a worker thread on a module that calls `serve`. */
+export function inWorker<Service>(module: URL): Remote<Service> {
+  // A worker cannot start from a file while it inherits the flags of `node --eval`.
+  const evaluating = process.execArgv.some((flag) => flag.startsWith('--input-type'));
+  const worker = new Worker(module, evaluating ? { execArgv: [] } : {});
+  const waiting: { resolve(value: unknown): void; reject(error: Error): void }[] = [];
+  let death: Error | undefined;
+  const die = (error: Error): void => {
+    death ??= error;
+    for (const call of waiting.splice(0)) call.reject(death);
+  };
+  worker.on('error', die);
+  worker.on('exit', () => die(new RarepathError('a worker thread ended before its work did')));
+  worker.on('message', (reply: Reply) => {
+    const call = waiting.shift();
+    if ('value' in reply) return call?.resolve(reply.value);
+    const error = reply.expected ? new RarepathError(reply.failure) : new Error(reply.failure);
+    call?.reject(Object.assign(error, { stack: reply.stack }));
+  });
+  return {
+    call: (method, ...args) =>
+      new Promise((resolve, reject) => {
+        if (death) return reject(death);
+        worker.postMessage({ method, args } satisfies Request);
+        waiting.push({ resolve, reject });
+      }),
+    close: async () => void (await worker.terminate()),
+  };
+}
+
+/** Runs a service on the caller's thread, and lets the event loop turn before each call. */
+export function onThisThread<Service extends object>(service: Service): Remote<Service> {
+  return {
+    call: async (method, ...args) => {
+      await nextTurn();
+      return invoke(service, { method, args }) as never;
+    },
+    close: () => Promise.resolve(),
+  };
+}
+
+/** Answers the calls of `inWorker`. */
+export function serve(service: object): void {
+  let queue = Promise.resolve();
+  const answer = async (request: Request): Promise<void> => {
+    try {
+      parentPort?.postMessage({ value: await invoke(service, request) } satisfies Reply);
+    } catch (error) {
+      parentPort?.postMessage({
+        failure: messageOf(error),
+        expected: error instanceof RarepathError,
+        stack: error instanceof Error ? error.stack : undefined,
+      } satisfies Reply);
+    }
+  };
+  parentPort?.on('message', (request: Request) => {
+    queue = queue.then(() => answer(request));
+  });
+}
+
+/** One integer that all threads see. Running trajectories end as soon as it is not 0. */
+export function createCancelFlag(): Int32Array {
+  return new Int32Array(new SharedArrayBuffer(4));
+}

@@ -1,0 +1,61 @@
+import { InputError, within } from '../support/errors.js';
+import { Box, type BoxDescription } from './box.js';
+import { perAxis } from './geometry.js';
+import { compilePotential, type Potential, type Term } from './potentials.js';
+
+export interface Particle {
+  position: number[];
+  velocity?: number[];
+  mass: number;
+  type: number;
+}
+
+export interface SystemDescription {
+  dimensions: number;
+  box?: BoxDescription;
+  particles: Particle[];
+  potentials: Potential[];
+}
+
+/** Particles, their box and their potentials. Coordinates are flat arrays: x0 y0 z0 x1 y1 z1 ... */
+export class System {
+  readonly dimensions: number;
+  readonly box: Box | undefined;
+  readonly masses: Float64Array;
+  /** Where the setup puts the particles. */
+  readonly positions: Float64Array;
+  /** @internal If the setup gives any. */
+  readonly velocities: Float64Array | undefined;
+  /** @internal */
+  readonly terms: readonly Term[];
+
+  /** @internal */
+  constructor({ dimensions, box, particles, potentials }: SystemDescription) {
+    if (particles.length === 0) throw new InputError([], 'it needs "particles" or "fill"');
+    const gather = (key: 'position' | 'velocity'): Float64Array =>
+      Float64Array.from(
+        particles.flatMap((particle, i) =>
+          within(['particles', i], () => perAxis<number>(particle[key] ?? 0, dimensions, key)),
+        ),
+      );
+    this.dimensions = dimensions;
+    this.box = box && within(['box'], () => new Box(box, dimensions));
+    this.masses = Float64Array.from(particles, ({ mass }) => mass);
+    this.positions = gather('position');
+    this.velocities = particles.some(({ velocity }) => velocity) ? gather('velocity') : undefined;
+
+    const surroundings = {
+      dimensions,
+      types: particles.map(({ type }) => type),
+      safeRadius: this.box?.safeRadius ?? Infinity,
+    };
+    this.terms = potentials.map((potential, i) =>
+      within(['potentials', i], () => compilePotential(potential, surroundings)),
+    );
+  }
+
+  /** @internal Whether all forces are between particles. */
+  get conservesMomentum(): boolean {
+    return this.terms.every((term) => !('atoms' in term));
+  }
+}

@@ -1,0 +1,177 @@
+#include "forces/force_field.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "require.hpp"
+
+namespace rarepath {
+namespace {
+
+/// Below this many particles a thread, starting the threads costs more than they save.
+constexpr std::size_t minParticlesPerThread = 128;
+
+/// Stands in for `EnergySums` between frames, so that one kernel serves both.
+struct NoSums {
+  void addEnergy(double /*energy*/) {}
+  template <std::size_t D>
+  void addVirial(const Vec<D>& /*force*/, const Vec<D>& /*separation*/) {}
+  void merge(const NoSums& /*other*/) {}
+};
+
+class EnergySums {
+ public:
+  void addEnergy(double energy) { energy_ += energy; }
+
+  template <std::size_t D>
+  void addVirial(const Vec<D>& force, const Vec<D>& separation) {
+    for (std::size_t a = 0; a < D; ++a) {
+      for (std::size_t b = 0; b < D; ++b) virial_[a][b] += force[a] * separation[b];
+    }
+  }
+
+  void merge(const EnergySums& other) {
+    energy_ += other.energy_;
+    for (std::size_t a = 0; a < 3; ++a) virial_[a] = virial_[a] + other.virial_[a];
+  }
+
+  [[nodiscard]] double energy() const { return energy_; }
+  [[nodiscard]] const Matrix<3>& virial() const { return virial_; }
+
+ private:
+  double energy_ = 0;
+  Matrix<3> virial_{};
+};
+
+/// The force on the first particle of a pair.
+template <std::size_t D, class Potential, class Sums>
+Vec<D> pairForce(const Potential& potential, const Vec<D>& separation, Sums& sums) {
+  const auto [energy, forceOverDistance] = potential(dot(separation, separation));
+  const Vec<D> force = forceOverDistance * separation;
+  sums.addEnergy(energy);
+  sums.addVirial(force, separation);
+  return force;
+}
+
+double longestCutoff(const LennardJonesTerm& term) {
+  double longest = 0;
+  for (const LennardJones& pair : term.table) longest = std::max(longest, pair.cutoffSquared());
+  return std::sqrt(longest);
+}
+
+}  // namespace
+
+template <std::size_t D>
+ForceField<D>::ForceField(const System& system, std::size_t threads)
+    : box_(system.lattice),
+      particles_(system.masses.size()),
+      threads_(std::max<std::size_t>(1, std::min(threads, particles_ / minParticlesPerThread))),
+      terms_(system.terms),
+      lists_(terms_.size()),
+      threadForces_((threads_ - 1) * particles_ * D) {
+  for (std::size_t term = 0; term < terms_.size(); ++term) {
+    if (const auto* lennardJones = std::get_if<LennardJonesTerm>(&terms_[term])) {
+      const double cutoff = longestCutoff(*lennardJones);
+      require(cutoff <= box_.safeRadius() * (1 + 1e-12), "a cutoff is over half the box");
+      if (cutoff > 0) lists_[term].emplace(box_, particles_, cutoff);
+    }
+  }
+}
+
+template <std::size_t D>
+void ForceField<D>::computeForces(const double* positions, double* forces) {
+  std::fill_n(forces, particles_ * D, 0.0);
+  NoSums none;
+  for (std::size_t term = 0; term < terms_.size(); ++term) addTerm(term, positions, forces, none);
+}
+
+template <std::size_t D>
+Energies ForceField<D>::computeAll(const double* positions, double* forces) {
+  std::fill_n(forces, particles_ * D, 0.0);
+  Energies result;
+  EnergySums total;
+  for (std::size_t term = 0; term < terms_.size(); ++term) {
+    EnergySums sums;
+    addTerm(term, positions, forces, sums);
+    result.terms.push_back(sums.energy());
+    total.merge(sums);
+  }
+  result.virial = total.virial();
+  return result;
+}
+
+template <std::size_t D>
+template <class Sums>
+void ForceField<D>::addTerm(std::size_t term, const double* positions, double* forces, Sums& sums) {
+  if (auto* external = std::get_if<FieldTerm>(&terms_[term])) {
+    const auto addField = [&](auto& field) {
+      for (const std::uint32_t i : external->particles) {
+        Vec<D> force{};
+        sums.addEnergy(field(load<D>(positions, i), force));
+        addTo(forces, i, force);
+      }
+    };
+    std::visit(addField, external->field);
+  } else if (const auto* wca = std::get_if<DoubleWellWcaTerm>(&terms_[term])) {
+    for (const auto& [i, j] : wca->pairs) {
+      const Vec<D> separation = box_.minimumImage(load<D>(positions, i) - load<D>(positions, j));
+      const Vec<D> force = pairForce(wca->potential, separation, sums);
+      addTo(forces, i, force);
+      addTo(forces, j, -1.0 * force);
+    }
+  } else if (lists_[term]) {
+    addLennardJones(term, positions, forces, sums);
+  }
+}
+
+template <std::size_t D>
+template <class Sums>
+void ForceField<D>::addLennardJones(std::size_t term, const double* positions, double* forces,
+                                    Sums& sums) {
+  const auto& parameters = std::get<LennardJonesTerm>(terms_[term]);
+  NeighbourList<D>& list = *lists_[term];
+  list.update(positions);
+
+  // Threads take particles in turn, since low indices have the most neighbours in a half list.
+  const auto addShare = [&](std::size_t share, double* target) {
+    const Box<D> box = box_;  // a local copy cannot alias the forces
+    Sums shareSums;
+    for (std::size_t i = share; i < particles_; i += threads_) {
+      const Vec<D> position = load<D>(positions, i);
+      const LennardJones* row = &parameters.table[parameters.types[i] * parameters.typeCount];
+      Vec<D> total{};
+      for (const std::uint32_t j : list.of(i)) {
+        const Vec<D> separation = box.nearImage(position - load<D>(positions, j));
+        const LennardJones& pair = row[parameters.types[j]];
+        if (dot(separation, separation) >= pair.cutoffSquared()) continue;
+        const Vec<D> force = pairForce(pair, separation, shareSums);
+        total = total + force;
+        addTo(target, j, -1.0 * force);
+      }
+      addTo(target, i, total);
+    }
+    return shareSums;
+  };
+  if (threads_ == 1) {
+    sums.merge(addShare(0, forces));
+    return;
+  }
+
+  const std::size_t size = particles_ * D;
+  std::vector<Sums> shares(threads_);
+  std::fill(threadForces_.begin(), threadForces_.end(), 0.0);
+#pragma omp parallel for num_threads(static_cast <int>(threads_))
+  for (std::size_t share = 0; share < threads_; ++share) {
+    shares[share] = addShare(share, share == 0 ? forces : &threadForces_[(share - 1) * size]);
+  }
+  for (const Sums& share : shares) sums.merge(share);
+  for (std::size_t start = 0; start < threadForces_.size(); start += size) {
+    for (std::size_t k = 0; k < size; ++k) forces[k] += threadForces_[start + k];
+  }
+}
+
+template class ForceField<1>;
+template class ForceField<2>;
+template class ForceField<3>;
+
+}  // namespace rarepath

@@ -1,0 +1,135 @@
+// One step of each integrator. Every step begins and ends with on-step velocities and current
+// forces.
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <variant>
+
+#include "random/noise.hpp"
+
+namespace rarepath {
+
+/// One number a coordinate in each array: a `std::array` for one particle, a span for many.
+template <class Array>
+struct Phase {
+  Array positions;
+  Array velocities;
+  Array forces;
+  Array inverseMasses;
+  Array inverseRootMasses;
+};
+
+template <class Array>
+void kick(Phase<Array>& phase, double time) {
+  for (std::size_t i = 0; i < phase.positions.size(); ++i) {
+    phase.velocities[i] += (time * phase.inverseMasses[i]) * phase.forces[i];
+  }
+}
+
+template <class Array>
+void drift(Phase<Array>& phase, double time) {
+  for (std::size_t i = 0; i < phase.positions.size(); ++i) {
+    phase.positions[i] += time * phase.velocities[i];
+  }
+}
+
+/// The exact Ornstein-Uhlenbeck update of the velocities over a given time.
+class Thermostat {
+ public:
+  Thermostat(double time, double kT, double friction)
+      : damping_(std::exp(-friction * time)),
+        spread_(std::sqrt(-kT * std::expm1(-2 * friction * time))) {}
+
+  template <class Array>
+  void operator()(Phase<Array>& phase, Noise& noise) const {
+    for (std::size_t i = 0; i < phase.positions.size(); ++i) {
+      phase.velocities[i] =
+          damping_ * phase.velocities[i] + (spread_ * phase.inverseRootMasses[i]) * noise.normal();
+    }
+  }
+
+ private:
+  double damping_;
+  double spread_;
+};
+
+class VelocityVerlet {
+ public:
+  explicit VelocityVerlet(double timestep) : timestep_(timestep) {}
+
+  template <class Array, class Forces>
+  void step(Phase<Array>& phase, Forces& updateForces, Noise& /*noise*/) const {
+    kick(phase, timestep_ / 2);
+    drift(phase, timestep_);
+    updateForces(phase);
+    kick(phase, timestep_ / 2);
+  }
+
+ private:
+  double timestep_;
+};
+
+/// Leimkuhler and Matthews, Appl. Math. Res. Express 2013, 34.
+class Baoab {
+ public:
+  Baoab(double timestep, double kT, double friction)
+      : halfStep_(timestep / 2), thermostat_(timestep, kT, friction) {}
+
+  template <class Array, class Forces>
+  void step(Phase<Array>& phase, Forces& updateForces, Noise& noise) const {
+    kick(phase, halfStep_);
+    drift(phase, halfStep_);
+    thermostat_(phase, noise);
+    drift(phase, halfStep_);
+    updateForces(phase);
+    kick(phase, halfStep_);
+  }
+
+ private:
+  double halfStep_;
+  Thermostat thermostat_;
+};
+
+/// Velocity Verlet with velocity randomisation, or OVRVO, with no rescaling of the time step
+/// (Sivak, Chodera and Crooks, J. Phys. Chem. B 118, 6466).
+class Vvvr {
+ public:
+  Vvvr(double timestep, double kT, double friction)
+      : verlet_(timestep), halfThermostat_(timestep / 2, kT, friction) {}
+
+  template <class Array, class Forces>
+  void step(Phase<Array>& phase, Forces& updateForces, Noise& noise) const {
+    halfThermostat_(phase, noise);
+    verlet_.step(phase, updateForces, noise);
+    halfThermostat_(phase, noise);
+  }
+
+ private:
+  VelocityVerlet verlet_;
+  Thermostat halfThermostat_;
+};
+
+/// Overdamped dynamics by Euler-Maruyama, with D = kT / (mass friction). Velocities play no part.
+class Brownian {
+ public:
+  Brownian(double timestep, double kT, double friction)
+      : mobility_(timestep / friction), spread_(std::sqrt(2 * kT * mobility_)) {}
+
+  template <class Array, class Forces>
+  void step(Phase<Array>& phase, Forces& updateForces, Noise& noise) const {
+    for (std::size_t i = 0; i < phase.positions.size(); ++i) {
+      phase.positions[i] += (mobility_ * phase.inverseMasses[i]) * phase.forces[i] +
+                            (spread_ * phase.inverseRootMasses[i]) * noise.normal();
+    }
+    updateForces(phase);
+  }
+
+ private:
+  double mobility_;  // times the time step, for unit mass
+  double spread_;
+};
+
+using Integrator = std::variant<VelocityVerlet, Baoab, Vvvr, Brownian>;
+
+}  // namespace rarepath

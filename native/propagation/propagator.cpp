@@ -1,0 +1,132 @@
+#include "propagation/propagator.hpp"
+
+#include <algorithm>
+#include <optional>
+#include <tuple>
+
+#include "propagation/trajectory_loop.hpp"
+#include "require.hpp"
+
+namespace rarepath {
+namespace {
+
+/// The fields on a single particle, sorted by kind so that no step has to ask what each one is.
+template <class Variant>
+class SortedFields;
+
+template <class... Kinds>
+class SortedFields<std::variant<Kinds...>> {
+ public:
+  explicit SortedFields(const System& system) {
+    for (const Term& term : system.terms) {
+      const auto* external = std::get_if<FieldTerm>(&term);
+      for (std::size_t i = 0; external != nullptr && i < external->particles.size(); ++i) {
+        std::visit([&]<class Kind>(const Kind& field) { of<Kind>().push_back(field); },
+                   external->field);
+      }
+    }
+  }
+
+  template <std::size_t D>
+  void addForces(const Vec<D>& position, Vec<D>& force) {
+    const auto addAll = [&](auto& fields) {
+      for (auto& field : fields) field(position, force);
+    };
+    (addAll(of<Kinds>()), ...);
+  }
+
+ private:
+  template <class Kind>
+  std::vector<Kind>& of() {
+    return std::get<std::vector<Kind>>(fields_);
+  }
+
+  std::tuple<std::vector<Kinds>...> fields_;
+};
+
+template <std::size_t D>
+class CpuPropagator final : public Propagator {
+ public:
+  CpuPropagator(const System& system, const Dynamics& dynamics, const CvDescription& cvs)
+      : dynamics_(dynamics), forceField_(system, dynamics.threads), cvs_(system, cvs) {
+    for (const double mass : system.masses) {
+      arrays_.inverseMasses.insert(arrays_.inverseMasses.end(), D, 1 / mass);
+      arrays_.inverseRootMasses.insert(arrays_.inverseRootMasses.end(), D, 1 / std::sqrt(mass));
+    }
+    arrays_.positions = arrays_.velocities = arrays_.forces = arrays_.inverseMasses;
+    if (system.masses.size() == 1) singleParticle_.emplace(system);
+  }
+
+  [[nodiscard]] std::size_t frameSize() const override { return cvs_.frameSize(); }
+
+  Propagation propagate(std::span<double> frames, const StopTable& table, Cursor& cursor,
+                        const std::int32_t& cancel) override {
+    require(frames.size() >= frameSize(), "there is no room for the first frame");
+    require(table.accepts(frameSize(), cursor.state), "the stop table does not fit these frames");
+    const TrajectoryRequest request{frames, dynamics_.stepsPerFrame, table, cursor, cancel};
+    return std::visit(
+        [&](const auto& integrator) {
+          return singleParticle_ ? propagateOne(integrator, request)
+                                 : propagateMany(integrator, request);
+        },
+        dynamics_.integrator);
+  }
+
+  void evaluateCvs(std::span<double> frames) override {
+    for (; frames.size() >= frameSize(); frames = frames.subspan(frameSize())) {
+      cvs_.evaluate(frames.data());
+    }
+  }
+
+  Energies computeEnergies(std::span<const double> positions, std::span<double> forces) override {
+    require(positions.size() == arrays_.positions.size() && forces.size() == positions.size(),
+            "positions and forces need one number for each particle and dimension");
+    return forceField_.computeAll(positions.data(), forces.data());
+  }
+
+ private:
+  template <class Stepper>
+  Propagation propagateOne(const Stepper& integrator, const TrajectoryRequest& request) {
+    const Phase<Vec<D>> phase{{},
+                              {},
+                              {},
+                              load<D>(arrays_.inverseMasses.data(), 0),
+                              load<D>(arrays_.inverseRootMasses.data(), 0)};
+    const auto updateForces = [&fields = *singleParticle_](Phase<Vec<D>>& now) {
+      now.forces = {};
+      fields.addForces(now.positions, now.forces);
+    };
+    return runTrajectory(phase, integrator, updateForces, cvs_, request);
+  }
+
+  template <class Stepper>
+  Propagation propagateMany(const Stepper& integrator, const TrajectoryRequest& request) {
+    const Phase<std::span<double>> phase{arrays_.positions, arrays_.velocities, arrays_.forces,
+                                         arrays_.inverseMasses, arrays_.inverseRootMasses};
+    const auto updateForces = [this](Phase<std::span<double>>& now) {
+      forceField_.computeForces(now.positions.data(), now.forces.data());
+    };
+    return runTrajectory(phase, integrator, updateForces, cvs_, request);
+  }
+
+  Dynamics dynamics_;
+  ForceField<D> forceField_;
+  CvProgram<D> cvs_;
+  Phase<std::vector<double>> arrays_;
+  std::optional<SortedFields<Field>> singleParticle_;
+};
+
+}  // namespace
+
+std::unique_ptr<Propagator> Propagator::create(const System& system, const Dynamics& dynamics,
+                                               const CvDescription& cvs) {
+  validateSystem(system);
+  require(dynamics.stepsPerFrame > 0, "a frame needs at least one step");
+  switch (system.dimensions) {
+    case 1: return std::make_unique<CpuPropagator<1>>(system, dynamics, cvs);
+    case 2: return std::make_unique<CpuPropagator<2>>(system, dynamics, cvs);
+    default: return std::make_unique<CpuPropagator<3>>(system, dynamics, cvs);
+  }
+}
+
+}  // namespace rarepath

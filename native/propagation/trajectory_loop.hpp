@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cmath>
+
+#include "propagation/propagator.hpp"
+
+namespace rarepath {
+
+struct TrajectoryRequest {
+  std::span<double> frames;
+  std::size_t stepsPerFrame;
+  const StopTable& table;
+  Cursor& cursor;
+  const std::int32_t& cancel;
+};
+
+/// Copies a phase into a frame, and returns whether all of it is finite.
+template <class Array>
+bool storeFrame(const Phase<Array>& phase, double* frame) {
+  const std::size_t size = phase.positions.size();
+  double sum = 0;
+  for (std::size_t i = 0; i < size; ++i) {
+    frame[i] = phase.positions[i];
+    frame[size + i] = phase.velocities[i];
+    sum += phase.positions[i] + phase.velocities[i];
+  }
+  return std::isfinite(sum);
+}
+
+/// The one loop behind every trajectory. It is compiled for each integrator and source of forces,
+/// all inlined and taken by value, so that one particle is integrated in registers.
+template <std::size_t D, class Array, class Stepper, class Forces>
+[[gnu::flatten]] Propagation runTrajectory(Phase<Array> phase, const Stepper integrator,
+                                           Forces updateForces, CvProgram<D>& cvs,
+                                           const TrajectoryRequest request) {
+  const std::size_t frameSize = cvs.frameSize();
+  const std::size_t capacity = request.frames.size() / frameSize;
+  double* frame = request.frames.data();
+  for (std::size_t i = 0; i < phase.positions.size(); ++i) {
+    phase.positions[i] = frame[i];
+    phase.velocities[i] = frame[phase.positions.size() + i];
+  }
+  updateForces(phase);
+
+  Noise noise(request.cursor.noise);
+  std::uint32_t state = request.cursor.state;
+  for (std::size_t count = 1;; ++count, frame += frameSize) {
+    if (!storeFrame(phase, frame)) return {Ending::BlewUp, count};
+    cvs.evaluate(frame);
+    const std::uint32_t next = request.table.read(state, frame);
+    if (next == StopTable::notANumber) return {Ending::BlewUp, count};
+    if (!request.table.isOpen(next)) return {Ending::Stopped, count};
+    if (count == capacity) {
+      request.cursor = {noise.state(), state};
+      return {Ending::Full, count};
+    }
+    state = next;
+    for (std::size_t step = 0; step < request.stepsPerFrame; ++step) {
+      if (__atomic_load_n(&request.cancel, __ATOMIC_RELAXED) != 0)
+        return {Ending::Cancelled, count};
+      integrator.step(phase, updateForces, noise);
+    }
+  }
+}
+
+}  // namespace rarepath

@@ -1,0 +1,27 @@
+// Compiles the C++ core and its bindings to build/Release/rarepath.node.
+// RAREPATH_WERROR=1 turns compiler warnings into errors.
+import { spawnSync } from 'node:child_process';
+import { createRequire } from 'node:module';
+import { availableParallelism } from 'node:os';
+
+const cmakeJs = createRequire(import.meta.url).resolve('cmake-js/bin/cmake-js');
+const options = [
+  '--log-level=warn',
+  `--parallel=${Math.min(8, availableParallelism())}`,
+  `--CDRAREPATH_WERROR=${process.env.RAREPATH_WERROR ? 'ON' : 'OFF'}`,
+];
+
+for (const command of ['configure', 'build']) {
+  const { status } = spawnSync(process.execPath, [cmakeJs, command, ...options], {
+    cwd: new URL('..', import.meta.url),
+    stdio: 'inherit',
+  });
+  if (status !== 0) {
+    console.error(
+      'rarepath: the native core did not build. It needs CMake 3.18 or later and a C++20 compiler ' +
+        '(on Debian: apt-get install cmake g++ make; on a cluster, load their modules). ' +
+        'If the compiler or the folder has changed, delete build/ first.',
+    );
+    process.exit(1);
+  }
+}

@@ -2,7 +2,9 @@ import { CustomCvs } from '../cvs/custom-cvs.js';
 import type { CvProgram } from '../cvs/cv-program.js';
 import type { CvFunction } from '../cvs/descriptions.js';
 import type { StopTable } from '../ensembles/compiled-ensemble.js';
-import type { FrameLayout, Slice, Snapshot } from '../paths/frames.js';
+import type { StopCondition } from '../ensembles/ensemble.js';
+import type { Slice } from '../paths/frame-block.js';
+import type { FrameLayout, Snapshot } from '../paths/frames.js';
 import type { PackedFrames } from '../paths/packed-frames.js';
 import { Path } from '../paths/path.js';
 import type { Random } from '../random/random.js';
@@ -85,61 +87,34 @@ export class NativeEngine implements Engine {
   ): Trajectory {
     if (!(maxFrames >= 1))
       throw new RarepathError(`maxFrames must be 1 or more, but is ${maxFrames}`);
-    const { pool, cursor, layout, custom } = this;
     const limit = Math.floor(Math.min(maxFrames, stop?.room ?? Infinity));
-    const table = stop && !custom ? this.nativeTable(stop.table) : undefined;
-    for (let i = 0; i < Cursor.noiseWords; i++) cursor[i] = random.uint32();
-    cursor[Cursor.state] = table ? (stop?.state ?? 0) : 0;
-    const watcher = custom && stop ? new Watcher(stop, layout) : undefined;
+    const isBackward = stop?.direction === 'backward';
+    for (let i = 0; i < Cursor.noiseWords; i++) this.cursor[i] = random.uint32();
+    this.pool.makeRoom();
+    this.writeRow(start, isBackward ? -1 : 1);
 
-    // One native call, unless the buffer runs out or custom CVs must see the frames so far.
     const slices: Slice[] = [];
-    let length = 0;
-    let batchEnd = custom ? 0 : limit;
-    let ending: number = Ending.full;
-    let room = pool.makeRoom();
-    this.writeRow(start, stop?.direction === 'backward' ? -1 : 1);
-    for (;;) {
-      const repeated = length > 0 ? 1 : 0;
-      if (length === batchEnd) {
-        batchEnd = Math.min(limit, length + Math.max(MIN_BATCH, Math.floor(length * BATCH_SHARE)));
-      }
-      const { data, offset } = pool;
-      const wanted = Math.min(room, batchEnd - length + repeated);
-      const filled = this.native.propagate(data, offset, wanted, table, cursor, this.cancel);
-      this.mdSteps += (filled - 1) * this.options.stepsPerFrame;
-      pool.keep(filled);
-      const nativeEnding = cursor[Cursor.ending];
-      if (nativeEnding === Ending.cancelled) throw new Cancelled();
-
-      // Once the stop is found, the rest of its batch is made all the same and dropped: the count of
-      // steps must not depend on where a buffer happens to end.
-      if (ending === Ending.full) {
-        const first = offset + repeated * layout.size;
-        let usable = filled - repeated - (nativeEnding === Ending.blewUp ? 1 : 0);
-        if (custom) this.evaluateCvs(data, first, usable);
-        const verdict = watcher?.read({ data, first, step: layout.size, length: usable });
-        ending = verdict?.ending ?? nativeEnding;
-        usable = verdict?.frames ?? usable;
-        if (usable > 0) slices.push({ data, first, step: layout.size, length: usable });
-      }
-      length += filled - repeated;
-      const done = length === limit || (length === batchEnd && ending !== Ending.full);
-      if (done || nativeEnding !== Ending.full) break;
-      const last = offset + (filled - 1) * layout.size;
-      room = pool.makeRoom();
-      pool.data.set(data.subarray(last, last + layout.size), pool.offset);
+    let ending: number;
+    if (this.custom) {
+      ending = this.integrateInBatches(slices, limit, stop);
+    } else {
+      this.cursor[Cursor.state] = stop?.state ?? 0;
+      ending = this.integrate(slices, limit, stop && this.nativeTable(stop.table));
     }
-
-    const made = new Path(layout, slices);
-    const path = stop?.direction === 'backward' ? made.reversed() : made;
+    const made = new Path(this.layout, slices);
+    const path = isBackward ? made.reversed() : made;
     if (ending === Ending.blewUp) return { path, ending: 'blow-up' };
-    const stopped = ending === Ending.stopped || length === stop?.room;
+    const stopped = ending === Ending.stopped || made.length === stop?.room;
     return { path, ending: stopped ? 'stopped' : 'max-frames' };
   }
 
   perturb(snapshot: Snapshot, random: Random, kick?: number): Perturbation | undefined {
     return this.velocities.perturb(snapshot, random, kick);
+  }
+
+  /** Lets the engine overwrite the frames of every path that it has made, but for the `live` ones. */
+  reclaim(live: () => Iterable<Path>): void {
+    this.pool.reclaim(live);
   }
 
   /** The structure of the setup, ready to move. */
@@ -175,7 +150,68 @@ export class NativeEngine implements Engine {
       }
     }
     this.evaluateCvs(data, 0, length);
-    return new Path(this.layout, length > 0 ? [{ data, first: 0, step: size, length }] : []);
+    return Path.ofRows(this.layout, data);
+  }
+
+  /**
+   * Adds up to `frames` frames to `slices`: after their last frame or, if they are empty, from and with
+   * the one in the first free row. It takes one native call, unless a block runs out on the way.
+   */
+  private integrate(slices: Slice[], frames: number, table: NativeStopTable | undefined): number {
+    const { pool, cursor } = this;
+    const { size } = this.layout;
+    for (let left = frames; ;) {
+      const room = pool.makeRoom();
+      const { block, row } = pool;
+      const previous = slices.at(-1);
+      const repeated = previous ? 1 : 0;
+      if (previous) {
+        const end = (previous.first + previous.length) * size;
+        block.data.set(previous.block.data.subarray(end - size, end), row * size);
+      }
+      const wanted = Math.min(room, left + repeated);
+      const filled = this.native.propagate(
+        block.data,
+        row * size,
+        wanted,
+        table,
+        cursor,
+        this.cancel,
+      );
+      const ending = cursor[Cursor.ending];
+      if (ending === Ending.cancelled) throw new Cancelled();
+      this.mdSteps += (filled - 1) * this.options.stepsPerFrame;
+      pool.row += filled;
+      const length = filled - repeated - (ending === Ending.blewUp ? 1 : 0);
+      if (length > 0) slices.push({ block, first: row + repeated, direction: 1, length });
+      left -= length;
+      if (ending !== Ending.full || left === 0) return ending;
+    }
+  }
+
+  /** As `integrate` for a whole trajectory, with custom CVs and the stop table read between batches. */
+  private integrateInBatches(
+    slices: Slice[],
+    frames: number,
+    stop: StopCondition | undefined,
+  ): number {
+    const watcher = stop && new Watcher(stop, this.layout);
+    this.cursor[Cursor.state] = 0;
+    for (let made = 0; made < frames;) {
+      const batch = Math.min(frames - made, Math.max(MIN_BATCH, Math.floor(made * BATCH_SHARE)));
+      const firstNew = slices.length;
+      const ending = this.integrate(slices, batch, undefined);
+      for (const slice of slices.splice(firstNew)) {
+        this.evaluateCvs(slice.block.data, slice.first * this.layout.size, slice.length);
+        const verdict = watcher?.read(slice);
+        const length = verdict?.frames ?? slice.length;
+        if (length > 0) slices.push({ ...slice, length });
+        if (verdict) return verdict.ending;
+      }
+      if (ending !== Ending.full) return ending;
+      made += batch;
+    }
+    return Ending.full;
   }
 
   /** Custom CVs come first, since formulas may use them. */
@@ -191,7 +227,8 @@ export class NativeEngine implements Engine {
         `a snapshot of this system has ${coordinates} positions and velocities, but got ${positions.length} and ${velocities.length}`,
       );
     }
-    const { data, offset } = this.pool;
+    const { data } = this.pool.block;
+    const offset = this.pool.row * this.layout.size;
     for (let k = 0; k < coordinates; k++) {
       data[offset + k] = positions[k];
       data[offset + coordinates + k] = sign * velocities[k];

@@ -1,6 +1,7 @@
 import { NO_LETTER } from '../ensembles/alphabet.js';
 import type { StopCondition } from '../ensembles/ensemble.js';
-import type { FrameLayout, Slice } from '../paths/frames.js';
+import type { Slice } from '../paths/frame-block.js';
+import type { FrameLayout } from '../paths/frames.js';
 import { Path } from '../paths/path.js';
 import { Ending } from './addon.js';
 
@@ -18,7 +19,7 @@ export class Watcher {
   /** Reads frames in the order of their making. If the trajectory ends, says how and after how many. */
   read(batch: Slice): { ending: number; frames: number } | undefined {
     const { alphabet, automaton, backward } = this.stop.table;
-    const made = new Path(this.layout, batch.length > 0 ? [batch] : []);
+    const made = new Path(this.layout, [batch]);
     const word = alphabet.spell(backward ? made.reversed() : made);
     let frames = 0;
     for (let i = 0; i < word.length; i += 2) {

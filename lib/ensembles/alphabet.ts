@@ -1,4 +1,4 @@
-import { firstValue, type FrameLayout } from '../paths/frames.js';
+import { type CvSlots, type FrameLayout, slotFor } from '../paths/frames.js';
 import type { Path } from '../paths/path.js';
 import { RarepathError } from '../support/errors.js';
 import { type CvAxis, sameAxis, wrap } from '../volumes/axis.js';
@@ -33,7 +33,7 @@ export class Alphabet {
   readonly branches: Branch[] = [];
   readonly root: number;
   private readonly links = new Map<string, number>();
-  private bound: { layout: FrameLayout; slots: ReturnType<FrameLayout['slotsOf']>[] } | undefined;
+  private bound: { layout: FrameLayout; slots: CvSlots[] } | undefined;
 
   constructor(volumes: readonly Condition[]) {
     this.root = this.linkFor(volumes);
@@ -47,28 +47,30 @@ export class Alphabet {
     }
     const { slots } = this.bound;
     const word: Word = [];
-    for (const slice of path.slices) {
-      const { data, step, length } = slice;
+    for (const { block, first, direction, length } of path.slices) {
       for (let start = 0, end = 1; start < length; start = end++) {
+        const row = first + start * direction;
         // While one plain CV decides the letter, the letter stays for as long as low <= value < high.
-        let [link, low, high, at, single] = [root, -Infinity, Infinity, -1, true];
+        let link = root;
+        let low = -Infinity;
+        let high = Infinity;
+        let slot = -1;
+        let oneCvDecides = true;
         while (link >= 0) {
           const { axis, threshold, below, atOrAbove } = branches[link];
-          const offset = firstValue(slice, slots[axis]) + start * step;
-          const value = wrap(data[offset], axes[axis].period);
-          single &&= axes[axis].period === 0 && (at < 0 || at === offset);
-          at = offset;
-          if (value < threshold) {
-            high = threshold;
-            link = below;
-          } else if (value >= threshold) {
-            low = threshold;
-            link = atOrAbove;
-          } else break;
+          const { period } = axes[axis];
+          oneCvDecides &&= period === 0 && axis === branches[root].axis;
+          slot = slotFor(slots[axis], direction);
+          const value = wrap(block.data[row * block.frameSize + slot], period);
+          if (Number.isNaN(value)) break;
+          if (value < threshold) high = threshold;
+          else low = threshold;
+          link = value < threshold ? below : atOrAbove;
         }
         if (root < 0) end = length;
-        else if (single && link < 0)
-          end += countWithin(data, at + step, step, length - end, low, high);
+        else if (oneCvDecides && link < 0) {
+          end += block.countWithin(slot, row + direction, direction, length - end, low, high);
+        }
         const letter = link < 0 ? ~link : NO_LETTER;
         if (word.length > 0 && word[word.length - 2] === letter)
           word[word.length - 1] += end - start;
@@ -113,18 +115,4 @@ export class Alphabet {
     };
     return bisect(0, cells.length);
   }
-}
-
-/** How many values in a row, up to `most`, lie in [low, high). */
-function countWithin(
-  data: Float64Array,
-  first: number,
-  step: number,
-  most: number,
-  low: number,
-  high: number,
-): number {
-  let count = 0;
-  for (let at = first; count < most && data[at] >= low && data[at] < high; at += step) count++;
-  return count;
 }

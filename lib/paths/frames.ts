@@ -28,16 +28,7 @@ export class FrameLayout {
   }
 }
 
-/** Consecutive rows of a buffer. With a negative `step`, time runs backward through them. */
-export interface Slice {
-  readonly data: Float64Array;
-  /** The offset in `data` of the frame that comes first in the path. */
-  readonly first: number;
-  readonly step: number;
-  readonly length: number;
-}
-
-/** The offset in `data` of a CV in the first frame of a slice. */
-export function firstValue(slice: Slice, slots: CvSlots): number {
-  return slice.first + (slice.step > 0 ? slots.forward : slots.reversed);
+/** The slot that holds a CV for frames that are read in the given direction. */
+export function slotFor(slots: CvSlots, direction: number): number {
+  return direction > 0 ? slots.forward : slots.reversed;
 }

@@ -1,5 +1,6 @@
 import { RarepathError } from '../support/errors.js';
-import { firstValue, FrameLayout, type Slice, type Snapshot } from './frames.js';
+import { FrameBlock, type Slice } from './frame-block.js';
+import { FrameLayout, slotFor, type Snapshot } from './frames.js';
 
 interface Extremes {
   readonly cv: string;
@@ -41,37 +42,42 @@ export class Path {
       { length: size * length },
       (_, i) => columns[i % size][Math.floor(i / size)],
     );
-    const slices = length > 0 ? [{ data, first: 0, step: size, length }] : [];
-    return new Path(new FrameLayout(0, size, new Map(slots)), slices);
+    return Path.ofRows(new FrameLayout(0, size, new Map(slots)), data);
+  }
+
+  /** @internal */
+  static ofRows(layout: FrameLayout, data: Float64Array): Path {
+    const block = new FrameBlock(data, layout.size);
+    const length = data.length / layout.size;
+    return new Path(layout, length > 0 ? [{ block, first: 0, direction: 1, length }] : []);
   }
 
   /** A copy of one frame. */
   snapshot(index: number): Snapshot {
-    const { data, first, step } = this.frame(index);
-    const { coordinates } = this.layout;
+    const { block, first, direction } = this.frame(index);
+    const { coordinates, size } = this.layout;
     const positions = new Float64Array(coordinates);
     const velocities = new Float64Array(coordinates);
-    const sign = Math.sign(step);
     for (let k = 0; k < coordinates; k++) {
-      positions[k] = data[first + k];
-      velocities[k] = sign * data[first + coordinates + k];
+      positions[k] = block.data[first * size + k];
+      velocities[k] = direction * block.data[first * size + coordinates + k];
     }
     return { positions, velocities };
   }
 
   value(cv: string, index: number): number {
-    const frame = this.frame(index);
-    return frame.data[firstValue(frame, this.layout.slotsOf(cv))];
+    const { block, first, direction } = this.frame(index);
+    return block.data[first * block.frameSize + slotFor(this.layout.slotsOf(cv), direction)];
   }
 
   values(cv: string): Float64Array {
     const slots = this.layout.slotsOf(cv);
     const result = new Float64Array(this.length);
     let filled = 0;
-    for (const slice of this.slices) {
-      const { data, step, length } = slice;
-      for (let i = 0, at = firstValue(slice, slots); i < length; i++, at += step) {
-        result[filled++] = data[at];
+    for (const { block, first, direction, length } of this.slices) {
+      const slot = slotFor(slots, direction);
+      for (let i = 0; i < length; i++) {
+        result[filled++] = block.data[(first + i * direction) * block.frameSize + slot];
       }
     }
     return result;
@@ -81,26 +87,26 @@ export class Path {
   extremes(cv: string): { readonly min: number; readonly max: number } {
     if (this.known?.cv === cv) return this.known;
     const slots = this.layout.slotsOf(cv);
-    let min = Infinity;
-    let max = -Infinity;
-    for (const slice of this.slices) {
-      const { data, step, length } = slice;
-      for (let i = 0, at = firstValue(slice, slots); i < length; i++, at += step) {
-        const value = data[at];
-        if (value < min) min = value;
-        if (value > max) max = value;
-      }
+    const extremes = { cv, min: Infinity, max: -Infinity };
+    for (const { block, first, direction, length } of this.slices) {
+      const start = direction > 0 ? first : first - length + 1;
+      block.widen(extremes, slotFor(slots, direction), start, start + length);
     }
-    this.known = { cv, min, max };
-    return this.known;
+    this.known = extremes;
+    return extremes;
   }
 
   /** The frames in the opposite order, with negated velocities. */
   reversed(): Path {
     const slices: Slice[] = [];
     for (let i = this.slices.length - 1; i >= 0; i--) {
-      const { data, first, step, length } = this.slices[i];
-      slices.push({ data, first: first + (length - 1) * step, step: -step, length });
+      const { block, first, direction, length } = this.slices[i];
+      slices.push({
+        block,
+        first: first + (length - 1) * direction,
+        direction: -direction,
+        length,
+      });
     }
     const result = new Path(this.layout, slices);
     const slots = this.known && this.layout.slotsOf(this.known.cv);
@@ -113,10 +119,11 @@ export class Path {
     let from = start < 0 ? start + this.length : start;
     let to = end < 0 ? end + this.length : end;
     const slices: Slice[] = [];
-    for (const { data, first, step, length } of this.slices) {
+    for (const { block, first, direction, length } of this.slices) {
       const skipped = Math.max(from, 0);
       const kept = Math.min(to, length) - skipped;
-      if (kept > 0) slices.push({ data, first: first + skipped * step, step, length: kept });
+      if (kept > 0)
+        slices.push({ block, first: first + skipped * direction, direction, length: kept });
       from -= length;
       to -= length;
     }
@@ -134,8 +141,8 @@ export class Path {
   private frame(index: number): Slice {
     let rest = index < 0 ? index + this.length : index;
     if (rest >= 0 && Number.isInteger(rest)) {
-      for (const { data, first, step, length } of this.slices) {
-        if (rest < length) return { data, first: first + rest * step, step, length: 1 };
+      for (const { block, first, direction, length } of this.slices) {
+        if (rest < length) return { block, first: first + rest * direction, direction, length: 1 };
         rest -= length;
       }
     }

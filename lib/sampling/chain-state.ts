@@ -1,5 +1,6 @@
 import { SampleSet } from '../moves/sample-set.js';
 import { packFrames } from '../paths/packed-frames.js';
+import type { Path } from '../paths/path.js';
 import { CURRENT_TABLES, type CurrentState } from '../storage/format.js';
 import { toTable } from '../storage/table-builder.js';
 import { messageOf, RarepathError } from '../support/errors.js';
@@ -12,16 +13,18 @@ export interface ChainState {
   readonly flux: FluxState | undefined;
 }
 
-export function saveState({ set, flux }: ChainState, { engine }: Simulation): CurrentState {
+export function pathsOf({ set, flux }: ChainState): Path[] {
   const paths = set.samples.map(({ path }) => path);
-  const { positions, velocities } = packFrames(
-    engine.layout,
-    flux ? [...paths, flux.frame] : paths,
-  );
+  return flux ? [...paths, flux.frame] : paths;
+}
+
+export function saveState(state: ChainState, { engine }: Simulation): CurrentState {
+  const { set, flux } = state;
+  const { positions, velocities } = packFrames(engine.layout, pathsOf(state));
   return {
     paths: toTable(CURRENT_TABLES.paths, {
       replica: set.samples.map(({ replica }) => replica),
-      length: paths.map(({ length }) => length),
+      length: set.samples.map(({ path }) => path.length),
     }),
     frames: { positions, velocities },
     flux: toTable(CURRENT_TABLES.flux, {

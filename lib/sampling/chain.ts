@@ -4,7 +4,7 @@ import { Purpose, Random } from '../random/random.js';
 import type { Batch, CurrentState, Legend } from '../storage/format.js';
 import { Cancelled, messageOf, RarepathError } from '../support/errors.js';
 import { sum } from '../support/numbers.js';
-import { type ChainState, restoreState, saveState } from './chain-state.js';
+import { type ChainState, pathsOf, restoreState, saveState } from './chain-state.js';
 import { codeIn, type SamplingSetup } from './descriptions.js';
 import { findFirstPaths, type Search } from './first-paths.js';
 import { FluxRun } from './flux-run.js';
@@ -33,7 +33,8 @@ class Chain {
   private state: ChainState | undefined;
   private readonly search: Search<SampleSet>;
   private readonly fluxRun: FluxRun;
-  private readonly stored: { frames: number; firstFrames: WeakMap<Path, number> };
+  private readonly recorder: Recorder;
+  private readonly livePaths = (): Path[] => (this.state ? pathsOf(this.state) : []);
 
   constructor(
     private readonly simulation: Simulation,
@@ -44,17 +45,17 @@ class Chain {
     this.state = saved && restoreState(saved.current, simulation);
     this.search = findFirstPaths(simulation, this.randomFor(Purpose.firstPaths, 0));
     this.fluxRun = new FluxRun(simulation.engine, simulation.network);
-    this.stored = { frames: saved?.storedFrames ?? 0, firstFrames: new WeakMap() };
+    this.recorder = new Recorder(simulation, saved?.storedFrames ?? 0);
   }
 
   advance(steps: number, seconds: number): Batch | undefined {
-    const recorder = new Recorder(this.simulation, this.stored);
+    const { recorder } = this;
     const deadline = performance.now() + 1000 * seconds;
     const goal = this.steps + steps;
     try {
       do {
-        if (this.state) this.step(this.state, recorder);
-        else if (this.continueSearch(recorder)) break;
+        if (this.state) this.step(this.state);
+        else if (this.continueSearch()) break;
       } while (
         this.steps < goal &&
         recorder.bytes < MAX_BATCH_BYTES &&
@@ -64,26 +65,28 @@ class Chain {
       if (!(error instanceof Cancelled)) throw this.explain(error);
     }
     if (!this.state || recorder.isEmpty) return undefined;
-    return { ...recorder.finish(), current: saveState(this.state, this.simulation) };
+    return { ...recorder.take(), current: saveState(this.state, this.simulation) };
   }
 
-  private step({ set, flux }: ChainState, recorder: Recorder): void {
+  private step({ set, flux }: ChainState): void {
     const { engine, scheme } = this.simulation;
     const step = this.steps + 1;
     const before = engine.mdSteps;
     const change = scheme.move(set, { engine, random: this.randomFor(Purpose.moves, step) });
     const segment = flux && this.fluxRun.advance(flux, this.randomFor(Purpose.flux, step));
-    recorder.recordStep(step, change, engine.mdSteps - before, segment);
+    this.recorder.recordStep(step, change, engine.mdSteps - before, segment);
     this.state = { set: change.result, flux: segment?.state };
     this.steps = step;
+    // A user's mover might hold on to a path, so only our own schemes let frames be overwritten.
+    if (!this.simulation.setup.sampling.scheme) engine.reclaim(this.livePaths);
   }
 
   /** Returns whether the first paths are found. */
-  private continueSearch(recorder: Recorder): boolean {
+  private continueSearch(): boolean {
     const { done, value: set } = this.search.next();
     if (!done) return false;
     const { setup, engine } = this.simulation;
-    recorder.recordFirstPaths(set, engine.mdSteps);
+    this.recorder.recordFirstPaths(set, engine.mdSteps);
     this.state = { set, flux: undefined };
     if (setup.sampling.method === 'tis') {
       // By default the flux run costs about as much as one more ensemble.

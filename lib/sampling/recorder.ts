@@ -1,9 +1,9 @@
 import type { MoveChange } from '../moves/mover.js';
 import type { Sample, SampleSet } from '../moves/sample-set.js';
-import { packFrames } from '../paths/packed-frames.js';
+import { type PackedFrames, packFrames } from '../paths/packed-frames.js';
 import type { Path } from '../paths/path.js';
 import { type Batch, PATH_TABLES, STEP_TABLES } from '../storage/format.js';
-import { emptyRows, toTable } from '../storage/table-builder.js';
+import { byteSize, joinTables, TableBuilder } from '../storage/table-builder.js';
 import { RarepathError } from '../support/errors.js';
 import type { PathStorage } from './descriptions.js';
 import type { FluxSegment } from './flux-run.js';
@@ -22,32 +22,29 @@ export function keepsCurrentPaths(storage: PathStorage, step: number): boolean {
   return step % interval === 0;
 }
 
-/** Turns the steps of one batch into rows of the run file. */
+/** Turns the steps of a chain into rows of the run file. */
 export class Recorder {
-  private readonly steps = emptyRows(STEP_TABLES.steps);
-  private readonly moves = emptyRows(STEP_TABLES.moves);
-  private readonly samples = emptyRows(STEP_TABLES.samples);
-  private readonly flux = emptyRows(STEP_TABLES.flux);
-  private readonly paths = emptyRows(PATH_TABLES.paths);
-  private readonly newPaths: Path[] = [];
-  private newFrames = 0;
+  private readonly steps = new TableBuilder(STEP_TABLES.steps);
+  private readonly moves = new TableBuilder(STEP_TABLES.moves);
+  private readonly samples = new TableBuilder(STEP_TABLES.samples);
+  private readonly flux = new TableBuilder(STEP_TABLES.flux);
+  private readonly paths = new TableBuilder(PATH_TABLES.paths);
+  private readonly newFrames: PackedFrames[] = [];
+  /** Of the frames that wait to be stored. */
+  bytes = 0;
+  /** Where in the file each path begins that is there already. */
+  private readonly firstFrames = new WeakMap<Path, number>();
   private readonly storage: PathStorage;
 
-  /** `stored` knows the first frame in the file of each path that is there already. */
   constructor(
     private readonly simulation: Simulation,
-    private readonly stored: { frames: number; firstFrames: WeakMap<Path, number> },
+    private storedFrames: number,
   ) {
     this.storage = simulation.setup.storage.paths;
   }
 
   get isEmpty(): boolean {
-    return this.steps.moves.length === 0;
-  }
-
-  /** Of the frames that wait to be stored. */
-  get bytes(): number {
-    return 8 * this.newFrames * this.simulation.engine.layout.size;
+    return this.steps.rows === 0;
   }
 
   recordFirstPaths(set: SampleSet, mdSteps: number): void {
@@ -70,17 +67,19 @@ export class Recorder {
     change.result.samples.forEach(({ path }, ensemble) => this.addPath(path, ensemble, step));
   }
 
-  finish(): Omit<Batch, 'current'> {
+  /** The rows since the last call. */
+  take(): Omit<Batch, 'current'> {
+    this.bytes = 0;
     return {
       records: {
-        steps: toTable(STEP_TABLES.steps, this.steps),
-        moves: toTable(STEP_TABLES.moves, this.moves),
-        samples: toTable(STEP_TABLES.samples, this.samples),
-        flux: toTable(STEP_TABLES.flux, this.flux),
+        steps: this.steps.take(),
+        moves: this.moves.take(),
+        samples: this.samples.take(),
+        flux: this.flux.take(),
       },
       stored: {
-        paths: toTable(PATH_TABLES.paths, this.paths),
-        frames: packFrames(this.simulation.engine.layout, this.newPaths),
+        paths: this.paths.take(),
+        frames: joinTables(PATH_TABLES.frames, this.newFrames.splice(0)),
       },
     };
   }
@@ -90,11 +89,13 @@ export class Recorder {
     mdSteps: number,
     flux: Omit<FluxSegment, 'state'> | undefined,
   ): void {
-    this.steps.moves.push(moves);
-    this.steps.mdSteps.push(mdSteps);
+    const row = this.steps.addRow();
+    this.steps.columns.moves[row] = moves;
+    this.steps.columns.mdSteps[row] = mdSteps;
     if (!flux) return;
-    this.flux.exits.push(flux.exits);
-    this.flux.frames.push(flux.frames);
+    this.flux.addRow();
+    this.flux.columns.exits[row] = flux.exits;
+    this.flux.columns.frames[row] = flux.frames;
   }
 
   /** Records the leaves of a change, and returns how many there are. */
@@ -124,37 +125,42 @@ export class Recorder {
     set: SampleSet,
     step: number,
   ): void {
-    const { samples, moves } = this;
     const { network } = this.simulation;
-    moves.mover.push(mover);
-    moves.outcome.push(outcome);
-    moves.samples.push(accepted.length);
+    const move = this.moves.addRow();
+    const moves = this.moves.columns;
+    moves.mover[move] = mover;
+    moves.outcome[move] = outcome;
+    moves.samples[move] = accepted.length;
     for (const { ensemble, replica, path, origin } of accepted) {
       const index = set.indexOf(ensemble);
-      samples.ensemble.push(index);
-      samples.replica.push(replica);
-      samples.length.push(path.length);
-      samples.extreme.push(network.extremeOf(path));
-      samples.endState.push(network.endStateOf(path));
-      samples.oldIndex.push(origin ? origin.oldIndex : -1);
-      samples.newIndex.push(origin ? origin.newIndex : -1);
+      const row = this.samples.addRow();
+      const samples = this.samples.columns;
+      samples.ensemble[row] = index;
+      samples.replica[row] = replica;
+      samples.length[row] = path.length;
+      samples.extreme[row] = network.extremeOf(path);
+      samples.endState[row] = network.endStateOf(path);
+      samples.oldIndex[row] = origin ? origin.oldIndex : -1;
+      samples.newIndex[row] = origin ? origin.newIndex : -1;
       if (this.storage === 'all') this.addPath(path, index, step);
     }
   }
 
   private addPath(path: Path, ensemble: number, step: number): void {
-    const { paths, stored } = this;
-    let firstFrame = stored.firstFrames.get(path);
+    let firstFrame = this.firstFrames.get(path);
     if (firstFrame === undefined) {
-      firstFrame = stored.frames;
-      stored.firstFrames.set(path, firstFrame);
-      stored.frames += path.length;
-      this.newFrames += path.length;
-      this.newPaths.push(path);
+      firstFrame = this.storedFrames;
+      this.firstFrames.set(path, firstFrame);
+      this.storedFrames += path.length;
+      const frames = packFrames(path.layout, [path]);
+      this.newFrames.push(frames);
+      this.bytes += byteSize({ frames });
     }
-    paths.step.push(step);
-    paths.ensemble.push(ensemble);
-    paths.firstFrame.push(firstFrame);
-    paths.length.push(path.length);
+    const row = this.paths.addRow();
+    const paths = this.paths.columns;
+    paths.step[row] = step;
+    paths.ensemble[row] = ensemble;
+    paths.firstFrame[row] = firstFrame;
+    paths.length[row] = path.length;
   }
 }

@@ -3,8 +3,6 @@ import { sum } from '../support/numbers.js';
 import { version } from '../support/version.js';
 import {
   type Batch,
-  type Column,
-  COLUMN_TYPES,
   CURRENT_TABLES,
   type CurrentState,
   FORMAT_VERSION,
@@ -19,7 +17,7 @@ import {
   type Table,
 } from './format.js';
 import type { Hdf5 } from './hdf5.js';
-import { mapValues } from './table-builder.js';
+import { joinTables, mapValues } from './table-builder.js';
 
 /** The first unread row of each table of step records. */
 export interface RowCursor {
@@ -151,11 +149,12 @@ export class RunTables {
     mode: 'append' | 'replace',
   ): void {
     for (const [name, schema] of Object.entries(schemas)) {
-      for (const [column, type] of Object.entries(schema)) {
-        const pieces = parts.map((part) => part[name][column]);
-        const joined: Column = new COLUMN_TYPES[type](sum(pieces.map(({ length }) => length)));
-        pieces.reduce((offset, piece) => (joined.set(piece, offset), offset + piece.length), 0);
-        this.file.write(`${root}/${name}/${column}`, joined, mode);
+      const table = joinTables(
+        schema,
+        parts.map((part) => part[name]),
+      );
+      for (const [column, values] of Object.entries(table)) {
+        this.file.write(`${root}/${name}/${column}`, values, mode);
       }
     }
   }

@@ -1,4 +1,12 @@
-import { type Column, COLUMN_TYPES, type Schema, type Table, type Tables } from './format.js';
+import { sum } from '../support/numbers.js';
+import {
+  type Column,
+  COLUMN_TYPES,
+  type ColumnType,
+  type Schema,
+  type Table,
+  type Tables,
+} from './format.js';
 
 export function mapValues<Key extends string, From, To>(
   record: Readonly<Record<Key, From>>,
@@ -11,11 +19,40 @@ export function mapValues<Key extends string, From, To>(
   >;
 }
 
-/** Collects rows as plain arrays, one for each column. */
-export type Rows<S extends Schema> = Record<keyof S & string, number[]>;
+type Rows<S extends Schema> = Record<keyof S & string, ArrayLike<number>>;
 
-export function emptyRows<S extends Schema>(schema: S): Rows<S> {
-  return mapValues<string, unknown, number[]>(schema, () => []) as Rows<S>;
+const FIRST_CAPACITY = 1024;
+
+/** Collects rows in typed columns, which it reuses from one table to the next. */
+export class TableBuilder<S extends Schema> {
+  /** Write to these at the index that `addRow` gives. It may replace them. */
+  columns: Table<S>;
+  rows = 0;
+  private capacity = FIRST_CAPACITY;
+
+  constructor(private readonly schema: S) {
+    this.columns = mapValues(
+      schema,
+      (type: ColumnType) => new COLUMN_TYPES[type](FIRST_CAPACITY),
+    ) as Table<S>;
+  }
+
+  addRow(): number {
+    if (this.rows === this.capacity) {
+      this.columns = joinTables(this.schema, [this.columns, this.columns]);
+      this.capacity *= 2;
+    }
+    return this.rows++;
+  }
+
+  /** The rows so far, which it then forgets. */
+  take(): Table<S> {
+    const table = mapValues(this.schema, (_, name) =>
+      this.columns[name].slice(0, this.rows),
+    ) as Table<S>;
+    this.rows = 0;
+    return table;
+  }
 }
 
 export function toTable<S extends Schema>(schema: S, rows: Rows<S>): Table<S> {
@@ -23,6 +60,19 @@ export function toTable<S extends Schema>(schema: S, rows: Rows<S>): Table<S> {
     schema,
     (type, name) => new COLUMN_TYPES[type](rows[name]),
   ) as Table<S>;
+}
+
+/** The rows of each table in turn. */
+export function joinTables<S extends Schema>(schema: S, tables: readonly Table<S>[]): Table<S> {
+  return mapValues(schema, (type: ColumnType, name) => {
+    const joined = new COLUMN_TYPES[type](sum(tables.map((table) => table[name].length)));
+    let offset = 0;
+    for (const { [name]: piece } of tables) {
+      joined.set(piece, offset);
+      offset += piece.length;
+    }
+    return joined;
+  }) as Table<S>;
 }
 
 export function byteSize(tables: Tables<Record<string, Schema>>): number {

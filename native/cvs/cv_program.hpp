@@ -29,10 +29,15 @@ class CvProgram {
 
   [[nodiscard]] std::size_t frameSize() const { return frameSize_; }
 
-  /// Fills in the CVs of a frame.
+  /// Whether every CV is a plain coordinate.
+  [[nodiscard]] bool isPlain() const { return results_.empty(); }
+
+  /// Fills in the CVs of a frame. `Plain` promises `isPlain()`, and so leaves out the call of the
+  /// tape.
+  template <bool Plain = false>
   void evaluate(double* frame) {
     for (const Assignment& copy : copies_) frame[copy.to] = frame[copy.from];
-    if (!results_.empty()) runTape(frame);
+    if (!Plain && !isPlain()) runTape(frame);
   }
 
  private:

@@ -41,11 +41,18 @@ class Thermostat {
       : damping_(std::exp(-friction * time)),
         spread_(std::sqrt(-kT * std::expm1(-2 * friction * time))) {}
 
+  /// A velocity becomes damping() times itself, plus this.
+  double impulse(double inverseRootMass, Noise& noise) const {
+    return (spread_ * inverseRootMass) * noise.normal();
+  }
+
+  [[nodiscard]] double damping() const { return damping_; }
+
   template <class Array>
   void operator()(Phase<Array>& phase, Noise& noise) const {
     for (std::size_t i = 0; i < phase.positions.size(); ++i) {
       phase.velocities[i] =
-          damping_ * phase.velocities[i] + (spread_ * phase.inverseRootMasses[i]) * noise.normal();
+          damping_ * phase.velocities[i] + impulse(phase.inverseRootMasses[i], noise);
     }
   }
 
@@ -79,9 +86,16 @@ class Baoab {
   template <class Array, class Forces>
   void step(Phase<Array>& phase, Forces& updateForces, Noise& noise) const {
     kick(phase, halfStep_);
-    drift(phase, halfStep_);
-    thermostat_(phase, noise);
-    drift(phase, halfStep_);
+    // Half a drift, the thermostat and half a drift, multiplied out: the new position then does not
+    // wait for the new velocity, which for one particle is a fifth of the time of a step.
+    const double damping = thermostat_.damping();
+    for (std::size_t i = 0; i < phase.positions.size(); ++i) {
+      const double impulse = thermostat_.impulse(phase.inverseRootMasses[i], noise);
+      const double velocity = phase.velocities[i];
+      phase.positions[i] =
+          (phase.positions[i] + halfStep_ * impulse) + (halfStep_ * (1 + damping)) * velocity;
+      phase.velocities[i] = damping * velocity + impulse;
+    }
     updateForces(phase);
     kick(phase, halfStep_);
   }

@@ -35,6 +35,12 @@ class SortedFields<std::variant<Kinds...>> {
     (addAll(of<Kinds>()), ...);
   }
 
+  /// The only field, if there is just one and it is of this kind.
+  template <class Kind>
+  const Kind* only() {
+    return (of<Kinds>().size() + ...) == 1 && !of<Kind>().empty() ? of<Kind>().data() : nullptr;
+  }
+
  private:
   template <class Kind>
   std::vector<Kind>& of() {
@@ -92,11 +98,22 @@ class CpuPropagator final : public Propagator {
                               {},
                               load<D>(arrays_.inverseMasses.data(), 0),
                               load<D>(arrays_.inverseRootMasses.data(), 0)};
-    const auto updateForces = [&fields = *singleParticle_](Phase<Vec<D>>& now) {
-      now.forces = {};
-      fields.addForces(now.positions, now.forces);
+    const auto forcesFrom = [](auto addForces) {
+      return [addForces](Phase<Vec<D>>& now) {
+        now.forces.fill(-0.0);  // unlike 0, this is an identity that the compiler may leave out
+        addForces(now.positions, now.forces);
+      };
     };
-    return runTrajectory(phase, integrator, updateForces, cvs_, request);
+    // The one field that is a model of a rare event by itself gets a loop without any call. Its
+    // step is so short that saving the registers for one would add a third to it.
+    const auto* well = singleParticle_->template only<DoubleWell>();
+    if (well != nullptr && cvs_.isPlain()) {
+      return runTrajectory<true>(phase, integrator, forcesFrom(*well), cvs_, request);
+    }
+    const auto addAll = [&fields = *singleParticle_](const Vec<D>& position, Vec<D>& force) {
+      fields.addForces(position, force);
+    };
+    return runTrajectory<false>(phase, integrator, forcesFrom(addAll), cvs_, request);
   }
 
   template <class Stepper>
@@ -106,7 +123,7 @@ class CpuPropagator final : public Propagator {
     const auto updateForces = [this](Phase<std::span<double>>& now) {
       forceField_.computeForces(now.positions.data(), now.forces.data());
     };
-    return runTrajectory(phase, integrator, updateForces, cvs_, request);
+    return runTrajectory<false>(phase, integrator, updateForces, cvs_, request);
   }
 
   Dynamics dynamics_;

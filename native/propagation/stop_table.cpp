@@ -1,7 +1,9 @@
 #include "propagation/stop_table.hpp"
 
 #include <algorithm>
+#include <limits>
 
+#include "geometry/wrap.hpp"
 #include "require.hpp"
 
 namespace rarepath {
@@ -24,6 +26,29 @@ StopTable::StopTable(Description description) : table_(std::move(description)) {
   for (const std::uint32_t state : table_.next) {
     require(state < table_.open.size(), "a state in a stop table is out of range");
   }
+}
+
+StopTable::Reading StopTable::read(std::uint32_t state, const double* frame) const {
+  constexpr double infinity = std::numeric_limits<double>::infinity();
+  std::int32_t link = table_.root;
+  Calm calm{link < 0 ? 0 : table_.branches[link].slot, -infinity, infinity};
+  bool oneCvDecides = true;
+  while (link >= 0) {
+    const Branch& branch = table_.branches[link];
+    const double value =
+        branch.period == 0 ? frame[branch.slot] : wrap(frame[branch.slot], branch.period);
+    if (std::isnan(value)) return {notANumber, {}};
+    oneCvDecides = oneCvDecides && branch.slot == calm.slot && branch.period == 0;
+    if (value < branch.threshold) {
+      calm.high = std::min(calm.high, branch.threshold);
+      link = branch.below;
+    } else {
+      calm.low = std::max(calm.low, branch.threshold);
+      link = branch.atOrAbove;
+    }
+  }
+  const std::uint32_t next = table_.next[std::size_t{state} * table_.letters + ~link];
+  return {next, oneCvDecides && next == state ? calm : Calm{}};
 }
 
 }  // namespace rarepath

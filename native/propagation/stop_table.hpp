@@ -3,8 +3,6 @@
 #include <cstdint>
 #include <vector>
 
-#include "geometry/wrap.hpp"
-
 namespace rarepath {
 
 /// An ensemble as lib/ensembles compiles it. A decision diagram turns a frame into a letter, which
@@ -39,23 +37,20 @@ class StopTable {
     return frameSize >= minFrameSize_ && state < table_.open.size();
   }
 
-  /// The state after `frame`, or `notANumber` if a CV that matters is NaN.
-  [[nodiscard]] std::uint32_t read(std::uint32_t state, const double* frame) const {
-    std::int32_t link = table_.root;
-    while (link >= 0) {
-      const Branch& branch = table_.branches[link];
-      double value = frame[branch.slot];
-      if (branch.period != 0) value = wrap(value, branch.period);
-      if (value < branch.threshold) {
-        link = branch.below;
-      } else if (value >= branch.threshold) {
-        link = branch.atOrAbove;
-      } else {
-        return notANumber;
-      }
-    }
-    return table_.next[std::size_t{state} * table_.letters + ~link];
-  }
+  /// The frames that would change nothing: those with low <= frame[slot] < high. Most frames are
+  /// such, and this test is far cheaper than a reading. It is empty where several CVs decide.
+  struct Calm {
+    std::size_t slot = 0;
+    double low = 0;
+    double high = 0;
+  };
+
+  struct Reading {
+    std::uint32_t state = 0;  // or `notANumber`, if a CV that matters is NaN
+    Calm calm;
+  };
+
+  [[nodiscard]] Reading read(std::uint32_t state, const double* frame) const;
 
   [[nodiscard]] bool isOpen(std::uint32_t state) const { return table_.open[state] != 0; }
 

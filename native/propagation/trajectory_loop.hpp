@@ -29,10 +29,11 @@ bool storeFrame(const Phase<Array>& phase, double* frame) {
 
 /// The one loop behind every trajectory. It is compiled for each integrator and source of forces,
 /// all inlined and taken by value, so that one particle is integrated in registers.
-template <std::size_t D, class Array, class Stepper, class Forces>
-[[gnu::flatten]] Propagation runTrajectory(Phase<Array> phase, const Stepper integrator,
-                                           Forces updateForces, CvProgram<D>& cvs,
-                                           const TrajectoryRequest request) {
+template <bool PlainCvs, std::size_t D, class Array, class Stepper, class Forces>
+[[gnu::flatten, gnu::noinline]] Propagation runTrajectory(Phase<Array> phase,
+                                                          const Stepper integrator,
+                                                          Forces updateForces, CvProgram<D>& cvs,
+                                                          const TrajectoryRequest request) {
   const std::size_t frameSize = cvs.frameSize();
   const std::size_t capacity = request.frames.size() / frameSize;
   double* frame = request.frames.data();
@@ -43,24 +44,32 @@ template <std::size_t D, class Array, class Stepper, class Forces>
   updateForces(phase);
 
   Noise noise(request.cursor.noise);
-  std::uint32_t state = request.cursor.state;
-  for (std::size_t count = 1;; ++count, frame += frameSize) {
-    if (!storeFrame(phase, frame)) return {Ending::BlewUp, count};
-    cvs.evaluate(frame);
-    const std::uint32_t next = request.table.read(state, frame);
-    if (next == StopTable::notANumber) return {Ending::BlewUp, count};
-    if (!request.table.isOpen(next)) return {Ending::Stopped, count};
+  StopTable::Reading reading{request.cursor.state, {}};
+  bool finite = storeFrame(phase, frame);
+  cvs.template evaluate<PlainCvs>(frame);
+  for (std::size_t count = 1; finite;) {
+    const std::uint32_t before = reading.state;
+    reading = request.table.read(before, frame);
+    if (reading.state == StopTable::notANumber) break;
+    if (!request.table.isOpen(reading.state)) return {Ending::Stopped, count};
     if (count == capacity) {
-      request.cursor = {noise.state(), state};
+      request.cursor = {noise.state(), before};
       return {Ending::Full, count};
     }
-    state = next;
-    for (std::size_t step = 0; step < request.stepsPerFrame; ++step) {
-      if (__atomic_load_n(&request.cancel, __ATOMIC_RELAXED) != 0)
-        return {Ending::Cancelled, count};
-      integrator.step(phase, updateForces, noise);
-    }
+    const auto [slot, low, high] = reading.calm;
+    do {
+      for (std::size_t step = 0; step < request.stepsPerFrame; ++step) {
+        if (__atomic_load_n(&request.cancel, __ATOMIC_RELAXED) != 0)
+          return {Ending::Cancelled, count};
+        integrator.step(phase, updateForces, noise);
+      }
+      ++count;
+      frame += frameSize;
+      finite = storeFrame(phase, frame);
+      cvs.template evaluate<PlainCvs>(frame);
+    } while (finite && frame[slot] >= low && frame[slot] < high && count < capacity);
   }
+  return {Ending::BlewUp, static_cast<std::size_t>(frame - request.frames.data()) / frameSize + 1};
 }
 
 }  // namespace rarepath

@@ -5,22 +5,33 @@
 namespace rarepath {
 namespace {
 
-/// The start of the tail for which 256 layers of equal area end exactly at the mode.
-constexpr double tailStart = 3.6541528853610088;
-
 double density(double x) { return std::exp(-0.5 * x * x); }
 
-Ziggurat buildZiggurat() {
+/// Stacks layers on a base whose tail begins at `tailStart`. Returns how high the top one reaches.
+double stackLayers(double tailStart, Ziggurat& result) {
   const double tail = std::sqrt(std::numbers::pi / 2) * std::erfc(tailStart / std::numbers::sqrt2);
   const double area = tailStart * density(tailStart) + tail;
-  Ziggurat result{};
   result.edge[0] = area / density(tailStart);
   result.edge[1] = tailStart;
-  for (std::size_t i = 2; i < Ziggurat::layers; ++i) {
-    const double below = result.edge[i - 1];
-    result.edge[i] = std::sqrt(-2 * std::log(area / below + density(below)));
+  result.height[1] = density(tailStart);
+  for (std::size_t i = 2; i <= Ziggurat::layers; ++i) {
+    result.height[i] = result.height[i - 1] + area / result.edge[i - 1];
+    if (result.height[i] > 1) return result.height[i];
+    result.edge[i] = i < Ziggurat::layers ? std::sqrt(-2 * std::log(result.height[i])) : 0;
   }
-  for (std::size_t i = 0; i <= Ziggurat::layers; ++i) result.height[i] = density(result.edge[i]);
+  return result.height.back();
+}
+
+/// Bisects for the base on which the layers end exactly at the mode.
+Ziggurat buildZiggurat() {
+  Ziggurat result{};
+  double low = 3;
+  double high = 5;
+  for (int halvings = 0; halvings < 52; ++halvings) {
+    const double middle = (low + high) / 2;
+    (stackLayers(middle, result) > 1 ? low : high) = middle;
+  }
+  stackLayers(high, result);
   return result;
 }
 
@@ -37,6 +48,7 @@ double Noise::uniform() { return static_cast<double>((bits() >> 11U) + 1) * 0x1p
 double Noise::finishSlowly(Draw draw) {
   for (; !insideCore(draw); draw = drawPoint()) {
     if (draw.layer == 0) {
+      const double tailStart = ziggurat_->edge[1];
       double beyond = 0;
       do {
         beyond = -std::log(uniform()) / tailStart;

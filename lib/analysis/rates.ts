@@ -82,12 +82,12 @@ export function analyseRuns(legend: Legend, runs: readonly TalliedRun[]): RunRes
     states,
     plus,
     frameTime,
-    interfaces: { cv, boundary, values },
+    interfaces: { cv, first, later },
   } = legend;
   const all = runs.flatMap(({ tallies }) => tallies);
   const tallies = all.filter(({ steps }) => steps > 0);
   const at = new Components(plus.length, states.length);
-  const flux: Ratio = [at.exits, at.frames];
+  const flux: Ratio = [at.crossings, at.frames];
   const onward = plus.map((_, k): Ratio => [at.passed(k), at.reached(k)]);
   const toState = (state: number): Ratio => [at.ended(state), at.reached(plus.length - 1)];
   const targets = [...states.keys()].filter((state) => state !== legend.from);
@@ -114,7 +114,7 @@ export function analyseRuns(legend: Legend, runs: readonly TalliedRun[]): RunRes
       }),
     };
   });
-  const interfaces = [boundary, ...values].map((position, k) => ({
+  const interfaces = [first, ...later].map((position, k) => ({
     ensemble: legend.ensembles[plus[k]],
     cv,
     position,

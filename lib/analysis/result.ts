@@ -9,7 +9,7 @@ export interface Estimate {
 export interface Rate extends Estimate {
   readonly from: string;
   readonly to: string;
-  /** The probability that an exit from the first state leads to the second. */
+  /** The probability that a path through the first interface ends in `to`. */
   readonly crossingProbability: Estimate;
   /** For a rate that is not observed: a rough bound at 95% confidence. */
   readonly upperBound?: number;
@@ -37,7 +37,7 @@ export interface RunResult {
   /** Rates and fluxes are per this unit of time. */
   readonly timeUnit: string;
   readonly rates: readonly Rate[];
-  /** Exits from the state, per time during which it was the last one visited. */
+  /** Paths out through the first interface, per time during which the state was the last visited. */
   readonly fluxes: readonly (Estimate & { readonly from: string })[];
   readonly interfaces: readonly InterfaceResult[];
   /** Whether the run is long enough for its errors to be trusted. */

@@ -1,16 +1,16 @@
-import { interfacesCrossed } from '../networks/interfaces.js';
+import { laterCrossed } from '../networks/interfaces.js';
 import { BlockSums } from '../statistics/block-sums.js';
 import type { Legend, RunContents, StepRecords } from '../storage/format.js';
 import type { RunFile } from '../storage/run-file.js';
 
 /** Where each quantity stands in the vector that one step adds to the sums. */
 export class Components {
-  /** Exits from the state, and the frames in which they happened: their ratio is the flux. */
-  readonly exits = 0;
+  /** Effective crossings of the first interface, and the frames in which they happened: their ratio is the flux. */
+  readonly crossings = 0;
   readonly frames = 1;
   readonly width: number;
 
-  /** `levels` is the number of interfaces, with the boundary of the state. */
+  /** `levels` is the number of interfaces. */
   constructor(
     readonly levels: number,
     states: number,
@@ -80,7 +80,7 @@ export class Tally {
 
   add({ steps, moves, samples, flux }: StepRecords): void {
     const { vector, components, lengths } = this;
-    const { minus, plus, outcomes } = this.legend;
+    const { minus, plus, outcomes, hasFluxRun } = this.legend;
     for (let step = 0, move = 0, sample = 0; step < steps.moves.length; step++) {
       this.mdSteps += steps.mdSteps[step];
       for (const lastMove = move + steps.moves[step]; move < lastMove; move++) {
@@ -89,11 +89,14 @@ export class Tally {
           this.addSample(samples, sample);
         }
       }
-      // A stay in the state and an excursion, less the end frames that each shares with the other,
-      // are the time from one exit to the next.
-      vector[components.exits] = minus === null ? flux.exits[step] : 1;
-      vector[components.frames] =
-        minus === null ? flux.frames[step] : lengths[minus] + lengths[plus[0]] - 4;
+      if (hasFluxRun || minus === null) {
+        vector[components.crossings] = flux.crossings[step];
+        vector[components.frames] = flux.frames[step];
+      } else {
+        // A stay in the state and an excursion, less their end frames, last from one exit to the next.
+        vector[components.crossings] = 1;
+        vector[components.frames] = lengths[minus] + lengths[plus[0]] - 4;
+      }
       if (this.hasFirstPaths) this.sums.add(vector);
       this.hasFirstPaths = true;
     }
@@ -119,9 +122,7 @@ export class Tally {
     if (rank < 0) return;
 
     const reactive = endState !== this.legend.from;
-    const level = reactive
-      ? this.components.levels
-      : interfacesCrossed(this.legend.interfaces, extreme);
+    const level = reactive ? this.components.levels : laterCrossed(this.legend.interfaces, extreme);
     if (!reactive) {
       this.turnedBack[level].count++;
       this.turnedBack[level].extremes += extreme;

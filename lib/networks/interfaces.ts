@@ -7,18 +7,17 @@ export interface InterfacesDescription {
   values: number[];
 }
 
-/**
- * Interfaces as the sampling uses them. The first is always the boundary of the state, whatever its
- * shape: the flux through it is then exactly the number of exits, with no recrossing to discount.
- */
+/** Interfaces as the sampling uses them. */
 export interface InterfaceSet {
   readonly cv: string;
   /** A rising interface is crossed by `value >= interface`, a falling one by `value < interface`. */
   readonly rising: boolean;
-  /** Where the state ends on this CV, if it is a plain one-sided range of it. */
-  readonly boundary: number | null;
-  /** The interfaces beyond the boundary. */
-  readonly values: readonly number[];
+  /** Whether the first interface is the boundary of the state, which every exit crosses. */
+  readonly startsAtBoundary: boolean;
+  /** Null for the boundary of a state that is not a one-sided range of this CV. */
+  readonly first: number | null;
+  /** The interfaces after the first. */
+  readonly later: readonly number[];
 }
 
 function rangeOn(cv: string, { description }: Volume): RangeDescription | undefined {
@@ -48,10 +47,12 @@ function isRising({ cv, values }: InterfacesDescription, state: Volume, others: 
   );
 }
 
+/** With `fromBoundary`, the boundary of the state is put first if it is not there already. */
 export function resolveInterfaces(
   description: InterfacesDescription,
   state: Volume,
   others: Volume[],
+  fromBoundary: boolean,
 ): InterfaceSet {
   const { cv, values } = description;
   const rising = isRising(description, state, others);
@@ -79,16 +80,26 @@ export function resolveInterfaces(
     );
   }
   const boundary = far === undefined ? (near ?? null) : null;
-  return { cv, rising, boundary, values: values.filter((value) => value !== boundary) };
+  if (fromBoundary && values[0] !== boundary) {
+    return { cv, rising, startsAtBoundary: true, first: boundary, later: values };
+  }
+  return {
+    cv,
+    rising,
+    startsAtBoundary: values[0] === boundary,
+    first: values[0],
+    later: values.slice(1),
+  };
 }
 
-/** How many of the interfaces beyond the boundary a path crosses whose CV gets as far as `extreme`. */
-export function interfacesCrossed({ rising, values }: InterfaceSet, extreme: number): number {
+export function crosses({ rising }: InterfaceSet, extreme: number, position: number): boolean {
+  return rising ? extreme >= position : extreme < position;
+}
+
+/** How many of the later interfaces a path crosses whose CV gets as far as `extreme`. */
+export function laterCrossed(interfaces: InterfaceSet, extreme: number): number {
+  const { later } = interfaces;
   let crossed = 0;
-  while (
-    crossed < values.length &&
-    (rising ? extreme >= values[crossed] : extreme < values[crossed])
-  )
-    crossed++;
+  while (crossed < later.length && crosses(interfaces, extreme, later[crossed])) crossed++;
   return crossed;
 }

@@ -14,7 +14,7 @@ import { InputError, RarepathError } from '../support/errors.js';
 import { brief } from '../support/numbers.js';
 import { intervalsOf } from '../volumes/condition.js';
 import { anyOf, Volume } from '../volumes/volume.js';
-import type { InterfaceSet } from './interfaces.js';
+import { crosses, type InterfaceSet } from './interfaces.js';
 
 /** Refuses states that are empty, or that overlap on the very same CVs. Others are watched in the run. */
 export function checkStates(states: ReadonlyMap<string, Volume>): void {
@@ -49,10 +49,12 @@ export class TisNetwork {
   /** [0-]: the stays in the state, each with the frame before it and the frame after. */
   readonly minus: Ensemble;
   /**
-   * [0+], [1+] ...: the paths from the state to any state that cross the boundary, and then each
-   * interface. A path to another state counts as crossing all of them, wherever that state lies.
+   * [0+], [1+] ...: the paths from the state to any state that cross each interface
+   * in turn. A path to another state counts as crossing all of them, wherever that state lies.
    */
   readonly plus: readonly Ensemble[];
+  /** @internal All paths from the state to any state. In RETIS this is [0+]. */
+  readonly excursions: Ensemble;
   /** @internal */
   readonly interfaces: InterfaceSet;
   private readonly volumes: readonly Volume[];
@@ -77,12 +79,23 @@ export class TisNetwork {
       frameIn(state),
       union(sequence(allOut(anyState), frameIn(anyState)), frameIn(targets)),
     );
-    const { cv, rising, values } = interfaces;
-    const crossing = values.map((value) => {
+    const { cv, rising, startsAtBoundary, first, later } = interfaces;
+    this.plus = [startsAtBoundary ? null : first, ...later].map((value, i) => {
+      if (value === null) return excursion.named('[0+]');
       const beyond = new Volume(rising ? { cv, min: value } : { cv, max: value });
-      return intersection(excursion, partIn(beyond.or(targets)));
+      return intersection(excursion, partIn(beyond.or(targets))).named(`[${i}+]`);
     });
-    this.plus = [excursion, ...crossing].map((ensemble, i) => ensemble.named(`[${i}+]`));
+    this.excursions = startsAtBoundary ? this.plus[0] : excursion;
+  }
+
+  /** @internal Whether these frames of an excursion show that it crosses the first interface. */
+  crossesFirst(frames: Path): boolean {
+    const { interfaces } = this;
+    if (interfaces.startsAtBoundary || interfaces.first === null) return true;
+    return (
+      crosses(interfaces, this.extremeOf(frames), interfaces.first) ||
+      this.targets.contains(frames, -1)
+    );
   }
 
   /** @internal The furthest value that the CV of the interfaces takes along a path. */

@@ -29,7 +29,7 @@ export function saveState(state: ChainState, { engine }: Simulation): CurrentSta
     frames: { positions, velocities },
     flux: toTable(CURRENT_TABLES.flux, {
       framesPerStep: flux ? [flux.framesPerStep] : [],
-      counting: flux ? [Number(flux.counting)] : [],
+      phase: flux ? [flux.phase] : [],
     }),
   };
 }
@@ -53,10 +53,10 @@ export function restoreState(
     return {
       set: SampleSet.of(samples),
       flux:
-        flux.counting.length > 0
+        flux.phase.length > 0
           ? {
               frame: all.slice(-1),
-              counting: flux.counting[0] === 1,
+              phase: flux.phase[0],
               framesPerStep: flux.framesPerStep[0],
             }
           : undefined,

@@ -7,7 +7,7 @@ import { sum } from '../support/numbers.js';
 import { type ChainState, pathsOf, restoreState, saveState } from './chain-state.js';
 import { codeIn, type SamplingSetup } from './descriptions.js';
 import { findFirstPaths, type Search } from './first-paths.js';
-import { FluxRun } from './flux-run.js';
+import { FluxPhase, FluxRun } from './flux-run.js';
 import { Recorder } from './recorder.js';
 import { buildSimulation, type Simulation } from './simulation.js';
 
@@ -85,17 +85,21 @@ class Chain {
   private continueSearch(): boolean {
     const { done, value: set } = this.search.next();
     if (!done) return false;
-    const { setup, engine } = this.simulation;
+    const { setup, engine, legend, network } = this.simulation;
     this.recorder.recordFirstPaths(set, engine.mdSteps);
     this.state = { set, flux: undefined };
-    if (setup.sampling.method === 'tis') {
+    if (legend.hasFluxRun) {
       // By default the flux run costs about as much as one more ensemble.
       const meanLength = sum(set.samples.map(({ path }) => path.length)) / set.samples.length;
       const framesPerStep =
         setup.sampling.fluxFrames ?? Math.max(MIN_FLUX_FRAMES, Math.round(meanLength / 2));
       this.state = {
         set,
-        flux: { frame: set.samples[0].path.slice(0, 1), counting: true, framesPerStep },
+        flux: {
+          frame: set.get(network.plus[0]).path.slice(0, 1),
+          phase: FluxPhase.armed,
+          framesPerStep,
+        },
       };
     }
     return true;

@@ -32,7 +32,8 @@ export type SamplingDescription = {
   interfaces: Record<string, InterfacesDescription>;
   ensembles: Record<string, CodeReference<EnsembleFunction>>;
   scheme?: CodeReference<SchemeFunction>;
-} & (({ method: 'retis' } & RetisOptions) | ({ method: 'tis'; fluxFrames?: number } & TisOptions));
+  fluxFrames?: number;
+} & (({ method: 'retis' } & RetisOptions) | ({ method: 'tis' } & TisOptions));
 
 /** A number keeps the current paths at every so many steps. */
 export type PathStorage = 'none' | 'thinned' | 'all' | number;
@@ -51,6 +52,14 @@ export interface SamplingSetup extends DynamicsSetup {
   states: Record<string, VolumeDescription>;
   sampling: SamplingDescription;
   storage: { paths: PathStorage; checkpointEvery: number };
+}
+
+/**
+ * Whether the flux comes from plain dynamics. Deterministic dynamics needs that in RETIS too: it can
+ * have trajectories that never leave the state, whose time the paths of [0-] cannot show.
+ */
+export function hasFluxRun({ sampling, engine }: SamplingSetup): boolean {
+  return sampling.method === 'tis' || engine.integrator === 'velocity-verlet';
 }
 
 /** Every place in a setup that refers to a user's code. */

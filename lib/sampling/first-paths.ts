@@ -19,8 +19,10 @@ export type Search<T> = Generator<undefined, T, undefined>;
 const PATIENCE = 1000;
 /** The same for the first exit, whose tries may each take the longest path. */
 const EXIT_TRIES = 100;
+const EXITS_COMPARED = 20;
 /** Ordinary shots at each interface. They relax what forcing the path upward has strained. */
 const RELAXING_SHOTS = 30;
+const DEAD_END_SHOTS = 100;
 /** The frames of one try to get from a structure outside the state into it. */
 const DESCENT_FRAMES = 200;
 
@@ -45,16 +47,13 @@ class FirstPaths {
   }
 
   *search(): Search<SampleSet> {
-    const { minus, plus } = this.network;
-    const [stay, excursion] = yield* this.findExit(yield* this.enterState());
-    const found = new Map([
-      [minus, stay],
-      [plus[0], excursion],
-    ]);
-    let path = excursion;
-    for (let i = 1; i < plus.length; i++) {
-      path = yield* this.climb(path, plus[i - 1], plus[i]);
-      found.set(plus[i], path);
+    const { minus, plus, excursions } = this.network;
+    const [stay, excursion] = yield* this.findBestExit(yield* this.enterState());
+    const found = new Map([[minus, stay]]);
+    let [path, home] = [excursion, excursions];
+    for (const ensemble of plus) {
+      if (ensemble !== home) path = yield* this.climb(path, home, ensemble);
+      found.set((home = ensemble), path);
     }
     const samples = [];
     for (const ensemble of this.simulation.ensembles) {
@@ -95,7 +94,20 @@ class FirstPaths {
     );
   }
 
-  /** Paths of [0-] and [0+], by plain dynamics on both sides of an exit from the state. */
+  /** A state may have exits that lead nowhere near the interfaces, and shooting may never get round. */
+  private *findBestExit(inside: Snapshot): Search<[Path, Path]> {
+    let best = yield* this.findExit(inside);
+    const { first, startsAtBoundary } = this.network.interfaces;
+    const exits = startsAtBoundary && first !== null ? 1 : EXITS_COMPARED;
+    for (let i = 1, stay = best[0]; i < exits; i++) {
+      const found = yield* this.findExit(stay.snapshot(this.peakOf(stay)));
+      if (this.heightOf(found[1]) > this.heightOf(best[1])) best = found;
+      [stay] = found;
+    }
+    return best;
+  }
+
+  /** A stay in the state and the excursion after it, by plain dynamics on both sides of an exit from the state. */
   private *findExit(inside: Snapshot): Search<[Path, Path]> {
     const { engine, network, random } = this;
     const stop = allIn(network.state).stopForward();
@@ -117,7 +129,7 @@ class FirstPaths {
         random,
       });
       const after = engine.propagate(first.snapshot(0), {
-        stop: network.plus[0].stopForward(last),
+        stop: network.excursions.stopForward(last),
         maxFrames,
         random,
       });
@@ -143,21 +155,24 @@ class FirstPaths {
     const shooting = new TwoWayShooting(home);
     let sample = { ensemble: home, path: start, replica: 0 };
     let record = this.heightOf(start);
-    for (
-      let shots = 0, lastGain = 0;
-      shots - lastGain < PATIENCE && shots < 20 * PATIENCE;
-      shots++
-    ) {
+    let [relaxUntil, lastGain, lastRecord] = [RELAXING_SHOTS, 0, 0];
+    for (let shots = 0; shots - lastRecord < PATIENCE && shots < 20 * PATIENCE; shots++) {
       const member = goal.split(sample.path).at(0);
       if (member && shots >= RELAXING_SHOTS / 3) return member;
       yield;
-      // Ordinary shots stay in the mix, to get a path out of a dead end.
-      const forced = !member && shots >= RELAXING_SHOTS && shots % 4 > 0 && sample.path.length > 2;
-      const path = forced
-        ? this.shootFromPeak(shooting, sample)
-        : shooting.move(SampleSet.of([sample]), this.context).result.get(home).path;
-      if (!member || goal.split(path).length > 0) sample = { ...sample, path };
-      if (this.heightOf(path) > record) [record, lastGain] = [this.heightOf(path), shots];
+      // Ordinary shooting for a while gets a path out of a dead end.
+      if (shots - lastGain > DEAD_END_SHOTS)
+        [relaxUntil, lastGain] = [shots + RELAXING_SHOTS, shots];
+      const isFree = shots < relaxUntil || sample.path.length < 3;
+      const path =
+        isFree || shots % 4 === 0
+          ? shooting.move(SampleSet.of([sample]), this.context).result.get(home).path
+          : this.shootFromPeak(shooting, sample);
+      const gain = this.heightOf(path) - this.heightOf(sample.path);
+      const fits = goal.split(path).length > 0;
+      if (fits || (!member && (isFree || gain >= 0))) sample = { ...sample, path };
+      if (gain > 0) lastGain = shots;
+      if (this.heightOf(path) > record) [record, lastRecord] = [this.heightOf(path), shots];
     }
     throw new RarepathError(
       `no first path for ${goal.name}: paths get no further than ${this.describe(record)}; ${goal.explain(sample.path) ?? ''}. Check that the system has the energy to get there, and engine.maxFrames.`,
@@ -169,11 +184,9 @@ class FirstPaths {
     sample: { ensemble: Ensemble; path: Path; replica: number },
   ): Path {
     const { path, ensemble } = sample;
-    const interior = this.heightsAlong(path.slice(1, -1));
-    const peak = 1 + interior.indexOf(interior.reduce((a, b) => Math.max(a, b)));
-    const proposal = shooting.shootFrom(sample, Math.max(1, peak), this.context, -Infinity);
+    const proposal = shooting.shootFrom(sample, this.peakOf(path), this.context, -Infinity);
     const trial = typeof proposal === 'string' ? path : proposal.trials[0].path;
-    return ensemble.contains(trial) && this.heightOf(trial) >= this.heightOf(path) ? trial : path;
+    return ensemble.contains(trial) ? trial : path;
   }
 
   /** A user's ensemble takes a piece of a path that is there, or else of one that gets further. */
@@ -189,6 +202,12 @@ class FirstPaths {
 
   private heightsAlong(path: Path): Float64Array {
     return path.values(this.network.interfaces.cv).map((value) => this.sign * value);
+  }
+
+  /** The index of the interior frame that is furthest out. */
+  private peakOf(path: Path): number {
+    const interior = this.heightsAlong(path.slice(1, -1));
+    return 1 + Math.max(0, interior.indexOf(interior.reduce((a, b) => Math.max(a, b))));
   }
 
   private heightOf(path: Path): number {

@@ -7,23 +7,26 @@ import type { Path } from '../paths/path.js';
 import type { Random } from '../random/random.js';
 import { RarepathError } from '../support/errors.js';
 
+/** Since the last visit to the state, the dynamics has crossed nothing, the first interface, or into another state. */
+export const FluxPhase = { armed: 0, crossed: 1, away: 2 } as const;
+
 export interface FluxState {
   /** The current frame, as a path of one. */
   readonly frame: Path;
-  /** False from a visit to another state until the return. */
-  readonly counting: boolean;
+  readonly phase: number;
   readonly framesPerStep: number;
 }
 
 export interface FluxSegment {
   readonly state: FluxState;
-  readonly exits: number;
+  /** Of the first interface: only the first after each visit to the state counts. */
+  readonly crossings: number;
   /** The frames for which the state was the last one visited. */
   readonly frames: number;
 }
 
 /**
- * The plain dynamics from which TIS gets its flux. At another state it turns around, by going back one
+ * The plain dynamics that gives a flux. At another state it turns around, by going back one
  * frame and negating the velocities. That keeps the equilibrium outside the other states, and brings
  * it home without a second rare event.
  */
@@ -39,19 +42,18 @@ export class FluxRun {
     this.untilAnyState = allOut(network.state.or(network.targets)).stopForward();
   }
 
-  advance(
-    { frame: first, counting: wasCounting, framesPerStep }: FluxState,
-    random: Random,
-  ): FluxSegment {
-    const { state, targets } = this.network;
-    let frame = this.engine.deterministic ? this.redrawn(first, random) : first;
-    let counting = wasCounting;
-    let [exits, frames] = [0, 0];
+  advance(start: FluxState, random: Random): FluxSegment {
+    const { engine, network } = this;
+    const { framesPerStep } = start;
+    let frame = engine.deterministic ? this.redrawn(start.frame, random) : start.frame;
+    let { phase } = start;
+    let crossings = 0;
+    let frames = 0;
     for (let left = framesPerStep; left > 0;) {
-      const inside = state.contains(frame, 0);
-      counting ||= inside;
+      const inside = network.state.contains(frame, 0);
+      if (inside) phase = FluxPhase.armed;
       const stop = inside ? this.untilExit : this.untilAnyState;
-      const { path, ending } = this.engine.propagate(frame.snapshot(0), {
+      const { path, ending } = engine.propagate(frame.snapshot(0), {
         stop,
         maxFrames: left + 1,
         random,
@@ -60,20 +62,28 @@ export class FluxRun {
         throw new RarepathError('the dynamics blew up in the flux run. Lower engine.timestep.');
       }
       left -= path.length - 1;
-      if (counting) frames += path.length - 1;
-      if (inside && ending === 'stopped') exits++;
+      if (phase !== FluxPhase.away) frames += path.length - 1;
+      const isExcursion = !inside || ending === 'stopped';
+      if (
+        phase === FluxPhase.armed &&
+        isExcursion &&
+        network.crossesFirst(inside ? path.slice(-2) : path)
+      ) {
+        crossings++;
+        phase = FluxPhase.crossed;
+      }
       frame = path.slice(-1);
-      if (!targets.contains(frame, 0)) continue;
-      counting = false;
+      if (!network.targets.contains(frame, 0)) continue;
+      phase = FluxPhase.away;
       frame = this.turnedAround(path.slice(-2, -1));
     }
-    return { state: { frame, counting, framesPerStep }, exits, frames };
+    return { state: { frame, phase, framesPerStep }, crossings, frames };
   }
 
   private turnedAround(frame: Path): Path {
     if (!this.network.targets.contains(frame.reversed(), 0)) return frame.reversed();
     throw new RarepathError(
-      'the flux run of TIS needs states that do not depend on the direction of time',
+      'the flux run needs states that do not depend on the direction of time',
     );
   }
 

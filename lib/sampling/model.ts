@@ -11,7 +11,7 @@ import { loadCode } from '../support/user-code.js';
 import { System } from '../system/system.js';
 import { UnitSystem } from '../units/unit-system.js';
 import { Volume } from '../volumes/volume.js';
-import type { DynamicsSetup, SamplingSetup } from './descriptions.js';
+import { type DynamicsSetup, hasFluxRun, type SamplingSetup } from './descriptions.js';
 
 export function buildSystemAndCvs(setup: DynamicsSetup): { system: System; cvs: CvProgram } {
   const system = within(['system'], () => new System(setup.system));
@@ -62,13 +62,18 @@ export function buildNetwork(setup: SamplingSetup): TisNetwork {
     if (!state)
       throw new InputError([], `no state named "${from}". ${suggest(from, states.keys())}`);
     const others = [...states.values()].filter((other) => other !== state);
-    return new TisNetwork(states, from, resolveInterfaces(interfaces[from], state, others));
+    return new TisNetwork(
+      states,
+      from,
+      resolveInterfaces(interfaces[from], state, others, method === 'retis'),
+    );
   });
   checkSampling(setup, network);
   return network;
 }
 
-function checkSampling({ engine, sampling }: SamplingSetup, network: TisNetwork): void {
+function checkSampling(setup: SamplingSetup, network: TisNetwork): void {
+  const { engine, sampling } = setup;
   const { shooting, relativeShootingFrequencies: weights } = sampling;
   if (engine.temperature === undefined && engine.totalEnergy === undefined) {
     throw new InputError(
@@ -85,6 +90,12 @@ function checkSampling({ engine, sampling }: SamplingSetup, network: TisNetwork)
   ) {
     const what = shooting.type === 'one-way' ? 'one-way shooting' : 'brownian dynamics';
     throw new InputError(['sampling', 'shooting', 'kick'], `${what} has no change of velocities`);
+  }
+  if (sampling.fluxFrames !== undefined && !hasFluxRun(setup)) {
+    throw new InputError(
+      ['sampling', 'fluxFrames'],
+      'with stochastic dynamics, RETIS gets its flux from [0-] and [0+]',
+    );
   }
   if (!weights) return;
   const names = [...(sampling.method === 'retis' ? [network.minus] : []), ...network.plus].map(

@@ -52,7 +52,7 @@ export class Recorder {
     this.endStep(
       1,
       mdSteps,
-      this.simulation.legend.method === 'tis' ? { exits: 0, frames: 0 } : undefined,
+      this.simulation.legend.hasFluxRun ? { crossings: 0, frames: 0 } : undefined,
     );
   }
 
@@ -94,7 +94,7 @@ export class Recorder {
     this.steps.columns.mdSteps[row] = mdSteps;
     if (!flux) return;
     this.flux.addRow();
-    this.flux.columns.exits[row] = flux.exits;
+    this.flux.columns.crossings[row] = flux.crossings;
     this.flux.columns.frames[row] = flux.frames;
   }
 

@@ -8,7 +8,7 @@ import type { Legend } from '../storage/format.js';
 import { formatPlace, messageOf, type Place, RarepathError } from '../support/errors.js';
 import { type CodeReference, loadCode } from '../support/user-code.js';
 import { UnitSystem } from '../units/unit-system.js';
-import type { SamplingSetup } from './descriptions.js';
+import { hasFluxRun, type SamplingSetup } from './descriptions.js';
 import { buildEngine, buildNetwork } from './model.js';
 
 /** Movers are numbered in 16 bits in the run file. */
@@ -103,6 +103,7 @@ export async function buildSimulation(
     ensembles: ensembles.map(({ name }) => name),
     minus: minus.length > 0 ? 0 : null,
     plus: network.plus.map((ensemble) => ensembles.indexOf(ensemble)),
+    hasFluxRun: hasFluxRun(setup),
     movers: ['first paths', ...leaves.map(({ name }) => name)],
     outcomes: ['accepted', ...REJECTIONS],
   };

@@ -102,10 +102,11 @@ const volume: z.ZodType<VolumeOf<number | Pending>, VolumeOf<number | string>> =
     or: list(volume, 1).optional(),
     not: volume.optional(),
   }).refine((given) => {
-    const operators = ['and', 'or', 'not'].filter((key) => key in given);
-    return 'cv' in given
-      ? operators.length === 0
-      : operators.length === 1 && Object.keys(given).length === 1;
+    const keys = Object.entries<unknown>(given).flatMap(([key, value]) =>
+      value === undefined ? [] : key,
+    );
+    const operators = keys.filter((key) => ['and', 'or', 'not'].includes(key)).length;
+    return given.cv === undefined ? operators === 1 && keys.length === 1 : operators === 0;
   }, 'give "cv" with "min" or "max", or else just one of "and", "or" and "not"'),
 ) as z.ZodType<VolumeOf<number | Pending>, VolumeOf<number | string>>;
 
@@ -141,6 +142,7 @@ const tisShape = {
   nullMoves: flag
     .default(true)
     .describe('Record a null move in each ensemble that a cycle leaves out.'),
+  fluxFrames: whole(1).optional().describe('Frames of plain dynamics for the flux, in each step.'),
   ensembles: named(code<EnsembleFunction>())
     .default({})
     .describe('Your own, sampled beside those of the rate.'),
@@ -163,14 +165,11 @@ const sampling = oneOf('method', [
   mapping({
     method: z.literal('tis'),
     ...tisShape,
-    fluxFrames: whole(1)
-      .optional()
-      .describe('Frames of plain dynamics for the flux, in each step.'),
   }),
 ]);
 
 const pathStorage = z.union(
-  [text.pipe(choice(['thinned', 'all', 'none'])), whole(1)],
+  [whole(1), choice(['thinned', 'all', 'none'])],
   expecting('thinned, all, none, or a number of steps'),
 );
 

@@ -31,7 +31,6 @@ const typePair = z.tuple([whole(0), whole(0)], expecting('a pair of types, like 
 export const unitsSchema = z
   .union(
     [
-      text.pipe(choice(UNIT_SYSTEM_NAMES)),
       mapping({
         length: text,
         energy: text,
@@ -39,10 +38,11 @@ export const unitsSchema = z
         temperature: text.optional(),
         charge: text.optional(),
       }),
+      choice(UNIT_SYSTEM_NAMES),
     ],
     expecting(`one of ${UNIT_SYSTEM_NAMES.join(', ')}, or a mapping with length, energy and mass`),
   )
-  .meta({ description: 'The units of every bare number.', examples: UNIT_SYSTEM_NAMES });
+  .describe('The units of every bare number.');
 
 const field = {
   atoms: list(whole(0), 1).optional().describe('The particles that it acts on; all unless given.'),

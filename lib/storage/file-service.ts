@@ -16,6 +16,7 @@ import { byteSize } from './table-builder.js';
 
 /** h5wasm is slow at small appends, so batches wait until a chain has this many bytes. */
 const APPEND_BYTES = 2 * 2 ** 20;
+const TRIES_PER_THREAD = 100;
 
 interface OpenFile {
   readonly bytes: JournaledFile;
@@ -61,11 +62,12 @@ export class FileService {
     return this.reading(({ tables, bytes }) => tables.contents(bytes.id));
   }
 
+  /** Up to `count` steps: fewer if checkpoints follow each other too fast for so many. */
   readSteps(id: string, chain: number, from: RowCursor, count: number): Answer<StepRecords> {
-    return this.reading(({ tables, bytes }) => {
+    return this.reading(({ tables, bytes }, failures) => {
       if (bytes.id !== id)
         throw new RarepathError(`${this.path} was overwritten while it was read`);
-      return tables.readSteps(chain, from, count);
+      return tables.readSteps(chain, from, Math.ceil(count / Math.min(2 ** failures, 64)));
     });
   }
 
@@ -130,15 +132,22 @@ export class FileService {
     return (this.file ??= this.open());
   }
 
-  private reading<T>(read: (file: OpenFile) => T): Answer<T> {
-    try {
-      return read(this.opened());
-    } catch (error) {
-      if (error instanceof Overtaken) return 'overtaken';
-      if (error instanceof RarepathError) throw error;
-      if (codeOf(error)) throw new RarepathError(`cannot open ${this.path}: ${causeOf(error)}`);
-      throw new RarepathError(`${this.path} is damaged: ${innermost(error)}`);
+  /** Takes no lock, so that it never holds up a run: it reads, and then checks that nothing moved. */
+  private reading<T>(read: (file: OpenFile, failures: number) => T): Answer<T> {
+    for (let failures = 0; failures < TRIES_PER_THREAD; failures++) {
+      try {
+        const file = this.opened();
+        const answer = read(file, failures);
+        if (!file.bytes.isOvertaken()) return answer;
+      } catch (error) {
+        if (error instanceof Overtaken) continue;
+        if (this.bytes?.isOvertaken()) break;
+        if (error instanceof RarepathError) throw error;
+        if (codeOf(error)) throw new RarepathError(`cannot open ${this.path}: ${causeOf(error)}`);
+        throw new RarepathError(`${this.path} is damaged: ${innermost(error)}`);
+      }
     }
+    return 'overtaken';
   }
 
   /** After one failure nothing more is written, so that the last checkpoint stays as it is. */

@@ -34,8 +34,8 @@ export const STEP_TABLES = {
     oldIndex: 'i32',
     newIndex: 'i32',
   },
-  /** For TIS, one row for each row of `steps`. */
-  flux: { exits: 'u32', frames: 'u32' },
+  /** With a flux run, one row for each row of `steps`. */
+  flux: { crossings: 'u32', frames: 'u32' },
 } as const;
 
 export const PATH_TABLES = {
@@ -46,9 +46,9 @@ export const PATH_TABLES = {
 /** The tables that each checkpoint replaces. */
 export const CURRENT_TABLES = {
   paths: { replica: 'u16', length: 'u32' },
-  /** The frames of the paths, in the order of the ensembles; for TIS, then that of the flux run. */
+  /** The frames of the paths, in the order of the ensembles; then that of any flux run. */
   frames: { positions: 'f64', velocities: 'f64' },
-  flux: { framesPerStep: 'u32', counting: 'u8' },
+  flux: { framesPerStep: 'u32', phase: 'u8' },
 } as const;
 
 export type Tables<Schemas extends Record<string, Schema>> = {
@@ -83,6 +83,8 @@ export interface Legend {
   /** The indices of [0-], which TIS lacks, and of [0+], [1+] ... */
   readonly minus: number | null;
   readonly plus: readonly number[];
+  /** Whether the flux comes from plain dynamics, and not from the lengths in [0-] and [0+]. */
+  readonly hasFluxRun: boolean;
   /** Mover 0 stands for the search for first paths. */
   readonly movers: readonly string[];
   /** Outcome 0 is acceptance. */

@@ -58,7 +58,6 @@ export class JournaledFile {
       const from = Math.max(0, position - start);
       if (page && from < page.length) page.copy(target, start + from - position, from);
     }
-    if (this.isOvertaken()) throw new Overtaken();
     return length;
   }
 
@@ -101,6 +100,7 @@ export class JournaledFile {
     fs.ftruncateSync(this.descriptor, STAMP_SIZE + this.committedSize);
   }
 
+  /** If so, what a reader has read since it last asked may mix two commits. */
   isOvertaken(): boolean {
     return this.access === 'read' && !this.readStamp().equals(this.stampFor(this.sequence));
   }
@@ -148,6 +148,7 @@ export class JournaledFile {
       if (this.access === 'write') this.putPagesInPlace();
     }
     const end = this.endOfHdf5();
+    if (this.isOvertaken()) throw new Overtaken();
     if (end > this.size) throw new RarepathError(`${this.path} is cut short. Was it copied whole?`);
     this.size = this.committedSize = end;
     if (this.access === 'write') this.abandon();

@@ -13,7 +13,7 @@ import type { Access } from './journaled-file.js';
 
 /** The steps in one read times the number of ensembles: it bounds memory, and each turn's work. */
 const CELLS_PER_READ = 100_000;
-const MAX_RESTARTS = 100;
+const MAX_RESTARTS = 20;
 
 /** A run file. All its input and output happen in a thread of their own. Close it when done. */
 export class RunFile {
@@ -51,7 +51,7 @@ export class RunFile {
         service.call('readSteps', contents.id, chain.index, from, count),
       );
       cursor = {
-        steps: from.steps + count,
+        steps: from.steps + records.steps.moves.length,
         moves: from.moves + records.moves.mover.length,
         samples: from.samples + records.samples.ensemble.length,
       };
@@ -85,7 +85,7 @@ export class RunFile {
     return service;
   }
 
-  /** A read that a checkpoint overtakes is broken off inside HDF5, so it needs a new thread. */
+  /** A read that a checkpoint overtakes may fail inside HDF5, and then needs a new thread. */
   private async read<T>(ask: (service: Remote<FileService>) => Promise<Answer<T>>): Promise<T> {
     for (let restarts = 0; restarts < MAX_RESTARTS; restarts++) {
       const answer = await ask(this.service);

@@ -92,12 +92,7 @@ export class RunTables {
     const steps = read('steps', STEP_TABLES.steps, from.steps, count);
     const moves = read('moves', STEP_TABLES.moves, from.moves, sum(steps.moves));
     const samples = read('samples', STEP_TABLES.samples, from.samples, sum(moves.samples));
-    const flux = read(
-      'flux',
-      STEP_TABLES.flux,
-      from.steps,
-      this.legend.method === 'tis' ? count : 0,
-    );
+    const flux = read('flux', STEP_TABLES.flux, from.steps, this.legend.hasFluxRun ? count : 0);
     return { steps, moves, samples, flux };
   }
 

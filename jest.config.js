@@ -1,0 +1,25 @@
+export default {
+  roots: ['test'],
+  extensionsToTreatAsEsm: ['.ts'],
+  transform: {
+    '\\.ts$': [
+      'ts-jest',
+      {
+        useESM: true,
+        tsconfig: {
+          isolatedModules: true,
+          esModuleInterop: true,
+          module: 'esnext',
+          target: 'es2023',
+        },
+      },
+    ],
+  },
+  // Tests run the built package, since worker threads can load only JavaScript.
+  moduleNameMapper: {
+    '^(?:\\.\\./)+lib/(.*)$': '<rootDir>/dist/$1',
+    '^(\\.\\./support/(?:helpers|statistics))\\.js$': '$1.ts',
+  },
+  testTimeout: 240_000,
+  maxWorkers: 2,
+};

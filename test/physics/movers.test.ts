@@ -1,0 +1,99 @@
+// Every mover must give the paths that cutting up a long plain run gives.
+import { beforeAll, describe, expect, test } from '@jest/globals';
+
+import {
+  createSampler,
+  OneWayShooting,
+  Random,
+  RandomChoice,
+  TimeReversal,
+  TwoWayShooting,
+} from '../../lib/index.js';
+import { doubleWell } from '../support/helpers.js';
+import { blockMean, expectAgreement } from '../support/statistics.js';
+
+/** The dynamics of `doubleWell()`, written out. Only the random numbers come from the package. */
+function cutPlainRun(steps) {
+  const random = new Random(99);
+  const [dt, damping] = [0.02, Math.exp(-0.02)];
+  const spread = Math.sqrt(0.25 * (1 - damping ** 2));
+  const [stays, excursions] = [[], []];
+  let [x, v, frames, top, inside] = [-1, 0, 0, -1, true];
+  for (let step = 0; step < steps; step++) {
+    v += 2 * dt * x * (1 - x * x);
+    x += (dt / 2) * v;
+    v = damping * v + spread * random.normal();
+    x += (dt / 2) * v;
+    v += 2 * dt * x * (1 - x * x);
+    frames++;
+    if (x > top) top = x;
+    if (inside ? x < -0.9 : x >= -0.9 && x < 0.9) continue;
+    (inside ? stays : excursions).push({ length: frames + 2, top });
+    // By symmetry, the mirror image of an arrival in B is an arrival in A.
+    if (x >= 0.9) [x, v] = [-x, -v];
+    [frames, top, inside] = [0, x, !inside];
+  }
+  return { stays, excursions };
+}
+
+let plain;
+beforeAll(() => {
+  const { stays, excursions } = cutPlainRun(1e7);
+  plain = [
+    stays,
+    excursions,
+    ...[-0.6, -0.3].map((position) => excursions.filter(({ top }) => top >= position)),
+  ];
+});
+
+function expectLikePlain(paths, index) {
+  const compare = (measure, precision) =>
+    expectAgreement(blockMean(paths.map(measure)), blockMean(plain[index].map(measure)), precision);
+  compare(({ length }) => length, 0.015);
+  if (index > 0) compare(({ top }) => Number(top >= [-0.6, -0.3, 0.9][index - 1]), 0.06);
+}
+
+async function sampled(moverFor, steps) {
+  const sampler = await createSampler(doubleWell());
+  const [mover, random] = [moverFor(sampler), new Random(1)];
+  let set = sampler.findFirstPaths(random);
+  const history = set.samples.map(() => []);
+  for (let step = -1000; step < steps; step++) {
+    set = mover.move(set, { engine: sampler.engine, random }).result;
+    if (step >= 0)
+      set.samples.forEach(({ path }, i) =>
+        history[i].push({ length: path.length, top: path.extremes('x').max }),
+      );
+  }
+  return history;
+}
+
+describe.each([
+  ['[0-]', 0],
+  ['[1+]', 2],
+])('in %s', (_, index) => {
+  test.each([
+    ['aimless two-way shooting', (ensemble) => new TwoWayShooting(ensemble)],
+    ['two-way shooting with a kick', (ensemble) => new TwoWayShooting(ensemble, { kick: 1 })],
+    ['one-way shooting', (ensemble) => new OneWayShooting(ensemble)],
+    [
+      'one-way shooting and reversal',
+      (ensemble) =>
+        new RandomChoice([new OneWayShooting(ensemble), new TimeReversal(ensemble)], [3, 1]),
+    ],
+  ])('%s', async (_, moverIn) => {
+    const history = await sampled(
+      ({ network }) => moverIn([network.minus, ...network.plus][index]),
+      100_000,
+    );
+    expectLikePlain(history[index], index);
+  });
+});
+
+test('the whole RETIS cycle, when it is mostly swaps', async () => {
+  const history = await sampled(
+    ({ scheme }) => new RandomChoice(scheme.submovers, [4, 1]),
+    150_000,
+  );
+  history.forEach(expectLikePlain);
+});

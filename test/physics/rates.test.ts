@@ -1,0 +1,176 @@
+// Whole runs against theory, and against independent C++ programs that share no code with rarepath.
+import { join } from 'node:path';
+
+import { expect, test } from '@jest/globals';
+
+import { analyseRuns } from '../../lib/analysis/rates.js';
+import { Tally } from '../../lib/analysis/tally.js';
+import { run } from '../../lib/index.js';
+import { ChainService } from '../../lib/sampling/chain.js';
+import { meetsError, nextLook } from '../../lib/sampling/limits.js';
+import { resolveSampling } from '../../lib/setup/resolve.js';
+import { openSource } from '../../lib/setup/source.js';
+import { doubleWell, fresh, root } from '../support/helpers.js';
+import { blockMean, expectAgreement, mean } from '../support/statistics.js';
+
+/** For `doubleWell()`: the effective positive flux over the barrier, from 2 million shots. */
+const LANGEVIN = { value: 5.999e-3, error: 2.3e-6 };
+
+async function ratesOf(setup, untilError, options = {}) {
+  return (await run(setup, { output: fresh(), untilError, seed: 1, workers: 1, ...options })).rates;
+}
+
+function integral(f, from, to, points = 2000) {
+  const width = (to - from) / points;
+  return (
+    width *
+    Array.from({ length: points }, (_, i) => f(from + (i + 0.5) * width)).reduce((a, b) => a + b)
+  );
+}
+
+const boltzmannFactor = (x) => Math.exp(-(x ** 4 - 2 * x ** 2) / 0.25);
+const interfaces = (...values) => ({ A: { cv: 'x', values } });
+const twoSided = { A: { cv: 'x', min: -1.1, max: -0.9 }, B: { cv: 'x', min: 0.9 } };
+const velocityCvs = {
+  ...doubleWell().cvs,
+  v: { type: 'velocity', atom: 0, axis: 'x' },
+  q: { type: 'expression', formula: 'x + 0.2 * v' },
+};
+
+test.each([
+  ['RETIS', {}],
+  [
+    'VVVR, and 5 steps a frame',
+    { engine: { integrator: 'vvvr', timestep: 0.01, stepsPerFrame: 5 } },
+  ],
+  ['a gap before the first interface', { sampling: { interfaces: interfaces(-0.7, -0.3) } }],
+  [
+    'a last interface beyond the other state',
+    { sampling: { interfaces: interfaces(-0.9, -0.5, 1.2) } },
+  ],
+  [
+    'falling interfaces',
+    {
+      system: { ...doubleWell().system, particles: [{ position: [1] }] },
+      sampling: { interfaces: { B: { cv: 'x', values: [0.9, 0.6, 0.3] } } },
+    },
+  ],
+  ['a state with exits on both sides', { states: twoSided }],
+  [
+    'interfaces on a CV that depends on velocity',
+    { cvs: velocityCvs, sampling: { interfaces: { A: { cv: 'q', values: [-0.6, -0.2] } } } },
+  ],
+  [
+    'single swaps and unequal shooting',
+    {
+      sampling: {
+        simultaneousSwaps: false,
+        nullMoves: false,
+        relativeShootingFrequencies: [1, 0.5, 2, 6],
+      },
+    },
+  ],
+  ['TIS', { sampling: { method: 'tis' } }],
+  [
+    'TIS with a gap, from a state with two sides',
+    { states: twoSided, sampling: { method: 'tis', interfaces: interfaces(-0.7, -0.3) } },
+  ],
+])('the Langevin rate with %s', async (_, changes) => {
+  expectAgreement((await ratesOf(doubleWell(changes), 0.018))[0], LANGEVIN, 0.02);
+});
+
+test.each([2, 8])('the Langevin rate with %d workers', async (workers) => {
+  // Workers race, so this test differs from run to run: it fails by chance once in 15,000.
+  expectAgreement((await ratesOf(doubleWell(), 0.018, { workers }))[0], LANGEVIN, 0.02);
+});
+
+test('an overdamped rate is one over the mean first-passage time', async () => {
+  const diffusion = 0.25 / (2 * 0.125);
+  const time =
+    integral((y) => integral(boltzmannFactor, -3, y, 400) / boltzmannFactor(y), -0.9, 0.9, 400) /
+    diffusion;
+  const setup = doubleWell({
+    system: { ...doubleWell().system, particles: [{ position: [-1], mass: 2 }] },
+    engine: { integrator: 'brownian', timestep: 0.0005, friction: 0.125, stepsPerFrame: 4 },
+    sampling: { interfaces: interfaces(-0.9, -0.8, -0.6, -0.4, -0.2) },
+  });
+  expectAgreement((await ratesOf(setup, 0.025))[0], 1 / time, 0.03);
+});
+
+// Without friction no trajectory recrosses, and some never leave the state at all.
+test.each(['retis', 'tis'])(
+  'transition state theory is exact for deterministic %s',
+  async (method) => {
+    const exact = Math.sqrt(0.25 / (2 * Math.PI)) / integral(boltzmannFactor, -3, 0);
+    const setup = doubleWell({
+      engine: { integrator: 'velocity-verlet', friction: undefined },
+      states: { A: { cv: 'x', max: -0.8 }, B: { cv: 'x', min: 0.8 } },
+      sampling: { method, interfaces: interfaces(-0.8, -0.55, -0.3) },
+    });
+    expectAgreement((await ratesOf(setup, 0.018))[0], exact, 0.02);
+  },
+);
+
+test('the WCA dimer at constant energy', async () => {
+  // 3,242 transitions counted in 1.2e10 plain steps.
+  const counted = { value: 2.169e-4, error: 3.8e-6 };
+  expectAgreement((await ratesOf(join(root, 'examples/wca-dimer.yaml'), 0.07))[0], counted, 0.08);
+});
+
+test('three wells in a plane, with a last interface that cuts through the other states', async () => {
+  const centres = { A: [-0.5, -0.5], B: [0.5, -0.5], C: [0, 0.4] };
+  const each = (make) => Object.entries(centres).map(make);
+  const rates = await ratesOf(
+    {
+      units: 'reduced',
+      system: {
+        dimensions: 2,
+        particles: [{ position: centres.A }],
+        potentials: [
+          { type: 'outer-walls', sigma: 1 },
+          ...each(([, center]) => ({ type: 'gaussian', height: -0.7, alpha: 12, center })),
+        ],
+      },
+      engine: { integrator: 'baoab', timestep: 0.02, temperature: 0.1, friction: 2.5 },
+      cvs: {
+        x: { type: 'position', atom: 0, axis: 'x' },
+        y: { type: 'position', atom: 0, axis: 'y' },
+        ...Object.fromEntries(
+          each(([name, [x, y]]) => [
+            `to${name}`,
+            { type: 'expression', formula: `hypot(x - ${x}, y - ${y})` },
+          ]),
+        ),
+      },
+      states: Object.fromEntries(each(([name]) => [name, { cv: `to${name}`, max: 0.2 }])),
+      sampling: {
+        method: 'retis',
+        interfaces: { A: { cv: 'toA', values: [0.2, 0.3, 0.4, 0.85] } },
+      },
+    },
+    0.04,
+  );
+  // Transitions counted in a plain run.
+  expectAgreement(rates[0], { value: 0.001728, error: 1e-5 }, 0.05);
+  expectAgreement(rates[1], { value: 0.002253, error: 1e-5 }, 0.05);
+});
+
+test('runs that stop at a target error scatter as they say, and are not biased', async () => {
+  const { setup } = resolveSampling(await openSource(doubleWell({ storage: { paths: 'none' } })));
+  const rates = [];
+  for (let seed = 0; seed < 100; seed++) {
+    const chain = new ChainService();
+    const legend = await chain.start({ setup, seed, index: 0, cancel: new Int32Array(1) });
+    const tally = new Tally(legend);
+    let result;
+    do {
+      tally.add(chain.advance(nextLook(tally.steps) - tally.steps, Infinity).records);
+      result = analyseRuns(legend, [{ seed, invocations: [], tallies: [tally] }]);
+    } while (!meetsError(result, { untilError: 0.1 }));
+    rates.push(result.rates[0]);
+  }
+  // The root mean square of 100 standard normal numbers has a standard error of 0.07.
+  const scores = rates.map(({ value, error }) => (value - LANGEVIN.value) / error);
+  expect(Math.abs(Math.sqrt(mean(scores.map((z) => z * z))) - 1)).toBeLessThan(0.25);
+  expectAgreement(blockMean(rates.map(({ value }) => value)), LANGEVIN, 0.015);
+});

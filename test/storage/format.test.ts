@@ -1,0 +1,113 @@
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+
+import { describe, expect, test } from '@jest/globals';
+
+import { analyze, resume, run } from '../../lib/index.js';
+import { doubleWell, execute, expectClose, fresh, root, written } from '../support/helpers.js';
+
+const works = (command, ...words) => spawnSync(command, words).status === 0;
+const python = ['/usr/bin/python3', 'python3'].find((command) =>
+  works(command, '-c', 'import h5py'),
+);
+const hasReaders = python && works('h5dump', '--version');
+if (!hasReaders)
+  console.warn('Skipping the tests that need h5py and h5dump, which are not installed.');
+
+async function inPython(file, code) {
+  const { stdout, stderr } = await execute(python, [
+    '-c',
+    `import sys, json, h5py, numpy as np\nf = h5py.File(sys.argv[1], 'r+')\n${code}`,
+    file,
+  ]);
+  expect(stderr).toBe('');
+  return JSON.parse(stdout || 'null');
+}
+
+async function stored(paths, steps = 300) {
+  const output = fresh();
+  return {
+    output,
+    result: await run(doubleWell({ storage: { paths } }), { output, steps, seed: 3, workers: 1 }),
+  };
+}
+
+describe.each(['retis', 'tis'])('a %s file of format version 1', (method) => {
+  const fixture = (name) => readFileSync(join(root, 'test/fixtures', `format-1-${method}.${name}`));
+
+  test('opens whole, and can be resumed', async () => {
+    const file = written(gunzipSync(fixture('h5.gz')), 'h5');
+    const [then, now] = [JSON.parse(fixture('json')), await analyze(file)];
+    expect([now.steps, now.mdSteps, now.moves]).toEqual([then.steps, then.mdSteps, then.moves]);
+    expectClose(now.rates[0].value / then.rates[0].value, 1);
+    expect((await resume(file, { steps: then.steps + 100, workers: 1 })).steps).toBe(
+      then.steps + 100,
+    );
+  });
+});
+
+(hasReaders ? describe : describe.skip)('other readers', () => {
+  test('h5dump reads all of a file', async () => {
+    const { status, stdout } = await execute('h5dump', [(await stored('thinned')).output], {
+      maxBuffer: 2 ** 28,
+    });
+    expect([status, stdout.includes('"formatVersion"')]).toEqual([0, true]);
+  });
+
+  test('with all paths stored, each sample has its frames', async () => {
+    const { output, result } = await stored('all');
+    const found = await inPython(
+      output,
+      `c = f['chains/0']
+x, first, length = c['frames/positions'][:, 0, 0], c['paths/firstFrame'][:], c['paths/length'][:]
+step = np.repeat(np.repeat(np.arange(len(c['steps/moves'])), c['steps/moves']), c['moves/samples'])
+print(json.dumps({
+  'seed': int(f.attrs['seed']), 'friction': json.loads(f['setup'][()])['engine']['friction'],
+  'mdSteps': int(c['steps/mdSteps'][:].sum()), 'steps': bool((step == c['paths/step'][:]).all()),
+  'extremes': [x[a:a + n].max() for a, n in zip(first, length)] == list(c['samples/extreme']),
+  'cvs': bool((c['frames/cvs'][:, 0] == x).all()),
+  'current': int(c['current/paths/length'][:].sum()) == len(c['current/frames/velocities'])}))`,
+    );
+    expect(found).toEqual({
+      seed: 3,
+      friction: 1,
+      mdSteps: result.mdSteps,
+      steps: true,
+      extremes: true,
+      cvs: true,
+      current: true,
+    });
+  });
+
+  test.each([
+    ['none', []],
+    [100, [100, 200, 300]],
+    ['thinned', [...Array.from({ length: 16 }, (_, i) => 16 * (i + 1)), 288]],
+  ])('storage.paths: %s', async (paths, steps) => {
+    const { output } = await stored(paths);
+    expect(
+      await inPython(output, `print(sorted(set(f['chains/0/paths/step'][:].tolist())))`),
+    ).toEqual(steps);
+  });
+
+  test('a resumed run has the very same tables', async () => {
+    const [whole, broken] = [await stored('thinned', 900), await stored('thinned', 333)];
+    await resume(broken.output, { steps: 900, workers: 1 });
+    expect((await execute('h5diff', [whole.output, broken.output, '/chains'])).status).toBe(0);
+  });
+
+  test('what a user adds with h5py survives a resume', async () => {
+    const { output } = await stored('none');
+    await inPython(output, `f['mine'] = np.arange(100000)\nf.close()`);
+    await resume(output, { steps: 20_000, workers: 1 });
+    expect(await inPython(output, `print(int(f['mine'][:].sum()))`)).toBe(4_999_950_000);
+  });
+
+  test('a file from a later version is refused', async () => {
+    const { output } = await stored('none');
+    await inPython(output, `f.attrs['formatVersion'] = 99\nf.close()`);
+    await expect(analyze(output)).rejects.toThrow('has format version 99');
+  });
+});

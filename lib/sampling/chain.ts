@@ -90,7 +90,8 @@ class Chain {
     this.state = { set, flux: undefined };
     if (legend.hasFluxRun) {
       // By default the flux run costs about as much as one more ensemble.
-      const meanLength = sum(set.samples.map(({ path }) => path.length)) / set.samples.length;
+      const { plus } = network;
+      const meanLength = sum(plus.map((ensemble) => set.get(ensemble).path.length)) / plus.length;
       const framesPerStep =
         setup.sampling.fluxFrames ?? Math.max(MIN_FLUX_FRAMES, Math.round(meanLength / 2));
       this.state = {

@@ -158,7 +158,7 @@ export class MdService {
     const { md } = this;
     if (!md) throw new Error('advance before start');
     const deadline = performance.now() + 1000 * seconds;
-    let more = true;
+    let more: boolean;
     try {
       do more = md.advance();
       while (more && performance.now() < deadline);

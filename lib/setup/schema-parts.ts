@@ -61,6 +61,10 @@ export function mapping<Shape extends z.core.$ZodLooseShape>(
   });
 }
 
+function isMapping(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
 /** One of several mappings, told apart by one key. */
 export function oneOf<
   const Options extends readonly [z.ZodObject, ...z.ZodObject[]],
@@ -71,8 +75,8 @@ export function oneOf<
   ]);
   return z.discriminatedUnion(key, options, {
     error: (issue) =>
-      issue.code === 'invalid_union'
-        ? badChoice((issue.input as Record<string, unknown>)[key], choices)
+      isMapping(issue.input)
+        ? badChoice(issue.input[key], choices)
         : expecting(`a mapping with "${key}"`).error(issue),
   });
 }

@@ -54,7 +54,7 @@ export function inWorker<Service>(module: URL): Remote<Service> {
         worker.postMessage({ method, args } satisfies Request);
         waiting.push({ resolve, reject });
       }),
-    close: async () => void (await worker.terminate()),
+    close: () => worker.terminate().then(() => undefined),
   };
 }
 

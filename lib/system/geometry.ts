@@ -16,11 +16,10 @@ export function perAxis<T extends number | boolean | readonly number[]>(
   key: string,
 ): T[] {
   if (typeof value !== 'object') return new Array<T>(dimensions).fill(value);
-  const entries = value as readonly T[];
-  if (entries.length === dimensions) return [...entries];
+  if (value.length === dimensions) return [...value];
   throw new InputError(
     [key],
-    `expected ${dimensions} value(s), one for each dimension, but got ${entries.length}`,
+    `expected ${dimensions} value(s), one for each dimension, but got ${value.length}`,
   );
 }
 

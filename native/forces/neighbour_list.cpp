@@ -11,6 +11,8 @@ namespace rarepath {
 namespace {
 
 constexpr double skinPerCutoff = 0.15;
+/// Up to this many particles, trying every pair is faster than sorting them into cells.
+constexpr std::size_t maxParticlesWithoutGrid = 48;
 constexpr std::size_t maxPairs = 500'000'000;  // 2 GB
 
 /// Cells at least `reach` wide: over the box along periodic axes, over the particles along others.
@@ -92,18 +94,7 @@ class CellGrid {
 
 template <std::size_t D>
 NeighbourList<D>::NeighbourList(const Box<D>& box, std::size_t particles, double cutoff)
-    : box_(box),
-      particles_(particles),
-      cutoff_(cutoff),
-      skin_(skinPerCutoff * cutoff),
-      allPairs_(particles <= maxParticlesForAllPairs || std::isinf(cutoff)) {
-  for (std::size_t i = 0; allPairs_ && i < particles; ++i) {
-    for (std::size_t j = i + 1; j < particles; ++j) {
-      neighbours_.push_back(static_cast<std::uint32_t>(j));
-    }
-    finishParticle();
-  }
-}
+    : box_(box), particles_(particles), cutoff_(cutoff), skin_(skinPerCutoff * cutoff) {}
 
 template <std::size_t D>
 bool NeighbourList<D>::isStale(const double* positions) const {
@@ -120,18 +111,30 @@ void NeighbourList<D>::rebuild(const double* positions) {
   builtAt_.clear();
   starts_.resize(1);
   neighbours_.clear();
-  const double reach = cutoff_ + skin_;
   // After a blow-up all particles could share one cell. The caller is about to drop this frame.
-  const bool finite = std::isfinite(std::accumulate(positions, positions + particles_ * D, 0.0));
-  if (!finite) {
+  if (!std::isfinite(std::accumulate(positions, positions + particles_ * D, 0.0))) {
     starts_.resize(particles_ + 1, 0);
     return;
   }
+  if (particles_ <= maxParticlesWithoutGrid) {
+    listPairs(positions, [&](std::size_t i, auto visit) {
+      for (std::size_t j = i + 1; j < particles_; ++j) visit(static_cast<std::uint32_t>(j));
+    });
+  } else {
+    const CellGrid<D> grid(box_, positions, particles_, cutoff_ + skin_);
+    listPairs(positions, [&](std::size_t i, auto visit) { grid.forEachNear(i, visit); });
+  }
+  builtAt_.assign(positions, positions + particles_ * D);
+}
+
+template <std::size_t D>
+template <class Candidates>
+void NeighbourList<D>::listPairs(const double* positions, Candidates forEachCandidate) {
+  const double reach = cutoff_ + skin_;
   const bool nearImageSuffices = reach < box_.safeRadius();
-  const CellGrid<D> grid(box_, positions, particles_, reach);
   for (std::size_t i = 0; i < particles_; ++i) {
     const Vec<D> position = load<D>(positions, i);
-    grid.forEachNear(i, [&](std::uint32_t j) {
+    forEachCandidate(i, [&](std::uint32_t j) {
       if (j <= i) return;
       const Vec<D> plain = position - load<D>(positions, j);
       const Vec<D> separation =
@@ -139,15 +142,10 @@ void NeighbourList<D>::rebuild(const double* positions) {
       if (dot(separation, separation) < reach * reach) neighbours_.push_back(j);
     });
     std::sort(neighbours_.begin() + static_cast<std::ptrdiff_t>(starts_.back()), neighbours_.end());
-    finishParticle();
+    require(neighbours_.size() <= maxPairs,
+            "over 500 million pairs interact: use a shorter cutoff");
+    starts_.push_back(neighbours_.size());
   }
-  builtAt_.assign(positions, positions + particles_ * D);
-}
-
-template <std::size_t D>
-void NeighbourList<D>::finishParticle() {
-  require(neighbours_.size() <= maxPairs, "over 500 million pairs interact: use a shorter cutoff");
-  starts_.push_back(neighbours_.size());
 }
 
 template class NeighbourList<1>;

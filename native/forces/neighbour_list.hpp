@@ -8,21 +8,19 @@
 
 namespace rarepath {
 
-/// A half Verlet list, built on a grid of cells, that never misses a pair within the cutoff.
+/// A half Verlet list that never misses a pair within the cutoff.
 ///
 /// Neighbours are in ascending order. A sum over those within the cutoff therefore does not depend
 /// on when the list was built, which is what lets a trajectory restart from any frame bit for bit.
 template <std::size_t D>
 class NeighbourList {
  public:
-  /// Up to this many particles, the list holds all pairs and is never rebuilt.
-  static constexpr std::size_t maxParticlesForAllPairs = 32;
-
   NeighbourList(const Box<D>& box, std::size_t particles, double cutoff);
 
-  /// Rebuilds the list if a particle has moved by more than half the skin.
+  /// Rebuilds the list if a particle has moved by more than half the skin. With no cutoff, none
+  /// can.
   void update(const double* positions) {
-    if (!allPairs_ && isStale(positions)) rebuild(positions);
+    if (isStale(positions)) rebuild(positions);
   }
 
   /// The neighbours of `particle` that have a higher index.
@@ -33,13 +31,13 @@ class NeighbourList {
  private:
   [[nodiscard]] bool isStale(const double* positions) const;
   void rebuild(const double* positions);
-  void finishParticle();
+  template <class Candidates>
+  void listPairs(const double* positions, Candidates forEachCandidate);
 
   Box<D> box_;
   std::size_t particles_;
   double cutoff_;
   double skin_;
-  bool allPairs_;
   std::vector<double> builtAt_;
   std::vector<std::size_t> starts_{0};
   std::vector<std::uint32_t> neighbours_;

@@ -1,5 +1,5 @@
 // Every mover must give the paths that cutting up a long plain run gives.
-import { beforeAll, describe, expect, test } from '@jest/globals';
+import { beforeAll, describe, test } from '@jest/globals';
 
 import {
   createSampler,

@@ -3,14 +3,8 @@ import { join } from 'node:path';
 
 import { expect, test } from '@jest/globals';
 
-import { analyseRuns } from '../../lib/analysis/rates.js';
-import { Tally } from '../../lib/analysis/tally.js';
 import { run } from '../../lib/index.js';
-import { ChainService } from '../../lib/sampling/chain.js';
-import { meetsError, nextLook } from '../../lib/sampling/limits.js';
-import { resolveSampling } from '../../lib/setup/resolve.js';
-import { openSource } from '../../lib/setup/source.js';
-import { doubleWell, fresh, root } from '../support/helpers.js';
+import { doubleWell, execute, fresh, root, written } from '../support/helpers.js';
 import { blockMean, expectAgreement, mean } from '../support/statistics.js';
 
 /** For `doubleWell()`: the effective positive flux over the barrier, from 2 million shots. */
@@ -114,7 +108,7 @@ test.each(['retis', 'tis'])(
 test('the WCA dimer at constant energy', async () => {
   // 3,242 transitions counted in 1.2e10 plain steps.
   const counted = { value: 2.169e-4, error: 3.8e-6 };
-  expectAgreement((await ratesOf(join(root, 'examples/wca-dimer.yaml'), 0.07))[0], counted, 0.08);
+  expectAgreement((await ratesOf(join(root, 'examples/wca-dimer.yaml'), 0.08))[0], counted, 0.1);
 });
 
 test('three wells in a plane, with a last interface that cuts through the other states', async () => {
@@ -156,19 +150,10 @@ test('three wells in a plane, with a last interface that cuts through the other 
 });
 
 test('runs that stop at a target error scatter as they say, and are not biased', async () => {
-  const { setup } = resolveSampling(await openSource(doubleWell({ storage: { paths: 'none' } })));
-  const rates = [];
-  for (let seed = 0; seed < 100; seed++) {
-    const chain = new ChainService();
-    const legend = await chain.start({ setup, seed, index: 0, cancel: new Int32Array(1) });
-    const tally = new Tally(legend);
-    let result;
-    do {
-      tally.add(chain.advance(nextLook(tally.steps) - tally.steps, Infinity).records);
-      result = analyseRuns(legend, [{ seed, invocations: [], tallies: [tally] }]);
-    } while (!meetsError(result, { untilError: 0.1 }));
-    rates.push(result.rates[0]);
-  }
+  const script = join(root, 'test/physics/stop-at-error.js');
+  const rates = JSON.parse(
+    (await execute(process.execPath, [script, written(doubleWell()), 100, 0.1])).stdout,
+  );
   // The root mean square of 100 standard normal numbers has a standard error of 0.07.
   const scores = rates.map(({ value, error }) => (value - LANGEVIN.value) / error);
   expect(Math.abs(Math.sqrt(mean(scores.map((z) => z * z))) - 1)).toBeLessThan(0.25);

@@ -108,7 +108,7 @@ test.each([
   ],
   ['cutoff: 1.122462048', 'cutoff: 2', 'a cutoff is 2, but half the periodic box is 1.936'],
   ['mass: 1, type: 0', 'mass: 1, type: 2', 'type 2 has no parameters'],
-  ['totalEnergy: 9, ', '', 'needs "temperature" or "totalEnergy"'],
+  ['totalEnergy: 9,', '', 'needs "temperature" or "totalEnergy"'],
 ])('in the dimer, "%s" written as "%s"', async (right, wrong, message) => {
   await expect(resolveText(example('wca-dimer').replace(right, wrong))).rejects.toThrow(message);
 });

@@ -1,0 +1,24 @@
+// Prints the rates of many runs of a setup that each stop at an error, by the rule of the driver.
+// It leaves out threads and files, and runs outside jest, whose sandbox would make it four times slower.
+import { analyseRuns } from '../../dist/analysis/rates.js';
+import { Tally } from '../../dist/analysis/tally.js';
+import { ChainService } from '../../dist/sampling/chain.js';
+import { meetsError, nextLook } from '../../dist/sampling/limits.js';
+import { resolveSampling } from '../../dist/setup/resolve.js';
+import { openSource } from '../../dist/setup/source.js';
+
+const [file, runs, untilError] = process.argv.slice(2);
+const { setup } = resolveSampling(await openSource(file));
+const rates = [];
+for (let seed = 0; seed < Number(runs); seed++) {
+  const chain = new ChainService();
+  const legend = await chain.start({ setup, seed, index: 0, cancel: new Int32Array(1) });
+  const tally = new Tally(legend);
+  let result;
+  do {
+    tally.add(chain.advance(nextLook(tally.steps) - tally.steps, Infinity).records);
+    result = analyseRuns(legend, [{ seed, invocations: [], tallies: [tally] }]);
+  } while (!meetsError(result, { untilError: Number(untilError) }));
+  rates.push(result.rates[0]);
+}
+console.log(JSON.stringify(rates));

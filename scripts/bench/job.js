@@ -1,0 +1,10 @@
+// Makes one library call in a process of its own, and prints the result with its time and peak memory.
+import * as rarepath from '../../dist/index.js';
+
+const [name, ...args] = JSON.parse(process.argv[2]);
+const start = performance.now();
+const result = await rarepath[name](...args);
+const seconds = (performance.now() - start) / 1000;
+console.log(
+  JSON.stringify({ ...result, seconds, megabytes: process.resourceUsage().maxRSS / 1024 }),
+);

@@ -4,7 +4,7 @@ import { poolEquilibrated } from './equilibration.js';
 import type { PooledSums, Ratio } from './pooled-sums.js';
 import type { Estimate, MoveSummary, Rate, RunResult } from './result.js';
 import { Components, type Tally } from './tally.js';
-import { gapWarnings, moveWarnings } from './warnings.js';
+import { gapWarnings, moveWarnings, networkWarnings } from './warnings.js';
 
 /** What errors need before they are trusted, for the slowest factor of the rate. */
 const MIN_CORRELATION_TIMES = 100;
@@ -121,6 +121,7 @@ export function analyseRuns(legend: Legend, runs: readonly TalliedRun[]): RunRes
     probability: estimateOf(pooled, [onward[k]]),
   }));
 
+  const fluxEstimate = estimateOf(pooled, [flux], 1 / frameTime);
   const moves = summariseMoves(all, legend);
   const doubt = doubtAbout(pooled, tallies, correlationSteps, worstError);
   const steps = sum(tallies.map((tally) => tally.steps));
@@ -128,13 +129,14 @@ export function analyseRuns(legend: Legend, runs: readonly TalliedRun[]): RunRes
     method: legend.method,
     timeUnit: legend.timeUnit,
     rates,
-    fluxes: [{ from, ...estimateOf(pooled, [flux], 1 / frameTime) }],
+    fluxes: [{ from, ...fluxEstimate }],
     interfaces,
     reliable: doubt === undefined && rates.every(({ value }) => value !== null),
     warnings: [
       ...(doubt ? [`The run is too short for its errors to be trusted: ${doubt}.`] : []),
       ...gapWarnings(interfaces, tallies, legend),
-      ...moveWarnings(moves, legend),
+      ...moveWarnings(moves, fluxEstimate.value ?? 0, legend),
+      ...networkWarnings(legend),
     ],
     moves,
     steps,

@@ -5,25 +5,49 @@ import type { Tally } from './tally.js';
 
 /** Below this probability of going on, one more interface would pay. */
 const POOR_OVERLAP = 0.01;
-/** The share of a mover's attempts above which trials that are cut off could bias a rate. */
+/** The weight of the trials that are cut off, above which they could bias a rate. */
 const TOLERATED_CUT_OFFS = 0.001;
 
-export function moveWarnings(moves: readonly MoveSummary[], { maxFrames }: Legend): string[] {
+/** `flux` is per unit of time. */
+export function moveWarnings(
+  moves: readonly MoveSummary[],
+  flux: number,
+  { maxFrames, frameTime }: Legend,
+): string[] {
+  // The flux rests on mean lengths, in which one path at the limit weighs as much as many typical ones.
+  const weightOfLongest = Math.max(1, maxFrames * frameTime * flux);
   const causes = [
-    ['max-frames', `hit the limit of ${maxFrames} frames`, 'Raise engine.maxFrames.'],
+    [
+      'max-frames',
+      weightOfLongest,
+      `hit the limit of ${maxFrames} frames`,
+      'Raise engine.maxFrames.',
+    ],
     [
       'blow-up',
+      1,
       'blew up or gave a CV that is not a number',
       'Check engine.timestep and the formulas.',
     ],
-  ];
-  return causes.flatMap(([reason, what, advice]) => {
+  ] as const;
+  return causes.flatMap(([reason, weight, what, advice]) => {
     const shareOf = ({ rejections, attempts }: MoveSummary): number =>
       reason in rejections ? rejections[reason] / attempts : 0;
     const worst = moves.toSorted((a, b) => shareOf(b) - shareOf(a)).at(0);
-    if (!worst || shareOf(worst) <= TOLERATED_CUT_OFFS) return [];
+    if (!worst || weight * shareOf(worst) <= TOLERATED_CUT_OFFS) return [];
     return `${brief(100 * shareOf(worst), 2)}% of the trials of "${worst.name}" ${what}, which biases the rate. ${advice}`;
   });
+}
+
+export function networkWarnings({
+  interfaces: { cv, rising, hasBackWay },
+  states,
+  from,
+}: Legend): string[] {
+  if (!hasBackWay) return [];
+  return [
+    `Transitions that leave ${states[from]} toward ${rising ? 'lower' : 'higher'} ${cv} cross no interface, and are likely to be missed. To count both ways, put the interfaces on the distance from the state, such as abs(wrap(${cv} - centre, period)).`,
+  ];
 }
 
 /** Names each gap that few paths or none get across, and an interface that would bridge it. */

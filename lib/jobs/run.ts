@@ -1,3 +1,4 @@
+import { realpathSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { isDeepStrictEqual } from 'node:util';
 
@@ -80,6 +81,14 @@ function chooseLimits(...candidates: (Limits | undefined)[]): Limits {
   return { steps: chosen.steps, untilError: chosen.untilError, maxTime: chosen.maxTime };
 }
 
+function isSameFile(first: string, second: string): boolean {
+  try {
+    return realpathSync(first) === realpathSync(second);
+  } catch {
+    return false;
+  }
+}
+
 /** The chains of one `run` or `resume`. */
 class Crew {
   private readonly cancel = createCancelFlag();
@@ -151,6 +160,9 @@ export async function run(setup: Setup | string, options: RunOptions): Promise<R
   const checked = checkOptions(runOptions, options);
   const source = await openSource(setup);
   const resolved = resolveSampling(source);
+  if (typeof setup === 'string' && isSameFile(setup, checked.output)) {
+    throw new OptionError('output', 'it is the setup file itself');
+  }
   const seed = checked.seed ?? resolved.seed ?? freshSeed();
   const limits = chooseLimits(checked, resolved.limits);
   const tallies = new Map<number, Tally>();
@@ -198,7 +210,8 @@ export async function resume(path: string, options: ResumeOptions = {}): Promise
         }
       );
     });
-    if (JSON.stringify(legend) !== JSON.stringify(contents.legend)) {
+    const partsOf = ({ ensembles, movers }: Legend): string => JSON.stringify([ensembles, movers]);
+    if (partsOf(legend) !== partsOf(contents.legend)) {
       throw new RarepathError(
         `the ensembles or movers are not those of ${path}. Has your own code changed?`,
       );

@@ -1,4 +1,5 @@
 import { InputError } from '../support/errors.js';
+import { intervalsOf } from '../volumes/condition.js';
 import type { RangeDescription, Volume } from '../volumes/volume.js';
 
 export interface InterfacesDescription {
@@ -18,6 +19,8 @@ export interface InterfaceSet {
   readonly first: number | null;
   /** The interfaces after the first. */
   readonly later: readonly number[];
+  /** Whether another state may also be reached by going the other way along this CV. */
+  readonly hasBackWay: boolean;
 }
 
 function rangeOn(cv: string, { description }: Volume): RangeDescription | undefined {
@@ -45,6 +48,17 @@ function isRising({ cv, values }: InterfacesDescription, state: Volume, others: 
     ['values'],
     'one value does not show which way leads out of the state: give two',
   );
+}
+
+/** On a periodic CV, or with another state behind this one, there is a way that no interface lies across. */
+function findBackWay(cv: string, sign: number, far: number | undefined, states: Volume[]): boolean {
+  const intervals = states
+    .flatMap(({ condition }) => intervalsOf(condition))
+    .filter((interval) => interval.cv === cv);
+  if (intervals.some(({ period }) => period > 0)) return true;
+  const isBehind = (bound: number | undefined): boolean =>
+    far !== undefined && bound !== undefined && sign * bound <= sign * far;
+  return intervals.some(({ min, max }) => isBehind(sign > 0 ? max : min));
 }
 
 /** With `fromBoundary`, the boundary of the state is put first if it is not there already. */
@@ -80,8 +94,9 @@ export function resolveInterfaces(
     );
   }
   const boundary = far === undefined ? (near ?? null) : null;
+  const hasBackWay = findBackWay(cv, sign, far, [state, ...others]);
   if (fromBoundary && values[0] !== boundary) {
-    return { cv, rising, startsAtBoundary: true, first: boundary, later: values };
+    return { cv, rising, startsAtBoundary: true, first: boundary, later: values, hasBackWay };
   }
   return {
     cv,
@@ -89,6 +104,7 @@ export function resolveInterfaces(
     startsAtBoundary: values[0] === boundary,
     first: values[0],
     later: values.slice(1),
+    hasBackWay,
   };
 }
 

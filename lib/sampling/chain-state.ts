@@ -15,7 +15,7 @@ export interface ChainState {
 
 export function pathsOf({ set, flux }: ChainState): Path[] {
   const paths = set.samples.map(({ path }) => path);
-  return flux ? [...paths, flux.frame] : paths;
+  return flux ? [...paths, flux.exit, flux.frame] : paths;
 }
 
 export function saveState(state: ChainState, { engine }: Simulation): CurrentState {
@@ -29,7 +29,7 @@ export function saveState(state: ChainState, { engine }: Simulation): CurrentSta
     frames: { positions, velocities },
     flux: toTable(CURRENT_TABLES.flux, {
       framesPerStep: flux ? [flux.framesPerStep] : [],
-      phase: flux ? [flux.phase] : [],
+      crossed: flux ? [Number(flux.crossed)] : [],
     }),
   };
 }
@@ -53,10 +53,11 @@ export function restoreState(
     return {
       set: SampleSet.of(samples),
       flux:
-        flux.phase.length > 0
+        flux.crossed.length > 0
           ? {
               frame: all.slice(-1),
-              phase: flux.phase[0],
+              exit: all.slice(-2, -1),
+              crossed: flux.crossed[0] === 1,
               framesPerStep: flux.framesPerStep[0],
             }
           : undefined,

@@ -7,7 +7,7 @@ import { sum } from '../support/numbers.js';
 import { type ChainState, pathsOf, restoreState, saveState } from './chain-state.js';
 import { codeIn, type SamplingSetup } from './descriptions.js';
 import { findFirstPaths, type Search } from './first-paths.js';
-import { FluxPhase, FluxRun } from './flux-run.js';
+import { FluxRun } from './flux-run.js';
 import { Recorder } from './recorder.js';
 import { buildSimulation, type Simulation } from './simulation.js';
 
@@ -94,14 +94,8 @@ class Chain {
       const meanLength = sum(plus.map((ensemble) => set.get(ensemble).path.length)) / plus.length;
       const framesPerStep =
         setup.sampling.fluxFrames ?? Math.max(MIN_FLUX_FRAMES, Math.round(meanLength / 2));
-      this.state = {
-        set,
-        flux: {
-          frame: set.get(network.plus[0]).path.slice(0, 1),
-          phase: FluxPhase.armed,
-          framesPerStep,
-        },
-      };
+      const frame = set.get(plus[0]).path.slice(0, 1);
+      this.state = { set, flux: { frame, exit: frame, crossed: false, framesPerStep } };
     }
     return true;
   }

@@ -2,18 +2,16 @@ import type { Engine } from '../engines/engine.js';
 import { allIn, allOut } from '../ensembles/algebra.js';
 import type { StopCondition } from '../ensembles/ensemble.js';
 import type { TisNetwork } from '../networks/tis-network.js';
-import type { Snapshot } from '../paths/frames.js';
 import type { Path } from '../paths/path.js';
 import type { Random } from '../random/random.js';
 import { RarepathError } from '../support/errors.js';
 
-/** Since the last visit to the state, the dynamics has crossed nothing, the first interface, or into another state. */
-export const FluxPhase = { armed: 0, crossed: 1, away: 2 } as const;
-
 export interface FluxState {
-  /** The current frame, as a path of one. */
+  /** The current frame, and the last one before an exit from the state. Each is a path of one frame. */
   readonly frame: Path;
-  readonly phase: number;
+  readonly exit: Path;
+  /** Whether the first interface has been crossed since the last visit to the state. */
+  readonly crossed: boolean;
   readonly framesPerStep: number;
 }
 
@@ -21,15 +19,12 @@ export interface FluxSegment {
   readonly state: FluxState;
   /** Of the first interface: only the first after each visit to the state counts. */
   readonly crossings: number;
-  /** The frames for which the state was the last one visited. */
   readonly frames: number;
 }
 
-/**
- * The plain dynamics that gives a flux. At another state it turns around, by going back one
- * frame and negating the velocities. That keeps the equilibrium outside the other states, and brings
- * it home without a second rare event.
- */
+const MAX_REDRAWS = 100;
+
+/** The plain dynamics that gives a flux. The state is always the last one that it visited. */
 export class FluxRun {
   private readonly untilExit: StopCondition;
   private readonly untilAnyState: StopCondition;
@@ -45,13 +40,15 @@ export class FluxRun {
   advance(start: FluxState, random: Random): FluxSegment {
     const { engine, network } = this;
     const { framesPerStep } = start;
-    let frame = engine.deterministic ? this.redrawn(start.frame, random) : start.frame;
-    let { phase } = start;
+    let { frame, exit, crossed } = start;
+    // Deterministic dynamics needs new velocities now and then, to visit all energies and to stop drift.
+    // They are drawn only within the state, so that every excursion is an undisturbed trajectory.
+    if (engine.deterministic && network.state.contains(frame, 0))
+      frame = this.redrawn(frame, random) ?? frame;
     let crossings = 0;
-    let frames = 0;
     for (let left = framesPerStep; left > 0;) {
       const inside = network.state.contains(frame, 0);
-      if (inside) phase = FluxPhase.armed;
+      if (inside) crossed = false;
       const stop = inside ? this.untilExit : this.untilAnyState;
       const { path, ending } = engine.propagate(frame.snapshot(0), {
         stop,
@@ -62,41 +59,36 @@ export class FluxRun {
         throw new RarepathError('the dynamics blew up in the flux run. Lower engine.timestep.');
       }
       left -= path.length - 1;
-      if (phase !== FluxPhase.away) frames += path.length - 1;
-      const isExcursion = !inside || ending === 'stopped';
-      if (
-        phase === FluxPhase.armed &&
-        isExcursion &&
-        network.crossesFirst(inside ? path.slice(-2) : path)
-      ) {
-        crossings++;
-        phase = FluxPhase.crossed;
-      }
       frame = path.slice(-1);
-      if (!network.targets.contains(frame, 0)) continue;
-      phase = FluxPhase.away;
-      frame = this.turnedAround(path.slice(-2, -1));
+      if (inside && ending !== 'stopped') continue;
+      if (inside) exit = path.slice(-2, -1);
+      if (!crossed && network.crossesFirst(inside ? path.slice(-2) : path)) {
+        crossings++;
+        crossed = true;
+      }
+      if (network.targets.contains(frame, 0)) frame = this.reentry(exit, random);
     }
-    return { state: { frame, phase, framesPerStep }, crossings, frames };
-  }
-
-  private turnedAround(frame: Path): Path {
-    if (!this.network.targets.contains(frame.reversed(), 0)) return frame.reversed();
-    throw new RarepathError(
-      'the flux run needs states that do not depend on the direction of time',
-    );
+    return { state: { frame, exit, crossed, framesPerStep }, crossings, frames: framesPerStep };
   }
 
   /**
-   * Deterministic dynamics needs new velocities now and then, to visit all energies and to stop drift.
-   * They are drawn only within the state, so that every excursion is an undisturbed trajectory.
+   * Where to go on after a transition. In equilibrium the way back is as likely as the time reverse of
+   * the way out, so the reversed exit is a fair re-entry, and no second rare event is needed.
    */
-  private redrawn(frame: Path, random: Random): Path {
-    const { state } = this.network;
-    const fresh: Snapshot | undefined = state.contains(frame, 0)
-      ? this.engine.perturb(frame.snapshot(0), random)?.snapshot
-      : undefined;
-    const candidate = fresh && this.engine.pathOf(fresh);
-    return candidate && state.contains(candidate, 0) ? candidate : frame;
+  private reentry(exit: Path, random: Random): Path {
+    if (this.network.state.contains(exit.reversed(), 0)) return exit.reversed();
+    // The state depends on the direction of time. Any point in it will do for an event that is rare.
+    for (let tries = 0; tries < MAX_REDRAWS; tries++) {
+      const fresh = this.redrawn(exit, random);
+      if (fresh) return fresh;
+    }
+    return exit;
+  }
+
+  /** The frame with fresh velocities, if that is in the state. */
+  private redrawn(frame: Path, random: Random): Path | undefined {
+    const fresh = this.engine.perturb(frame.snapshot(0), random);
+    const candidate = fresh && this.engine.pathOf(fresh.snapshot);
+    return candidate && this.network.state.contains(candidate, 0) ? candidate : undefined;
   }
 }

@@ -108,7 +108,7 @@ function checkSampling(setup: SamplingSetup, network: TisNetwork): void {
       `expected one for each of ${names.join(' ')}, but got ${weights.length}`,
     );
   }
-  if (sampling.method === 'tis' && weights.includes(0)) {
+  if ((sampling.method === 'tis' || sampling.swapFrequency === 0) && weights.includes(0)) {
     throw new InputError(
       place,
       'without swaps, an ensemble with a frequency of 0 would never change',

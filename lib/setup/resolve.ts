@@ -16,7 +16,6 @@ import type { Limits } from '../storage/format.js';
 import { InputError, type Place, suggest, within } from '../support/errors.js';
 import { fillBox } from '../system/fill.js';
 import { System } from '../system/system.js';
-import type { Dimension } from '../units/dimensions.js';
 import { UnitSystem } from '../units/unit-system.js';
 import { Pending } from './schema-parts.js';
 import { dynamicsSchema, samplingSchema, staticSchema } from './schema.js';
@@ -31,13 +30,34 @@ type Resolved<T> = T extends Pending
       ? { [Key in keyof T]: Resolved<T[Key]> }
       : T;
 
-type CvTypes = Record<string, Pick<CvDescription, 'type'>>;
+type CvTypes = Record<string, Pick<CvDescription, 'type'> & { formula?: string }>;
+
+/** Whether a CV is a formula that calls `degrees`, itself or through other CVs. */
+function usesDegrees(cv: string, cvs: CvTypes): boolean {
+  const words = new Set([cv]);
+  for (const word of words) {
+    const formula = Object.hasOwn(cvs, word) ? cvs[word].formula : undefined;
+    for (const inner of formula?.match(/[\p{L}\p{N}_]+/gu) ?? []) words.add(inner);
+  }
+  return words.has('degrees') && !words.has('radians');
+}
 
 /** Turns every quantity into a number. Whatever has a `cv` gives its bounds the dimension of that CV. */
 function resolveQuantities<T>(tree: T, units: UnitSystem, cvs: CvTypes): Resolved<T> {
-  const visit = (value: unknown, place: Place, ofCv: Dimension | undefined): unknown => {
-    if (value instanceof Pending)
-      return within(place, () => units.parseAs(value.text, value.dimension ?? ofCv));
+  const toNumber = ({ text, dimension }: Pending, cv: string | undefined): number => {
+    if (cv !== undefined && /deg|rad/.test(text) && usesDegrees(cv, cvs)) {
+      throw new InputError(
+        [],
+        `"${text}" would become radians, but ${cv} uses degrees(). Write a bare number.`,
+      );
+    }
+    return units.parseAs(
+      text,
+      dimension ?? (cv === undefined ? undefined : CV_DIMENSIONS[cvs[cv].type]),
+    );
+  };
+  const visit = (value: unknown, place: Place, ofCv: string | undefined): unknown => {
+    if (value instanceof Pending) return within(place, () => toNumber(value, ofCv));
     if (Array.isArray(value)) return value.map((item, i) => visit(item, [...place, i], ofCv));
     if (typeof value !== 'object' || value === null) return value;
     const cv = 'cv' in value && typeof value.cv === 'string' ? value.cv : undefined;
@@ -47,10 +67,9 @@ function resolveQuantities<T>(tree: T, units: UnitSystem, cvs: CvTypes): Resolve
         `no CV named "${cv}". ${suggest(cv, Object.keys(cvs))}`,
       );
     }
-    const dimension = cv === undefined ? ofCv : CV_DIMENSIONS[cvs[cv].type];
     const entries = Object.entries(value)
       .filter(([, inner]) => inner !== undefined)
-      .map(([key, inner]): [string, unknown] => [key, visit(inner, [...place, key], dimension)]);
+      .map(([key, inner]): [string, unknown] => [key, visit(inner, [...place, key], cv ?? ofCv)]);
     // A range of a dihedral may lie across +-pi.
     const isPeriodic =
       cv !== undefined && cvs[cv].type === 'dihedral' && 'min' in value && 'max' in value;

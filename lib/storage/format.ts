@@ -46,9 +46,9 @@ export const PATH_TABLES = {
 /** The tables that each checkpoint replaces. */
 export const CURRENT_TABLES = {
   paths: { replica: 'u16', length: 'u32' },
-  /** The frames of the paths, in the order of the ensembles; then that of any flux run. */
+  /** The frames of the paths, in the order of the ensembles; then the two of any flux run. */
   frames: { positions: 'f64', velocities: 'f64' },
-  flux: { framesPerStep: 'u32', phase: 'u8' },
+  flux: { framesPerStep: 'u32', crossed: 'u8' },
 } as const;
 
 export type Tables<Schemas extends Record<string, Schema>> = {

@@ -104,10 +104,16 @@ template <std::size_t D>
 template <class Sums>
 void ForceField<D>::addTerm(std::size_t term, const double* positions, double* forces, Sums& sums) {
   if (auto* external = std::get_if<FieldTerm>(&terms_[term])) {
-    const auto addField = [&](auto& field) {
+    const auto addField = [&]<class Kind>(Kind& field) {
       for (const std::uint32_t i : external->particles) {
         Vec<D> force{};
-        sums.addEnergy(field(load<D>(positions, i), force));
+        Vec<D> position = load<D>(positions, i);
+        // A bump or a dip is met again in every image. The other fields hold a particle to one.
+        if constexpr (std::is_same_v<Kind, Gaussian>) {
+          const Vec<D> center = load<D>(field.center.data(), 0);
+          position = center + box_.nearImage(position - center);
+        }
+        sums.addEnergy(field(position, force));
         addTo(forces, i, force);
       }
     };

@@ -60,7 +60,7 @@ class CpuPropagator final : public Propagator {
       arrays_.inverseRootMasses.insert(arrays_.inverseRootMasses.end(), D, 1 / std::sqrt(mass));
     }
     arrays_.positions = arrays_.velocities = arrays_.forces = arrays_.inverseMasses;
-    if (system.masses.size() == 1) singleParticle_.emplace(system);
+    if (system.masses.size() == 1 && system.lattice.empty()) singleParticle_.emplace(system);
   }
 
   [[nodiscard]] std::size_t frameSize() const override { return cvs_.frameSize(); }

@@ -3,6 +3,7 @@ import { expect, test } from '@jest/globals';
 
 import { analyseRuns } from '../../lib/analysis/rates.js';
 import { Tally } from '../../lib/analysis/tally.js';
+import { moveWarnings } from '../../lib/analysis/warnings.js';
 import { Random } from '../../lib/index.js';
 import { blockMean, expectAgreement, mean } from '../support/statistics.js';
 
@@ -144,4 +145,12 @@ test('trials that hit the length limit are counted, with a warning', () => {
   expect(warnings).toEqual([
     expect.stringMatching(/^1% of the trials of "shooting" hit the limit of 99 frames/),
   ]);
+});
+
+test('rare trials at a limit far above the typical length get a warning too', () => {
+  const moves = [
+    { name: 'swap', attempts: 100_000, accepted: 99_990, rejections: { 'max-frames': 10 } },
+  ];
+  const warningsFor = (flux) => moveWarnings(moves, flux, { maxFrames: 1000, frameTime: 1 });
+  expect([warningsFor(1 / 500).length, warningsFor(1 / 10).length]).toEqual([0, 1]);
 });

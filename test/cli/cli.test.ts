@@ -80,6 +80,7 @@ test.each([
   [['run', setup, '-o', fresh(), '--max-time', 'soon'], '--max-time: expected a time such as 90s'],
   [['run', setup, '-o', fresh(), '--workers', 0], '--workers: expected a whole number from 1'],
   [['run', setup, '-o', join(fresh('none'), 'a.h5')], 'no such file or folder'],
+  [['run', setup, '-o', setup, '--force'], '--output: it is the setup file itself'],
   [['energy', fresh('yaml')], 'cannot read'],
   [
     ['md', written(doubleWell({ engine: { timestep: 5 } })), '--steps', 1000],

@@ -54,3 +54,16 @@ test('RETIS puts the boundary of the state first, and TIS does not', () => {
     later: [1],
   });
 });
+
+test('a way round the interfaces is noticed', () => {
+  const hasBackWay = (state, ...others) =>
+    resolveInterfaces(
+      { cv: 'q', values: [1, 2] },
+      new Volume({ cv: 'q', ...state }),
+      others.map((other) => new Volume({ cv: 'q', ...other })),
+      true,
+    ).hasBackWay;
+  expect(hasBackWay({ min: -1, max: 1 }, { min: 3 })).toBe(false);
+  expect(hasBackWay({ min: -1, max: 1 }, { min: 3 }, { max: -3 })).toBe(true);
+  expect(hasBackWay({ min: -1, max: 1 }, { min: 3, max: -3, period: 7 })).toBe(true);
+});

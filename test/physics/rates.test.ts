@@ -91,6 +91,22 @@ test('an overdamped rate is one over the mean first-passage time', async () => {
   expectAgreement((await ratesOf(setup, 0.025))[0], 1 / time, 0.03);
 });
 
+test('TIS gets back from a state that is far deeper than its own', async () => {
+  const [kT, energy] = [0.08, (x) => x ** 4 - 2 * x ** 2 - 0.9 * x];
+  const weight = (x) => Math.exp(-energy(x) / kT);
+  const time = integral((y) => integral(weight, -2, y, 400) / weight(y), -0.85, 1.1, 400) / kT;
+  const setup = doubleWell({
+    system: {
+      ...doubleWell().system,
+      potentials: [{ type: 'expression', formula: 'x^4 - 2 * x^2 - 0.9 * x' }],
+    },
+    engine: { integrator: 'brownian', timestep: 0.004, temperature: kT },
+    states: { A: { cv: 'x', max: -0.85 }, B: { cv: 'x', min: 1.1 } },
+    sampling: { method: 'tis', interfaces: interfaces(-0.75, -0.6, -0.45) },
+  });
+  expectAgreement((await ratesOf(setup, 0.03, { maxTime: 120 }))[0], 1 / time, 0.035);
+});
+
 // Without friction no trajectory recrosses, and some never leave the state at all.
 test.each(['retis', 'tis'])(
   'transition state theory is exact for deterministic %s',

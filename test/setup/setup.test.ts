@@ -161,6 +161,20 @@ test('bounds take the dimension of their CV, and a dihedral is periodic', async 
   );
 });
 
+test('an angle with a unit is refused for a CV that is in degrees', async () => {
+  const formula = (text) => ({ type: 'expression', formula: text });
+  const cvs = { ...doubleWell().cvs, turn: formula('degrees(x)'), size: formula('abs(turn)') };
+  const states = { A: { cv: 'x', max: -0.9 }, B: { cv: 'size', min: '90 deg' } };
+  await expect(resolve(doubleWell({ cvs, states }))).rejects.toThrow(
+    'states.B.min: "90 deg" would become radians',
+  );
+});
+
+test('an ensemble that could never change is refused', async () => {
+  const sampling = { swapFrequency: 0, relativeShootingFrequencies: [0, 1, 1, 1] };
+  await expect(resolve(doubleWell({ sampling }))).rejects.toThrow('would never change');
+});
+
 test('any change to a setup gives a setup or a clear error', async () => {
   const placesIn = (value) =>
     typeof value === 'object'

@@ -63,6 +63,21 @@ test('the fields add up, each on its own atoms', async () => {
   expectClose(virial, [0, 0, 0, 0]);
 });
 
+test('a Gaussian is met again in every image of a periodic box', async () => {
+  const { total } = await energyOf({
+    dimensions: 2,
+    box: {
+      vectors: [
+        [4, 0],
+        [1, 4],
+      ],
+    },
+    particles: [{ position: [3.5, 0] }, { position: [1.5, 8] }],
+    potentials: [{ type: 'gaussian', height: 1, alpha: 4 }],
+  });
+  expectClose(total, 2 * Math.exp(-1));
+});
+
 test('the WCA double well acts across the box, with its virial', async () => {
   const { total, forces, virial } = await energyOf({
     dimensions: 2,

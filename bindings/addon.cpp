@@ -1,6 +1,7 @@
 // The exports of the addon. lib/engines/addon.ts declares and documents them.
 #include <napi.h>
 
+#include <algorithm>
 #include <cstring>
 #include <memory>
 
@@ -34,14 +35,6 @@ const StopTable& unwrapStopTable(const Napi::Value& value) {
   expect(value.IsExternal() && value.As<Napi::External<StopTable>>().CheckTypeTag(&stopTableTag),
          value, "a stop table");
   return *value.As<Napi::External<StopTable>>().Data();
-}
-
-template <class Numbers>
-Napi::Array toJs(Napi::Env env, const Numbers& numbers) {
-  Napi::Array result = Napi::Array::New(env);
-  std::uint32_t index = 0;
-  for (const double number : numbers) result.Set(index++, number);
-  return result;
 }
 
 class PropagatorObject : public Napi::ObjectWrap<PropagatorObject> {
@@ -86,16 +79,14 @@ class PropagatorObject : public Napi::ObjectWrap<PropagatorObject> {
 
   void evaluateCvs(const Napi::CallbackInfo& info) { propagator_->evaluateCvs(rows(info)); }
 
-  Napi::Value computeEnergies(const Napi::CallbackInfo& info) {
+  void computeEnergies(const Napi::CallbackInfo& info) {
     const Energies energies = propagator_->computeEnergies(toDoubles(info[0]), toDoubles(info[1]));
-    Napi::Array virial = Napi::Array::New(info.Env());
-    for (std::uint32_t row = 0; row < 3; ++row) {
-      virial.Set(row, toJs(info.Env(), energies.virial[row]));
-    }
-    Napi::Object result = Napi::Object::New(info.Env());
-    result.Set("terms", toJs(info.Env(), energies.terms));
-    result.Set("virial", virial);
-    return result;
+    const std::span<double> terms = toDoubles(info[2]);
+    const std::span<double> virial = toDoubles(info[3]);
+    expect(terms.size() == energies.terms.size() && virial.size() == 9, info[2],
+           "room for the terms and the virial");
+    std::copy(energies.terms.begin(), energies.terms.end(), terms.begin());
+    for (std::size_t k = 0; k < virial.size(); ++k) virial[k] = energies.virial[k / 3][k % 3];
   }
 
   std::unique_ptr<Propagator> propagator_;

@@ -52,11 +52,13 @@ export interface NativePropagator {
     cancel: Int32Array,
   ): number;
   evaluateCvs(data: Float64Array, offset: number, frames: number): void;
-  /** The virial is 3 by 3 in any dimension. */
+  /** Fills the last three arrays. The virial is 3 by 3 in any dimension. */
   computeEnergies(
     positions: Float64Array,
     forces: Float64Array,
-  ): { terms: number[]; virial: number[][] };
+    terms: Float64Array,
+    virial: Float64Array,
+  ): void;
 }
 
 export interface Addon {

@@ -1,6 +1,5 @@
 import type { StopCondition } from '../ensembles/ensemble.js';
 import type { FrameLayout, Snapshot } from '../paths/frames.js';
-import type { PackedFrames } from '../paths/packed-frames.js';
 import type { Path } from '../paths/path.js';
 import type { Random } from '../random/random.js';
 import type { System } from '../system/system.js';
@@ -58,7 +57,4 @@ export interface Engine {
   perturb(snapshot: Snapshot, random: Random, kick?: number): Perturbation | undefined;
 
   energies(positions: Float64Array): Energies;
-
-  /** @internal A path of the given frames, with its CVs evaluated. */
-  pathOf(frames: Omit<PackedFrames, 'cvs'>): Path;
 }

@@ -9,7 +9,7 @@ import type { PackedFrames } from '../paths/packed-frames.js';
 import { Path } from '../paths/path.js';
 import type { Random } from '../random/random.js';
 import { Cancelled, RarepathError } from '../support/errors.js';
-import { brief, sum } from '../support/numbers.js';
+import { brief, sum, zeros } from '../support/numbers.js';
 import type { System } from '../system/system.js';
 import { addon, Cursor, Ending, type NativePropagator, type NativeStopTable } from './addon.js';
 import type { Energies, Engine, Perturbation, PropagateOptions, Trajectory } from './engine.js';
@@ -51,6 +51,8 @@ export class NativeEngine implements Engine {
   private readonly tables = new WeakMap<StopTable, NativeStopTable>();
   private readonly cursor = new Uint32Array(Cursor.size);
   private readonly cancel: Int32Array;
+  private readonly termEnergies: Float64Array;
+  private readonly virial = new Float64Array(9);
 
   constructor({
     system,
@@ -73,7 +75,9 @@ export class NativeEngine implements Engine {
 
     const kT = boltzmann * (options.temperature ?? 0);
     const { dimensions, masses, box, terms } = system;
-    this.velocities = new VelocitySource(system, options, kT, (x) => this.energies(x).total);
+    const forces = new Float64Array(system.positions.length);
+    this.termEnergies = new Float64Array(terms.length);
+    this.velocities = new VelocitySource(system, options, kT, (x) => this.evaluate(x, forces));
     this.native = new (addon().Propagator)(
       { dimensions, masses: [...masses], lattice: box?.lattice ?? [], terms },
       { ...options, kT, friction: options.friction ?? 0, threads },
@@ -129,16 +133,19 @@ export class NativeEngine implements Engine {
 
   energies(positions: Float64Array): Energies {
     const { dimensions } = this.system;
-    const forces = new Float64Array(positions.length);
-    const result = this.native.computeEnergies(positions, forces);
+    const forces = zeros(positions.length);
+    const total = this.evaluate(positions, forces);
     const terms: Record<string, number | undefined> = {};
     this.system.terms.forEach(
-      ({ type }, i) => (terms[type] = (terms[type] ?? 0) + result.terms[i]),
+      ({ type }, i) => (terms[type] = (terms[type] ?? 0) + this.termEnergies[i]),
     );
-    const virial = result.virial.slice(0, dimensions).map((row) => row.slice(0, dimensions));
-    return { total: sum(result.terms), terms: terms as Record<string, number>, forces, virial };
+    const virial = Array.from({ length: dimensions }, (_, row) => [
+      ...this.virial.subarray(3 * row, 3 * row + dimensions),
+    ]);
+    return { total, terms: terms as Record<string, number>, forces, virial };
   }
 
+  /** A path of the given frames, with its CVs evaluated. */
   pathOf({ positions, velocities }: Omit<PackedFrames, 'cvs'>): Path {
     const { coordinates, size } = this.layout;
     const length = positions.length / coordinates;
@@ -212,6 +219,12 @@ export class NativeEngine implements Engine {
       made += batch;
     }
     return Ending.full;
+  }
+
+  /** Returns the potential energy, and leaves its terms and the virial in this object. */
+  private evaluate(positions: Float64Array, forces: Float64Array): number {
+    this.native.computeEnergies(positions, forces, this.termEnergies, this.virial);
+    return sum(this.termEnergies);
   }
 
   /** Custom CVs come first, since formulas may use them. */

@@ -1,4 +1,5 @@
 import { RarepathError } from '../support/errors.js';
+import { zeros } from '../support/numbers.js';
 import { FrameBlock, type Slice } from './frame-block.js';
 import { FrameLayout, slotFor, type Snapshot } from './frames.js';
 
@@ -56,8 +57,8 @@ export class Path {
   snapshot(index: number): Snapshot {
     const { block, first, direction } = this.frame(index);
     const { coordinates, size } = this.layout;
-    const positions = new Float64Array(coordinates);
-    const velocities = new Float64Array(coordinates);
+    const positions = zeros(coordinates);
+    const velocities = zeros(coordinates);
     for (let k = 0; k < coordinates; k++) {
       positions[k] = block.data[first * size + k];
       velocities[k] = direction * block.data[first * size + coordinates + k];

@@ -88,7 +88,7 @@ export class FluxRun {
   /** The frame with fresh velocities, if that is in the state. */
   private redrawn(frame: Path, random: Random): Path | undefined {
     const fresh = this.engine.perturb(frame.snapshot(0), random);
-    const candidate = fresh && this.engine.pathOf(fresh.snapshot);
-    return candidate && this.network.state.contains(candidate, 0) ? candidate : undefined;
+    const candidate = fresh && this.engine.propagate(fresh.snapshot, { maxFrames: 1, random }).path;
+    return candidate?.length && this.network.state.contains(candidate, 0) ? candidate : undefined;
   }
 }

@@ -4,6 +4,20 @@ export function sum(values: Iterable<number>): number {
   return total;
 }
 
+const SHARED_SIZE = 2048;
+let shared = new Float64Array(0);
+let used = 0;
+
+/**
+ * A new array of zeros. Like Node's small buffers, small ones share an `ArrayBuffer`, since one of their
+ * own costs as much as ten integration steps of a small system. V8 keeps the very smallest on its heap.
+ */
+export function zeros(length: number): Float64Array {
+  if (length <= 8 || length > SHARED_SIZE / 8) return new Float64Array(length);
+  if (used + length > shared.length) [shared, used] = [new Float64Array(SHARED_SIZE), 0];
+  return shared.subarray(used, (used += length));
+}
+
 /** A number for a message: a few digits, with no trailing zeros. */
 export function brief(value: number, digits = 4): string {
   return String(Number(value.toPrecision(digits)));

@@ -1,4 +1,5 @@
 import type { Random } from '../random/random.js';
+import { zeros } from '../support/numbers.js';
 import {
   degreesOfFreedom,
   forEachAtom,
@@ -47,7 +48,7 @@ export function maxwellVelocities(
   random: Random,
 ): Float64Array {
   const { dimensions, masses } = particles;
-  const velocities = new Float64Array(dimensions * masses.length);
+  const velocities = zeros(dimensions * masses.length);
   forEachAtom(particles, (i) => {
     const spread = Math.sqrt(kT / masses[i]);
     for (let k = 0; k < dimensions; k++) velocities[i * dimensions + k] = spread * random.normal();

@@ -47,6 +47,7 @@ const valid = () => ({
     frames: 5,
     cursor: new Uint32Array(10),
     cancel: new Int32Array(1),
+    virial: new Float64Array(9),
     handle: 'the table',
   },
 });
@@ -55,7 +56,12 @@ function attempt({ system, dynamics, cvs, table, call }) {
   const propagator = new (addon().Propagator)(system, { ...dynamics, stepsPerFrame: 2 }, cvs);
   const handle = call.handle === 'the table' ? addon().createStopTable(table) : call.handle;
   propagator.evaluateCvs(call.data, call.offset, call.frames);
-  propagator.computeEnergies(call.data.slice(0, 80), new Float64Array(80));
+  propagator.computeEnergies(
+    call.data.slice(0, 80),
+    new Float64Array(80),
+    new Float64Array(4),
+    call.virial,
+  );
   return propagator.propagate(
     call.data,
     call.offset,

@@ -1,6 +1,7 @@
 import { rmSync } from 'node:fs';
 
 import { causeOf, codeOf, messageOf, RarepathError } from '../support/errors.js';
+import type { Access } from './file-handle.js';
 import type {
   Batch,
   CurrentState,
@@ -10,7 +11,7 @@ import type {
   StepRecords,
 } from './format.js';
 import { Hdf5 } from './hdf5.js';
-import { type Access, JournaledFile, Overtaken } from './journaled-file.js';
+import { JournaledFile, Overtaken } from './journaled-file.js';
 import { type RowCursor, RunTables } from './run-tables.js';
 import { byteSize } from './table-builder.js';
 
@@ -49,13 +50,14 @@ export class FileService {
 
   create(header: RunHeader): void {
     this.guarded(() => {
-      this.file = this.open(header);
-      this.commitFile(this.file);
+      const file = this.open(header);
+      this.commitFile(file);
+      this.file = file;
     });
   }
 
   isLocked(): boolean {
-    return this.bytes?.locked ?? false;
+    return this.bytes?.handle.locked ?? false;
   }
 
   contents(): Answer<RunContents> {
@@ -104,7 +106,7 @@ export class FileService {
   /** Drops whatever came after the last checkpoint. HDF5 needs no closing: its flush was complete. */
   close(remove: boolean): void {
     try {
-      if (remove && this.bytes) rmSync(this.path);
+      if (remove && this.file) rmSync(this.file.bytes.handle.realPath);
       else if (this.access !== 'read') this.bytes?.abandon();
     } finally {
       this.bytes?.close();
@@ -156,8 +158,7 @@ export class FileService {
       if (!this.failure) write();
     } catch (error) {
       const cause = codeOf(error) ? causeOf(error) : innermost(error);
-      const advice =
-        this.bytes && this.file ? ' The last checkpoint is safe: "resume" goes on from it.' : '';
+      const advice = this.file ? ' The last checkpoint is safe: "resume" goes on from it.' : '';
       this.failure =
         error instanceof RarepathError
           ? error

@@ -1,16 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 
-import { addon } from '../engines/addon.js';
-import { codeOf, RarepathError } from '../support/errors.js';
-import { type Pages, readJournal, syncFolderOf, writeJournal } from './journal.js';
+import { RarepathError } from '../support/errors.js';
+import { type Access, FileHandle } from './file-handle.js';
+import { type Pages, readJournal, writeJournal } from './journal.js';
 
 /** HDF5 looks for its signature at 0, 512, 1024 ..., and leaves the bytes before it alone. */
 const STAMP_SIZE = 512;
 const STAMP = /^rarepath run ([0-9a-f]{32}) sequence (\d+)\n/;
 const PAGE_SIZE = 4096;
-
-export type Access = 'read' | 'write' | 'create' | 'overwrite';
 
 /** A checkpoint of a live run overtook this reader, which must open the file again. */
 export class Overtaken extends Error {}
@@ -26,24 +24,21 @@ export class JournaledFile {
   id = '';
   /** Without the stamp, as are all offsets. */
   size = 0;
-  /** False on a file system that has no locks. */
-  locked = false;
+  readonly handle: FileHandle;
   private sequence = 0;
   private committedSize = 0;
   private pages: Pages = new Map();
-  private readonly descriptor: number;
   private readonly journal: string;
 
   constructor(
     readonly path: string,
     private readonly access: Access,
   ) {
-    this.descriptor = open(path, access);
+    this.handle = new FileHandle(path, access);
+    this.journal = `${this.handle.realPath}-journal`;
     try {
-      this.journal = `${fs.realpathSync(path)}-journal`;
-      if (access !== 'read') this.lock();
       if (access === 'read' || access === 'write') this.recover();
-      else this.initialise();
+      else this.id = randomBytes(16).toString('hex');
     } catch (error) {
       this.close();
       throw error;
@@ -52,7 +47,7 @@ export class JournaledFile {
 
   read(target: Uint8Array, position: number): number {
     const length = Math.max(0, Math.min(target.length, this.size - position));
-    target.fill(0, this.readFromDisk(target.subarray(0, length), STAMP_SIZE + position), length);
+    target.fill(0, this.handle.read(target.subarray(0, length), STAMP_SIZE + position), length);
     for (let start = pageOf(position); start < position + length; start += PAGE_SIZE) {
       const page = this.pages.get(start);
       const from = Math.max(0, position - start);
@@ -71,18 +66,18 @@ export class JournaledFile {
       page.set(source.subarray(done, done + length), within);
       done += length;
     }
-    this.writeToDisk(source.subarray(guarded), STAMP_SIZE + position + guarded);
+    this.handle.write(source.subarray(guarded), STAMP_SIZE + position + guarded);
     this.size = Math.max(this.size, position + source.length);
   }
 
   resize(size: number): void {
-    fs.ftruncateSync(this.descriptor, STAMP_SIZE + Math.max(size, this.committedSize));
+    fs.ftruncateSync(this.handle.descriptor, STAMP_SIZE + Math.max(size, this.committedSize));
     this.size = size;
   }
 
   /** Makes all writes since the last commit durable, or none. Its cost does not grow with the file. */
   commit(): void {
-    fs.fsyncSync(this.descriptor);
+    fs.fsyncSync(this.handle.descriptor);
     if (this.pages.size > 0) {
       writeJournal(this.journal, this.stampFor(this.sequence + 1), this.pages);
       this.advanceTo(this.sequence + 1);
@@ -91,13 +86,14 @@ export class JournaledFile {
       this.advanceTo(this.sequence + 2);
     }
     this.committedSize = this.size;
+    this.handle.publish();
   }
 
   /** Gives back the room of what was never committed. A commit under way keeps its journal. */
   abandon(): void {
-    if (this.sequence % 2 === 1) return;
+    if (this.sequence % 2 === 1 || this.sequence === 0) return;
     fs.rmSync(this.journal, { force: true });
-    fs.ftruncateSync(this.descriptor, STAMP_SIZE + this.committedSize);
+    fs.ftruncateSync(this.handle.descriptor, STAMP_SIZE + this.committedSize);
   }
 
   /** If so, what a reader has read since it last asked may mix two commits. */
@@ -106,23 +102,7 @@ export class JournaledFile {
   }
 
   close(): void {
-    fs.closeSync(this.descriptor);
-  }
-
-  private lock(): void {
-    const result = addon().lockFile(this.descriptor);
-    if (result === 'busy') {
-      throw new RarepathError(`${this.path} is being written by another run. Stop that one first.`);
-    }
-    this.locked = result === 'locked';
-  }
-
-  private initialise(): void {
-    this.id = randomBytes(16).toString('hex');
-    fs.ftruncateSync(this.descriptor, 0);
-    fs.rmSync(this.journal, { force: true });
-    this.advanceTo(0);
-    syncFolderOf(this.journal);
+    this.handle.close();
   }
 
   /** Finds the last commit. Only a writer, which holds the lock, changes the disk to do so. */
@@ -132,10 +112,7 @@ export class JournaledFile {
     if (!id) throw new RarepathError(`${this.path} is not a rarepath run file`);
     this.id = id;
     this.sequence = Number(sequence);
-    if (this.sequence === 0) {
-      throw new RarepathError(`${this.path} was stopped as it was being created, and holds no run`);
-    }
-    this.size = fs.fstatSync(this.descriptor).size - STAMP_SIZE;
+    this.size = fs.fstatSync(this.handle.descriptor).size - STAMP_SIZE;
     if (this.sequence % 2 === 1) {
       const pages = readJournal(this.journal, stamp);
       if (this.isOvertaken()) throw new Overtaken();
@@ -163,8 +140,8 @@ export class JournaledFile {
   }
 
   private putPagesInPlace(): void {
-    for (const [start, page] of this.pages) this.writeToDisk(page, STAMP_SIZE + start);
-    fs.fsyncSync(this.descriptor);
+    for (const [start, page] of this.pages) this.handle.write(page, STAMP_SIZE + start);
+    fs.fsyncSync(this.handle.descriptor);
     this.advanceTo(this.sequence + 1);
     this.pages = new Map();
     fs.rmSync(this.journal);
@@ -173,8 +150,8 @@ export class JournaledFile {
   private advanceTo(sequence: number): void {
     // Should the write fail, either number may be on disk: the odd one makes `abandon` keep the journal.
     this.sequence |= 1;
-    this.writeToDisk(this.stampFor(sequence), 0);
-    fs.fsyncSync(this.descriptor);
+    this.handle.write(this.stampFor(sequence), 0);
+    fs.fsyncSync(this.handle.descriptor);
     this.sequence = sequence;
   }
 
@@ -186,52 +163,18 @@ export class JournaledFile {
 
   private readStamp(): Buffer {
     const stamp = Buffer.alloc(STAMP_SIZE);
-    this.readFromDisk(stamp, 0);
+    this.handle.read(stamp, 0);
     return stamp;
   }
 
   private loadPage(start: number): Buffer {
     const page = Buffer.alloc(Math.min(PAGE_SIZE, this.committedSize - start));
-    this.readFromDisk(page, STAMP_SIZE + start);
+    this.handle.read(page, STAMP_SIZE + start);
     this.pages.set(start, page);
     return page;
-  }
-
-  private readFromDisk(target: Uint8Array, position: number): number {
-    let done = 0;
-    for (let more = 1; more > 0 && done < target.length; done += more) {
-      more = fs.readSync(this.descriptor, target, done, target.length - done, position + done);
-    }
-    return done;
-  }
-
-  private writeToDisk(source: Uint8Array, position: number): void {
-    for (let done = 0; done < source.length;) {
-      done += fs.writeSync(this.descriptor, source, done, source.length - done, position + done);
-    }
   }
 }
 
 function pageOf(position: number): number {
   return position - (position % PAGE_SIZE);
-}
-
-function open(path: string, access: Access): number {
-  const { O_RDONLY, O_RDWR, O_CREAT, O_EXCL } = fs.constants;
-  const flags = {
-    read: O_RDONLY,
-    write: O_RDWR,
-    create: O_RDWR | O_CREAT | O_EXCL,
-    overwrite: O_RDWR | O_CREAT,
-  };
-  const existing = fs.statSync(path, { throwIfNoEntry: false });
-  if (existing && !existing.isFile()) throw new RarepathError(`${path} is not a regular file`);
-  try {
-    return fs.openSync(path, flags[access]);
-  } catch (error) {
-    if (codeOf(error) !== 'EEXIST') throw error;
-    throw new RarepathError(
-      `${path} exists. Continue it with "resume", choose another name, or overwrite it with --force.`,
-    );
-  }
 }

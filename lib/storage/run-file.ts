@@ -1,5 +1,6 @@
 import { RarepathError } from '../support/errors.js';
 import { inWorker, type Remote } from '../support/threads.js';
+import type { Access } from './file-handle.js';
 import type { Answer, FileService } from './file-service.js';
 import type {
   Batch,
@@ -9,7 +10,6 @@ import type {
   RunHeader,
   StepRecords,
 } from './format.js';
-import type { Access } from './journaled-file.js';
 
 /** The steps in one read times the number of ensembles: it bounds memory, and each turn's work. */
 const CELLS_PER_READ = 100_000;

@@ -199,6 +199,22 @@ test('a full disk is reported, and loses nothing that was checkpointed', async (
   await expectSameAsUnbroken(file, steps + 1000);
 });
 
+test('a new file that does not fit leaves the old one, and nothing else', async () => {
+  const file = await started();
+  const words = [process.execPath, main, 'run', written(setup), '-o', file, '--force'];
+  const { status, stderr } = await execute('bash', [
+    '-c',
+    'ulimit -f 2; exec "$@"',
+    'bash',
+    ...words,
+  ]);
+  expect([status, stderr]).toEqual([
+    1,
+    expect.stringMatching(/the limit on file size is reached.\n$/),
+  ]);
+  expect([(await analyze(file)).steps, existsSync(`${file}-draft`)]).toEqual([100, false]);
+});
+
 test('files that are not whole runs are named as such', async () => {
   const cut = await started();
   truncateSync(cut, statSync(cut).size >> 1);

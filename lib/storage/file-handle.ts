@@ -1,0 +1,98 @@
+import * as fs from 'node:fs';
+
+import { addon } from '../engines/addon.js';
+import { RarepathError } from '../support/errors.js';
+import { syncFolderOf } from './journal.js';
+
+export type Access = 'read' | 'write' | 'create' | 'overwrite';
+
+/**
+ * An open file, locked unless it is only read. A new one is made under another name until `publish`,
+ * so that a kill never leaves half a file, nor takes the old one before the new one is whole.
+ */
+export class FileHandle {
+  /** With symbolic links resolved. */
+  readonly realPath: string;
+  readonly descriptor: number;
+  /** False on a file system that has no locks. */
+  locked = false;
+  private draft: string | undefined;
+  private readonly descriptors: number[] = [];
+
+  constructor(
+    private readonly path: string,
+    access: Access,
+  ) {
+    const existing = fs.statSync(path, { throwIfNoEntry: false });
+    if (existing && !existing.isFile()) throw new RarepathError(`${path} is not a regular file`);
+    this.realPath = existing ? fs.realpathSync(path) : path;
+    try {
+      if (access === 'read' || access === 'write') this.descriptor = this.open(path, access);
+      else this.descriptor = this.openDraft(access);
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  /** Gives a new file its name. */
+  publish(): void {
+    if (this.draft === undefined) return;
+    fs.renameSync(this.draft, this.realPath);
+    this.draft = undefined;
+    syncFolderOf(this.realPath);
+    for (const replaced of this.descriptors.splice(1)) fs.closeSync(replaced);
+  }
+
+  /** Fills as much of `target` as the file has, and returns how much that is. */
+  read(target: Uint8Array, position: number): number {
+    let done = 0;
+    for (let more = 1; more > 0 && done < target.length; done += more) {
+      more = fs.readSync(this.descriptor, target, done, target.length - done, position + done);
+    }
+    return done;
+  }
+
+  write(source: Uint8Array, position: number): void {
+    for (let done = 0; done < source.length;) {
+      done += fs.writeSync(this.descriptor, source, done, source.length - done, position + done);
+    }
+  }
+
+  close(): void {
+    if (this.draft !== undefined) fs.rmSync(this.draft, { force: true });
+    for (const descriptor of this.descriptors.splice(0)) fs.closeSync(descriptor);
+  }
+
+  /** The lock on the draft comes first: it lets only one run at a time look whether the name is free. */
+  private openDraft(access: 'create' | 'overwrite'): number {
+    const draft = `${this.realPath}-draft`;
+    const descriptor = this.open(draft, 'create');
+    this.draft = draft;
+    if (fs.existsSync(this.realPath)) {
+      if (access === 'create') {
+        throw new RarepathError(
+          `${this.path} exists. Continue it with "resume", choose another name, or overwrite it with --force.`,
+        );
+      }
+      this.open(this.realPath, 'write');
+    }
+    fs.ftruncateSync(descriptor, 0);
+    return descriptor;
+  }
+
+  private open(path: string, access: 'read' | 'write' | 'create'): number {
+    const { O_RDONLY, O_RDWR, O_CREAT } = fs.constants;
+    const descriptor = fs.openSync(
+      path,
+      { read: O_RDONLY, write: O_RDWR, create: O_RDWR | O_CREAT }[access],
+    );
+    this.descriptors.push(descriptor);
+    const lock = access === 'read' ? undefined : addon().lockFile(descriptor);
+    if (lock === 'busy') {
+      throw new RarepathError(`${this.path} is being written by another run. Stop that one first.`);
+    }
+    this.locked = lock === 'locked';
+    return descriptor;
+  }
+}

@@ -18,7 +18,7 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${RAREPATH_WERROR
 add_compile_options(-ffp-contract=off -fno-math-errno)
 
 add_library(rarepath_core STATIC
-  native/cvs/cv_program.cpp
+  native/cv/cv_program.cpp
   native/forces/force_field.cpp
   native/forces/neighbour_list.cpp
   native/formulas/tape.cpp

@@ -4,7 +4,7 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 /** Each folder of lib/ may import only from those before it. */
-const LAYERS = `support units random statistics formulas system paths cvs volumes ensembles networks
+const LAYERS = `support units random statistics formulas system paths cv volumes ensembles networks
   formats engines moves storage analysis sampling setup jobs cli`.split(/\s+/);
 
 function importRule(layer, index) {

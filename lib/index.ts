@@ -13,7 +13,7 @@ export { OptionError, RarepathError } from './support/errors.js';
 export { version } from './support/version.js';
 
 // Your own CVs, ensembles and movers.
-export type { CvFunction } from './cvs/descriptions.js';
+export type { CvFunction } from './cv/descriptions.js';
 export type { Engine, Trajectory } from './engines/engine.js';
 export {
   allIn,

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 
-import type { CvProgram } from '../cvs/cv-program.js';
+import type { CvProgram } from '../cv/cv-program.js';
 import { codeOf, messageOf, RarepathError } from '../support/errors.js';
 import type { Term } from '../system/potentials.js';
 

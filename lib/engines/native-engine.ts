@@ -1,6 +1,6 @@
-import { CustomCvs } from '../cvs/custom-cvs.js';
-import type { CvProgram } from '../cvs/cv-program.js';
-import type { CvFunction } from '../cvs/descriptions.js';
+import { CustomCvs } from '../cv/custom-cvs.js';
+import type { CvProgram } from '../cv/cv-program.js';
+import type { CvFunction } from '../cv/descriptions.js';
 import type { StopTable } from '../ensembles/compiled-ensemble.js';
 import type { StopCondition } from '../ensembles/ensemble.js';
 import type { Slice } from '../paths/frame-block.js';

@@ -1,4 +1,4 @@
-import { compileCvs } from '../cvs/cv-program.js';
+import { compileCvs } from '../cv/cv-program.js';
 import { NativeEngine } from '../engines/native-engine.js';
 import type { EngineOptions } from '../engines/options.js';
 import { resolveSystem } from '../setup/resolve.js';

@@ -1,5 +1,5 @@
 // A setup once it is resolved: every default filled in, every quantity a number, every fill expanded.
-import type { CvDescriptions } from '../cvs/descriptions.js';
+import type { CvDescriptions } from '../cv/descriptions.js';
 import type { Engine } from '../engines/engine.js';
 import type { EngineOptions } from '../engines/options.js';
 import type { Ensemble } from '../ensembles/ensemble.js';

@@ -1,6 +1,6 @@
 // Builds objects from a resolved setup. A mistake in it is thrown with its place.
-import { compileCvs, type CvProgram } from '../cvs/cv-program.js';
-import type { CvFunction } from '../cvs/descriptions.js';
+import { compileCvs, type CvProgram } from '../cv/cv-program.js';
+import type { CvFunction } from '../cv/descriptions.js';
 import { NativeEngine, type NativeEngineParts } from '../engines/native-engine.js';
 import { checkEngineOptions } from '../engines/options.js';
 import { ONE_WAY_NEEDS_NOISE } from '../moves/shooting.js';

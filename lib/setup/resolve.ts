@@ -4,7 +4,7 @@ import { resolve as resolvePath } from 'node:path';
 
 import type { z } from 'zod';
 
-import { CV_DIMENSIONS, type CvDescription } from '../cvs/descriptions.js';
+import { CV_DIMENSIONS, type CvDescription } from '../cv/descriptions.js';
 import {
   codeIn,
   type DynamicsSetup,

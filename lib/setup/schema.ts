@@ -1,6 +1,6 @@
 import { z } from 'zod';
 
-import type { CvFunction } from '../cvs/descriptions.js';
+import type { CvFunction } from '../cv/descriptions.js';
 import { INTEGRATORS } from '../engines/options.js';
 import type { EnsembleFunction, SchemeFunction } from '../sampling/descriptions.js';
 import type { CodeReference } from '../support/user-code.js';

@@ -3,7 +3,7 @@
 #include <memory>
 #include <span>
 
-#include "cvs/cv_program.hpp"
+#include "cv/cv_program.hpp"
 #include "forces/force_field.hpp"
 #include "integrators/integrators.hpp"
 #include "propagation/stop_table.hpp"

@@ -1,4 +1,4 @@
-#include "cvs/cv_program.hpp"
+#include "cv/cv_program.hpp"
 
 #include <cmath>
 

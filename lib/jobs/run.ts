@@ -96,11 +96,10 @@ class Crew {
   private readonly place: keyof typeof BATCH_SECONDS;
 
   constructor(
-    private readonly setup: SamplingSetup,
-    private readonly seed: number,
+    withClosures: boolean,
     private readonly options: Checked,
   ) {
-    this.place = hasClosures(setup) ? 'caller' : 'worker';
+    this.place = withClosures ? 'caller' : 'worker';
     if (this.place === 'caller' && (options.workers ?? 1) > 1) {
       throw new OptionError(
         'workers',
@@ -116,8 +115,12 @@ class Crew {
           );
   }
 
-  async start(savedOf?: (index: number) => Promise<ChainStart['saved']>): Promise<Legend> {
-    const { setup, seed, cancel } = this;
+  async start(
+    setup: SamplingSetup,
+    seed: number,
+    savedOf?: (index: number) => Promise<ChainStart['saved']>,
+  ): Promise<Legend> {
+    const { cancel } = this;
     const [legend, ...others] = await Promise.all(
       this.workers.map(async (worker, index) =>
         worker.call('start', { setup, seed, cancel, index, saved: await savedOf?.(index) }),
@@ -130,17 +133,17 @@ class Crew {
   }
 
   async sample(
-    parts: Pick<DriverParts, 'file' | 'legend' | 'tallies' | 'earlier' | 'limits'>,
+    parts: Pick<DriverParts, 'file' | 'legend' | 'seed' | 'tallies' | 'earlier' | 'limits'>,
+    { storage }: SamplingSetup,
   ): Promise<RunResult> {
-    const { seed, workers, cancel, options } = this;
+    const { workers, cancel, options } = this;
     const isLocked = await parts.file.isLocked();
     const result = await new Driver({
       ...parts,
-      seed,
       workers,
       cancel,
       batchSeconds: BATCH_SECONDS[this.place],
-      checkpointEvery: options.checkpointEvery ?? this.setup.storage.checkpointEvery,
+      checkpointEvery: options.checkpointEvery ?? storage.checkpointEvery,
       signal: options.signal,
       onProgress: options.onProgress,
     }).run();
@@ -166,13 +169,16 @@ export async function run(setup: Setup | string, options: RunOptions): Promise<R
   const seed = checked.seed ?? resolved.seed ?? freshSeed();
   const limits = chooseLimits(checked, resolved.limits);
   const tallies = new Map<number, Tally>();
-  const crew = new Crew(resolved.setup, seed, checked);
+  const crew = new Crew(hasClosures(resolved.setup), checked);
   const file = new RunFile(checked.output, checked.force ? 'overwrite' : 'create');
   let isWorthKeeping = false;
   try {
-    const legend = await crew.start();
+    const legend = await crew.start(resolved.setup, seed);
     await file.create({ seed, legend, setup: storeSetup(resolved.setup), source: source.text });
-    const result = await crew.sample({ file, legend, tallies, earlier: [], limits });
+    const result = await crew.sample(
+      { file, legend, seed, tallies, earlier: [], limits },
+      resolved.setup,
+    );
     isWorthKeeping = true;
     return result;
   } finally {
@@ -187,8 +193,9 @@ export async function run(setup: Setup | string, options: RunOptions): Promise<R
 /** Continues a run after any kind of stop: to the limits given here, or else to those that it last had. */
 export async function resume(path: string, options: ResumeOptions = {}): Promise<RunResult> {
   const checked = checkOptions(resumeOptions, options);
+  // The workers start up while the file is being read.
+  const crew = new Crew(Object.keys(checked.functions ?? {}).length > 0, checked);
   const file = new RunFile(path, 'write');
-  let crew: Crew | undefined;
   try {
     const contents = await file.contents();
     if ((checked.seed ?? contents.seed) !== contents.seed) {
@@ -198,9 +205,8 @@ export async function resume(path: string, options: ResumeOptions = {}): Promise
       );
     }
     const { setup } = resolveSampling(await openSource(restoreSetup(contents.setup, checked)));
-    crew = new Crew(setup, contents.seed, checked);
     const tallies = await tallyChains(file, contents);
-    const legend = await crew.start(async (index) => {
+    const legend = await crew.start(setup, contents.seed, async (index) => {
       const chain = contents.chains.find((known) => known.index === index);
       return (
         chain && {
@@ -217,14 +223,12 @@ export async function resume(path: string, options: ResumeOptions = {}): Promise
       );
     }
     const earlier = contents.invocations;
-    return await crew.sample({
-      file,
-      legend,
-      tallies,
-      earlier,
-      limits: chooseLimits(checked, earlier.at(-1)?.limits),
-    });
+    const limits = chooseLimits(checked, earlier.at(-1)?.limits);
+    return await crew.sample(
+      { file, legend, seed: contents.seed, tallies, earlier, limits },
+      setup,
+    );
   } finally {
-    await Promise.all([crew?.close(), file.close()]);
+    await Promise.all([crew.close(), file.close()]);
   }
 }

@@ -1,21 +1,3 @@
-import { dirname, resolve } from 'node:path';
-
-import {
-  type Document,
-  isAlias,
-  isMap,
-  isNode,
-  isScalar,
-  isSeq,
-  LineCounter,
-  parseDocument,
-} from 'yaml';
-
-import { readText } from '../formats/text.js';
-import { InputError, messageOf, type Place, RarepathError } from '../support/errors.js';
-
-const MAX_ALIASES = 100_000;
-
 /** A setup before it is checked, from a file or from a program. */
 export interface Source {
   readonly data: unknown;
@@ -27,66 +9,9 @@ export interface Source {
   locating<T>(check: () => T): T;
 }
 
-/** The offset of a place or, if that is missing, of the nearest thing around it. */
-function offsetOf(document: Document, place: Place): number {
-  let node: unknown = document.contents;
-  let offset = document.contents?.range?.[0] ?? 0;
-  for (const key of place) {
-    if (isAlias(node)) node = node.resolve(document);
-    const pair =
-      isMap(node) &&
-      node.items.find((item) => isScalar(item.key) && String(item.key.value) === String(key));
-    const item: unknown = isSeq(node) ? node.items[Number(key)] : undefined;
-    const anchor = pair ? pair.key : item;
-    if (!isNode(anchor)) break;
-    offset = anchor.range?.[0] ?? offset;
-    node = pair ? pair.value : item;
-  }
-  return offset;
-}
-
-/** JSON is a subset of YAML, so one parser reads both. */
-async function readSource(file: string): Promise<Source> {
-  const text = await readText(file);
-  const lineCounter = new LineCounter();
-  const at = (offset: number): string => `${file}:${lineCounter.linePos(offset).line || 1}`;
-  const document = parseDocument(text, {
-    lineCounter,
-    prettyErrors: false,
-    merge: true,
-    logLevel: 'error',
-  });
-  const mistake = [...document.errors, ...document.warnings].at(0);
-  if (mistake) {
-    const cause =
-      mistake.code === 'MULTIPLE_DOCS'
-        ? 'a setup is one document, but a second begins'
-        : mistake.message;
-    throw new RarepathError(`${at(mistake.pos[0])}: not valid YAML or JSON: ${cause}`);
-  }
-  let data: unknown;
-  try {
-    data = document.toJS({ maxAliasCount: MAX_ALIASES });
-  } catch (error) {
-    throw new RarepathError(`${file}: not valid YAML: ${messageOf(error)}`);
-  }
-  return {
-    data,
-    text,
-    folder: dirname(resolve(file)),
-    locating: (check) => {
-      try {
-        return check();
-      } catch (error) {
-        if (!(error instanceof InputError)) throw error;
-        throw new RarepathError(`${at(offsetOf(document, error.place))}: ${error.message}`);
-      }
-    },
-  };
-}
-
 /** Text is the path of a setup file. Anything else is the setup itself. */
 export async function openSource(setup: unknown): Promise<Source> {
-  if (typeof setup === 'string') return readSource(setup);
+  // The parser is loaded on demand, which spares `resume` and `analyze` its start-up.
+  if (typeof setup === 'string') return (await import('./setup-file.js')).readSource(setup);
   return { data: setup, text: '', folder: process.cwd(), locating: (check) => check() };
 }

@@ -26,7 +26,7 @@ const AT_REST: EngineOptions = {
 
 /** One evaluation at the positions of the setup, by the kernels that a run uses. */
 export async function energy(setup: EnergySetup | string): Promise<EnergyResult> {
-  const { system, units } = resolveSystem(await openSource(setup));
+  const { system, units } = await resolveSystem(await openSource(setup));
   const engine = new NativeEngine({
     system,
     options: AT_REST,

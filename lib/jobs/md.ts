@@ -37,7 +37,7 @@ export async function md(setup: MdSetup | string, options: MdOptions): Promise<M
     signal: abortSignal,
     onProgress,
   } = checkOptions(mdOptions, options);
-  const resolved = resolveDynamics(await openSource(setup));
+  const resolved = await resolveDynamics(await openSource(setup));
   const isLocal = hasClosures(resolved.setup);
   const service = isLocal
     ? onThisThread(new MdService())

@@ -22,11 +22,11 @@ export interface Sampler {
 
 /** The engine of a setup, with its system and CVs. */
 export async function createEngine(setup: MdSetup | string): Promise<Engine> {
-  return buildEngine(resolveDynamics(await openSource(setup)).setup);
+  return buildEngine((await resolveDynamics(await openSource(setup))).setup);
 }
 
 export async function createSampler(setup: Setup | string): Promise<Sampler> {
-  const simulation = await buildSimulation(resolveSampling(await openSource(setup)).setup);
+  const simulation = await buildSimulation((await resolveSampling(await openSource(setup))).setup);
   const { engine, network, scheme } = simulation;
   return {
     engine,

@@ -162,7 +162,7 @@ class Crew {
 export async function run(setup: Setup | string, options: RunOptions): Promise<RunResult> {
   const checked = checkOptions(runOptions, options);
   const source = await openSource(setup);
-  const resolved = resolveSampling(source);
+  const resolved = await resolveSampling(source);
   if (typeof setup === 'string' && isSameFile(setup, checked.output)) {
     throw new OptionError('output', 'it is the setup file itself');
   }
@@ -204,7 +204,9 @@ export async function resume(path: string, options: ResumeOptions = {}): Promise
         `${path} has the seed ${contents.seed}, and a run keeps its seed`,
       );
     }
-    const { setup } = resolveSampling(await openSource(restoreSetup(contents.setup, checked)));
+    const { setup } = await resolveSampling(
+      await openSource(restoreSetup(contents.setup, checked)),
+    );
     const tallies = await tallyChains(file, contents);
     const legend = await crew.start(setup, contents.seed, async (index) => {
       const chain = contents.chains.find((known) => known.index === index);

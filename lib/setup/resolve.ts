@@ -106,43 +106,54 @@ function locateModules(setup: DynamicsSetup, folder: string): void {
   }
 }
 
-export function resolveSystem(source: Source): { system: System; units: UnitSystem } {
-  return source.locating(() => {
-    const [setup, units] = staticPart(validateNested(staticSchema, source.data));
-    return { system: within(['system'], () => new System(setup.system)), units };
-  });
+export function resolveSystem(
+  source: Source,
+): Promise<{ system: System; units: UnitSystem; notices: string[] }> {
+  return Promise.resolve(
+    source.locating(() => {
+      const [setup, units] = staticPart(validateNested(staticSchema, source.data));
+      return { system: within(['system'], () => new System(setup.system)), units, notices: [] };
+    }),
+  );
 }
 
-export function resolveDynamics(source: Source): { setup: DynamicsSetup; seed?: number } {
-  return source.locating(() => {
-    const { engine, cvs, seed, ...parsed } = validateNested(dynamicsSchema, source.data);
-    const [common, units] = staticPart(parsed);
-    const setup = { ...common, ...resolveQuantities({ engine, cvs }, units, cvs) };
-    locateModules(setup, source.folder);
-    buildSystemAndCvs(setup);
-    return { setup, seed };
-  });
+export function resolveDynamics(
+  source: Source,
+): Promise<{ setup: DynamicsSetup; seed?: number; notices: string[] }> {
+  return Promise.resolve(
+    source.locating(() => {
+      const { engine, cvs, seed, ...parsed } = validateNested(dynamicsSchema, source.data);
+      const [common, units] = staticPart(parsed);
+      const setup = { ...common, ...resolveQuantities({ engine, cvs }, units, cvs) };
+      locateModules(setup, source.folder);
+      buildSystemAndCvs(setup);
+      return { setup, seed, notices: [] };
+    }),
+  );
 }
 
-export function resolveSampling(source: Source): {
+export function resolveSampling(source: Source): Promise<{
   setup: SamplingSetup;
   seed?: number;
   limits?: Limits;
-} {
-  return source.locating(() => {
-    const { engine, cvs, states, sampling, storage, seed, limits, ...parsed } = validateNested(
-      samplingSchema,
-      source.data,
-    );
-    const [common, units] = staticPart(parsed);
-    const setup = {
-      ...common,
-      ...resolveQuantities({ engine, cvs, states, sampling }, units, cvs),
-      storage,
-    };
-    locateModules(setup, source.folder);
-    buildSystemAndCvs(setup);
-    buildNetwork(setup);
-    return { setup, seed, limits };
-  });
+  notices: string[];
+}> {
+  return Promise.resolve(
+    source.locating(() => {
+      const { engine, cvs, states, sampling, storage, seed, limits, ...parsed } = validateNested(
+        samplingSchema,
+        source.data,
+      );
+      const [common, units] = staticPart(parsed);
+      const setup = {
+        ...common,
+        ...resolveQuantities({ engine, cvs, states, sampling }, units, cvs),
+        storage,
+      };
+      locateModules(setup, source.folder);
+      buildSystemAndCvs(setup);
+      buildNetwork(setup);
+      return { setup, seed, limits, notices: [] };
+    }),
+  );
 }

@@ -1,6 +1,8 @@
 import { InputError, within } from '../support/errors.js';
 import { Box, type BoxDescription } from './box.js';
 import { perAxis } from './geometry.js';
+import type { Constraints, MolecularModel } from './molecular-model.js';
+import type { Topology } from './topology.js';
 import { compilePotential, type Potential, type Term } from './potentials.js';
 
 export interface Particle {
@@ -15,6 +17,8 @@ export interface SystemDescription {
   box?: BoxDescription;
   particles: Particle[];
   potentials: Potential[];
+  /** In place of `particles`. */
+  model?: MolecularModel;
 }
 
 /** Particles, their box and their potentials. Coordinates are flat arrays: x0 y0 z0 x1 y1 z1 ... */
@@ -28,10 +32,15 @@ export class System {
   readonly velocities: Float64Array | undefined;
   /** @internal */
   readonly terms: readonly Term[];
+  /** @internal The names of the atoms of a molecular system. */
+  readonly topology: Topology | undefined;
+  /** @internal */
+  readonly constraints: Constraints;
 
   /** @internal */
-  constructor({ dimensions, box, particles, potentials }: SystemDescription) {
-    if (particles.length === 0) throw new InputError([], 'it needs "particles" or "fill"');
+  constructor({ dimensions, box, particles, potentials, model }: SystemDescription) {
+    if (!model && particles.length === 0)
+      throw new InputError([], 'it needs "particles" or "fill"');
     const gather = (key: 'position' | 'velocity'): Float64Array =>
       Float64Array.from(
         particles.flatMap((particle, i) =>
@@ -40,13 +49,21 @@ export class System {
       );
     this.dimensions = dimensions;
     this.box = box && within(['box'], () => new Box(box, dimensions));
-    this.masses = Float64Array.from(particles, ({ mass }) => mass);
-    this.positions = gather('position');
-    this.velocities = particles.some(({ velocity }) => velocity) ? gather('velocity') : undefined;
+    this.topology = model?.topology;
+    this.constraints = model?.constraints ?? { atoms: [], length: [] };
+    if (model) {
+      this.masses = Float64Array.from(model.masses);
+      this.positions = Float64Array.from(model.positions);
+      this.velocities = model.velocities && Float64Array.from(model.velocities);
+    } else {
+      this.masses = Float64Array.from(particles, ({ mass }) => mass);
+      this.positions = gather('position');
+      this.velocities = particles.some(({ velocity }) => velocity) ? gather('velocity') : undefined;
+    }
 
     const surroundings = {
       dimensions,
-      types: particles.map(({ type }) => type),
+      types: model?.nonbonded.types ?? particles.map(({ type }) => type),
       safeRadius: this.box?.safeRadius ?? Infinity,
     };
     this.terms = potentials.map((potential, i) =>

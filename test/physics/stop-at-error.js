@@ -8,7 +8,7 @@ import { resolveSampling } from '../../dist/setup/resolve.js';
 import { openSource } from '../../dist/setup/source.js';
 
 const [file, runs, untilError] = process.argv.slice(2);
-const { setup } = resolveSampling(await openSource(file));
+const { setup } = await resolveSampling(await openSource(file));
 const rates = [];
 for (let seed = 0; seed < Number(runs); seed++) {
   const chain = new ChainService();

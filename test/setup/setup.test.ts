@@ -13,7 +13,7 @@ import { doubleWell, root, written } from '../support/helpers.js';
 
 const example = (name) => readFileSync(join(root, 'examples', `${name}.yaml`), 'utf8');
 const text = example('double-well');
-const resolve = async (setup) => resolveSampling(await openSource(setup)).setup;
+const resolve = async (setup) => (await resolveSampling(await openSource(setup))).setup;
 const resolveText = (content) => resolve(written(content, 'yaml'));
 
 test.each([

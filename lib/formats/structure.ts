@@ -1,0 +1,16 @@
+import type { Topology } from '../system/topology.js';
+
+/** One configuration of named atoms, in nm and ps whatever its file uses. */
+export interface Structure {
+  /** Its bonds are only those that the file lists, which may be none. */
+  readonly topology: Topology;
+  /** x0 y0 z0 x1 y1 z1 ... */
+  readonly positions: Float64Array;
+  readonly velocities?: Float64Array;
+  /** One row for each edge. */
+  readonly box?: number[][];
+  /** By atom: the line of the file that holds it. */
+  readonly lines?: readonly number[];
+  /** What the reader chose or left out, such as further models, for the user to see. */
+  readonly notices: readonly string[];
+}

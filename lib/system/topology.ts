@@ -1,0 +1,17 @@
+/** What the atoms of a molecular system are called, and how they are bonded. It is held in columns. */
+export interface Topology {
+  /** By atom. */
+  atomNames: string[];
+  /** By atom: a symbol such as `C` or `Na`, or empty if it is not known. */
+  elements: string[];
+  /** By atom: the index of its residue. The atoms of a residue are consecutive. */
+  residueOf: number[];
+  /** By residue. */
+  residueNames: string[];
+  /** By residue: its number as the structure gives it, with any insertion code, such as `52A`. */
+  residueIds: string[];
+  /** By residue. Empty where the structure names none. */
+  chains: string[];
+  /** Two atoms for each bond, whether it is constrained or not. */
+  bonds: number[];
+}

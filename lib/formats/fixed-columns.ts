@@ -1,0 +1,52 @@
+// What the writers of PDB and GRO share.
+import { RarepathError } from '../support/errors.js';
+import { brief } from '../support/numbers.js';
+import type { Topology } from '../system/topology.js';
+
+/** A number that fills `width` columns. One too large for them is refused, since it would be misread. */
+export function fixed(value: number, width: number, decimals: number): string {
+  const text = value.toFixed(decimals);
+  if (text.length <= width && Number.isFinite(value)) return text.padStart(width);
+  throw new RarepathError(
+    `${brief(value)} does not fit the ${width} columns that the format allows`,
+  );
+}
+
+/** The three components of an atom's vector, each times `scale`. */
+export function fixedVector(
+  values: Float64Array,
+  atom: number,
+  { scale = 1, width, decimals }: { scale?: number; width: number; decimals: number },
+): string {
+  const field = (k: number): string => fixed(values[3 * atom + k] * scale, width, decimals);
+  return field(0) + field(1) + field(2);
+}
+
+/** A name cut to `width` columns of one byte each. */
+export function label(name: string, width: number): string {
+  return name.replace(/[^!-~]/g, '_').slice(0, width);
+}
+
+export interface ResidueLabel {
+  number: number;
+  insertionCode: string;
+}
+
+/**
+ * Residue numbers of at most `digits` digits, which wrap round to 0. They are the topology's own,
+ * unless a reader would then take two residues for one: in that case all are counted from 1.
+ * @param plain whether the format lacks chains and insertion codes
+ */
+export function residueLabels(topology: Topology, digits: number, plain: boolean): ResidueLabel[] {
+  const limit = 10 ** digits;
+  const own = topology.residueIds.map((id) => {
+    const match = /^(\d+|-\d{1,3})([A-Za-z]?)$/.exec(id);
+    return { number: Number(match?.[1]) % limit, insertionCode: plain ? '' : (match?.[2] ?? '') };
+  });
+  const key = (i: number): string =>
+    `${plain ? '' : label(topology.chains[i], 1)} ${own[i].number}${own[i].insertionCode}`;
+  const usable = own.every(
+    ({ number }, i) => !Number.isNaN(number) && (i === 0 || key(i) !== key(i - 1)),
+  );
+  return usable ? own : own.map((_, i) => ({ number: (i + 1) % limit, insertionCode: '' }));
+}

@@ -1,0 +1,119 @@
+// The coordinate file of GROMACS: a title, the number of atoms, a line for each atom, and the box.
+import type { Topology } from '../system/topology.js';
+import { fixedVector, label, residueLabels } from './fixed-columns.js';
+import { StructureBuilder } from './structure-builder.js';
+import type { Structure } from './structure.js';
+import { type Configuration, inStandardOrientation } from './unit-cell.js';
+
+/** Four fields of five columns come before the coordinates. */
+const LABELS_WIDTH = 20;
+const NUMBER_LIMIT = 100_000;
+/** The edge and the axis of each number on the box line. */
+const BOX_ORDER = ['00', '11', '22', '01', '02', '10', '12', '20', '21'].map((pair) => [
+  Number(pair[0]),
+  Number(pair[1]),
+]);
+
+function readBox(line: string, builder: StructureBuilder): number[][] | undefined {
+  const words = line.match(/\S+/g) ?? [];
+  // Numbers of ten columns touch when they are 1000 nm or more, or -100 nm or less.
+  const touching = words.some((word) => /\..*\./.test(word));
+  const fields = touching ? (line.trimEnd().match(/.{1,10}/g) ?? []) : words;
+  if (fields.length !== 3 && fields.length !== 9) {
+    throw builder.error(
+      `the box should follow the ${builder.atomCount} atoms that line 2 announces, as 3 or 9 numbers`,
+    );
+  }
+  const box = [0, 1, 2].map(() => [0, 0, 0]);
+  fields.forEach((field, i) => {
+    box[BOX_ORDER[i][0]][BOX_ORDER[i][1]] = builder.number(field, `number ${i + 1} of the box`);
+  });
+  if (box.flat().every((value) => value === 0)) return undefined;
+  if (box.some((edge, i) => edge[i] <= 0))
+    throw builder.error('the first three numbers of the box must be positive, or all 0 for no box');
+  return box;
+}
+
+/** The precision is free. As in GROMACS, the distance between decimal points gives the fields' width. */
+function fieldWidth(line: string, builder: StructureBuilder): number {
+  const first = line.indexOf('.', LABELS_WIDTH);
+  const second = line.indexOf('.', first + 1);
+  if (first < 0 || second < 0 || line.indexOf('.', second + 1) - second !== second - first)
+    throw builder.error('an atom needs x, y and z in fields of equal width from column 21');
+  return second - first;
+}
+
+export function parseGro(text: string, file: string): Structure {
+  const builder = new StructureBuilder(file);
+  const lines = text.trimEnd().split('\n');
+  builder.line = 2;
+  const count = Number(/^\s*(\d+)(\s|$)/.exec(lines.at(1) ?? '')?.[1]);
+  if (Number.isNaN(count)) throw builder.error('the second line must be the number of atoms');
+  if (lines.length < count + 3) {
+    builder.line = lines.length;
+    throw builder.error(
+      `the file ends here, short of the ${count} atoms and the box that it needs`,
+    );
+  }
+
+  let [width, hasVelocities] = [0, false];
+  for (let atom = 0; atom < count; atom++) {
+    builder.line = atom + 3;
+    const line = lines[atom + 2].trimEnd();
+    if (line.includes('\t'))
+      throw builder.error('the fields of a GRO file lie in fixed columns, and this line has a tab');
+    if (atom === 0) {
+      width = fieldWidth(line, builder);
+      hasVelocities = line.length > LABELS_WIDTH + 3 * width;
+    }
+    const field = (name: string, k: number): number => {
+      const [start, end] = [LABELS_WIDTH + k * width, LABELS_WIDTH + (k + 1) * width];
+      const what = `${name} (columns ${start + 1}-${end})`;
+      if (line.length < end) throw builder.error(`the line ends before the end of ${what}`);
+      return builder.number(line.slice(start, end), what);
+    };
+    builder.add({
+      residueId: line.slice(0, 5).trim(),
+      residueName: line.slice(5, 10).trim(),
+      name: line.slice(10, 15).trim(),
+      element: '',
+      chain: '',
+      position: [field('x', 0), field('y', 1), field('z', 2)],
+    });
+    if (hasVelocities) builder.velocities.push(field('vx', 3), field('vy', 4), field('vz', 5));
+  }
+
+  builder.line = count + 3;
+  builder.box = readBox(lines[count + 2], builder);
+  builder.line++;
+  if (lines.length > count + 3) builder.notice('only the first frame is used');
+  return builder.finish();
+}
+
+/** @param decimals of the positions. Velocities get one more. */
+export function formatGro(
+  topology: Topology,
+  configuration: Configuration,
+  title: string,
+  decimals = 3,
+): string {
+  const { atomNames, residueOf, residueNames } = topology;
+  const { positions, velocities, box } = inStandardOrientation(configuration);
+  const residues = residueLabels(topology, 5, true).map(
+    ({ number }, i) => String(number).padStart(5) + label(residueNames[i], 5).padEnd(5),
+  );
+  const width = decimals + 5;
+  const atoms = atomNames.map(
+    (name, i) =>
+      residues[residueOf[i]] +
+      label(name, 5).padStart(5) +
+      String((i + 1) % NUMBER_LIMIT).padStart(5) +
+      fixedVector(positions, i, { width, decimals }) +
+      (velocities ? fixedVector(velocities, i, { width, decimals: decimals + 1 }) : ''),
+  );
+  const numbers = BOX_ORDER.map(([edge, axis]) => box?.[edge][axis] ?? 0);
+  const boxLine = numbers
+    .slice(0, numbers.slice(3).some((value) => value !== 0) ? 9 : 3)
+    .map((value) => ` ${value.toFixed(Math.max(decimals, 5)).padStart(9)}`);
+  return `${title}\n${String(atoms.length).padStart(5)}\n${atoms.join('\n')}\n${boxLine.join('')}\n`;
+}

@@ -1,0 +1,124 @@
+// The Protein Data Bank's format, version 3.3, and what simulation programs have made of it.
+import { elementBySymbol } from '../system/elements.js';
+import { SerialNumbers } from './pdb-bonds.js';
+import { decimal, StructureBuilder } from './structure-builder.js';
+import type { Structure } from './structure.js';
+import { ANGSTROMS_PER_NM, edgesOfCell } from './unit-cell.js';
+
+/** Columns count from 1 and include the last, as in the format's definition. */
+function columns(line: string, first: number, last: number): string {
+  return line.slice(first - 1, last).trim();
+}
+
+function readBox(line: string, builder: StructureBuilder): number[][] | undefined {
+  const starts = [7, 16, 25, 34, 41, 48, 55];
+  let values = starts.slice(1).map((next, i) => decimal(columns(line, starts[i], next - 1)));
+  const words = line.slice(6).trim().split(/\s+/).slice(0, 6).map(decimal);
+  if (words.length === 6 && !words.some(Number.isNaN)) values = words;
+  else if (line.trimEnd().length <= 33) values.fill(90, 3);
+  if (values.some(Number.isNaN))
+    throw builder.error('CRYST1 must give three lengths and three angles');
+
+  const [lengths, angles] = [values.slice(0, 3), values.slice(3)];
+  if (lengths.every((length) => length === 0) || lengths.every((length) => length === 1)) {
+    builder.notice(`a CRYST1 of ${lengths[0]} A stands for no box`);
+    return undefined;
+  }
+  const box = edgesOfCell({ lengths: lengths.map((x) => x / ANGSTROMS_PER_NM), angles });
+  if (!box) throw builder.error(`no box has the lengths and angles ${values.join(', ')}`);
+  return box;
+}
+
+function readPosition(line: string, builder: StructureBuilder): number[] {
+  if (line.includes('\t'))
+    throw builder.error('the fields of a PDB file lie in fixed columns, and this line has a tab');
+  if (line.length < 54)
+    throw builder.error(
+      `the line ends at column ${line.length}, but coordinates fill columns 31-54`,
+    );
+  return ['x', 'y', 'z'].map((axis, k) => {
+    const first = 31 + 8 * k;
+    const what = `${axis} (columns ${first}-${first + 7})`;
+    return builder.number(columns(line, first, first + 7), what) / ANGSTROMS_PER_NM;
+  });
+}
+
+/** Keeps the first location of each atom, and the first kind of residue where a site has several. */
+class AlternateLocations {
+  private site = '';
+  private residueName = '';
+  private readonly names = new Set<string>();
+
+  isSpare(line: string): boolean {
+    if (line[16] === ' ') return false;
+    const [site, residueName] = [columns(line, 22, 27), columns(line, 18, 21)];
+    if (site !== this.site) {
+      [this.site, this.residueName] = [site, residueName];
+      this.names.clear();
+    }
+    const name = columns(line, 13, 16);
+    if (residueName !== this.residueName || this.names.has(name)) return true;
+    this.names.add(name);
+    return false;
+  }
+}
+
+export function parsePdb(text: string, file: string): Structure {
+  const builder = new StructureBuilder(file);
+  const serials = new SerialNumbers(builder);
+  const bondRecords: [number, string][] = [];
+  let locations = new AlternateLocations();
+  let segment = '';
+  let [modelEnded, sawSpare, sawLaterModel] = [false, false, false];
+
+  const readAtom = (line: string): void => {
+    const position = readPosition(line, builder);
+    // Some programs let the serial number run into the record's name.
+    const serial = columns(line, line.startsWith('ATOM') ? 5 : 7, 11);
+    if (locations.isSpare(line)) {
+      if (!sawSpare) builder.notice('of alternate locations, the first is used');
+      sawSpare = true;
+      serials.add(serial, undefined);
+      return;
+    }
+    if (columns(line, 73, 76) !== segment) builder.endResidue();
+    segment = columns(line, 73, 76);
+    serials.add(serial, builder.atomCount);
+    builder.add({
+      name: columns(line, 13, 16),
+      element: elementBySymbol(columns(line, 77, 78))?.symbol ?? '',
+      residueName: columns(line, 18, 21),
+      residueId: columns(line, 23, 27),
+      chain: columns(line, 22, 22),
+      position,
+    });
+  };
+
+  for (const [index, raw] of text.split('\n').entries()) {
+    builder.line = index + 1;
+    const line = raw.trimEnd();
+    const record = /^\s*(ATOM(?![A-Z])|HETATM|CRYST1|CONECT|TER|MODEL|END(MDL)?\b)/.exec(line)?.[1];
+    if (record === 'ATOM' || record === 'HETATM') {
+      if (!line.startsWith(record)) throw builder.error(`${record} must start in column 1`);
+      if (!modelEnded) readAtom(line);
+      else if (!sawLaterModel) builder.notice('only the first model is used');
+      sawLaterModel = modelEnded;
+    } else if (record === 'CRYST1') {
+      if (!modelEnded) builder.box = readBox(line.trimStart(), builder);
+    } else if (record === 'CONECT') {
+      bondRecords.push([builder.line, line.trimStart()]);
+    } else if (record === 'TER') {
+      builder.endResidue();
+      locations = new AlternateLocations();
+    } else if (record) {
+      modelEnded = builder.atomCount > 0;
+    }
+  }
+
+  const structure = builder.finish();
+  for (const [number, line] of bondRecords) {
+    builder.line = number;
+    serials.connect(line, structure);
+  }
+  return structure;
+}

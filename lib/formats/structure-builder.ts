@@ -1,0 +1,119 @@
+import { RarepathError } from '../support/errors.js';
+import type { Topology } from '../system/topology.js';
+import { elementOfIon, guessElements, isWater } from './guess-elements.js';
+import type { Structure } from './structure.js';
+
+const DECIMAL = /^\s*[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?\s*$/;
+
+/** The value of a decimal number, with Fortran's D allowed for the exponent. NaN for any other text. */
+export function decimal(text: string): number {
+  const value = DECIMAL.test(text) ? Number(text.replace(/d/i, 'e')) : NaN;
+  return Number.isFinite(value) ? value : NaN;
+}
+
+export interface AtomRecord {
+  name: string;
+  /** Empty to have it guessed. */
+  element: string;
+  residueName: string;
+  residueId: string;
+  chain: string;
+  /** In nm. */
+  position: readonly number[];
+}
+
+/** Gathers the atoms of a file into residues, and words the complaints about its lines. */
+export class StructureBuilder {
+  /** The line that is being read, from 1. */
+  line = 1;
+  box: number[][] | undefined;
+  readonly positions: number[] = [];
+  readonly velocities: number[] = [];
+  readonly topology: Topology = {
+    atomNames: [],
+    elements: [],
+    residueOf: [],
+    residueNames: [],
+    residueIds: [],
+    chains: [],
+    bonds: [],
+  };
+  private readonly lines: number[] = [];
+  private readonly notices: string[] = [];
+  /** The residue that further atoms may join, as the file labels it. */
+  private open: AtomRecord | undefined;
+  private readonly namesInResidue = new Set<string>();
+
+  constructor(private readonly file: string) {}
+
+  get atomCount(): number {
+    return this.lines.length;
+  }
+
+  error(problem: string): RarepathError {
+    return new RarepathError(`${this.file}:${this.line}: ${problem}`);
+  }
+
+  notice(text: string): void {
+    this.notices.push(`${this.file}:${this.line}: ${text}`);
+  }
+
+  /** @param what such as "the x coordinate" */
+  number(text: string | undefined, what: string): number {
+    const value = decimal(text ?? '');
+    if (!Number.isNaN(value)) return value;
+    const given = text?.trim();
+    throw this.error(given ? `${what} is "${given}", which is not a number` : `${what} is missing`);
+  }
+
+  endResidue(): void {
+    this.open = undefined;
+  }
+
+  add(atom: AtomRecord): void {
+    const { topology } = this;
+    if (!this.continuesResidue(atom)) {
+      const counted = (): string => {
+        const before = parseInt(topology.residueIds.at(-1) ?? '');
+        return String(Number.isNaN(before) ? topology.residueIds.length + 1 : before + 1);
+      };
+      topology.residueIds.push(/^\**$/.test(atom.residueId) ? counted() : atom.residueId);
+      topology.residueNames.push(atom.residueName);
+      topology.chains.push(atom.chain);
+      this.open = atom;
+      this.namesInResidue.clear();
+    }
+    this.namesInResidue.add(atom.name);
+    topology.atomNames.push(atom.name);
+    topology.elements.push(atom.element);
+    topology.residueOf.push(topology.residueNames.length - 1);
+    this.positions.push(...atom.position);
+    this.lines.push(this.line);
+  }
+
+  /**
+   * The atoms of a ligand may share names. But where the residue number has overflowed, or is the same
+   * for many waters or ions, a name that comes again is all that shows where the next residue starts.
+   */
+  private continuesResidue({ name, residueName, residueId, chain }: AtomRecord): boolean {
+    const { open } = this;
+    if (open?.residueId !== residueId || open.residueName !== residueName || open.chain !== chain)
+      return false;
+    if (!this.namesInResidue.has(name)) return true;
+    if (/^(\*+|9999+)$/.test(residueId) || isWater(residueName)) {
+      // A water may be O H H, or H H O.
+      return name !== open.name || (this.namesInResidue.size === 1 && /^H\d?$/.test(name));
+    }
+    const ion = this.namesInResidue.size === 1 ? elementOfIon(name) : undefined;
+    return !ion || ion !== elementOfIon(residueName);
+  }
+
+  finish(): Structure {
+    const { topology, box, lines, notices } = this;
+    if (lines.length === 0) throw new RarepathError(`${this.file}: it holds no atoms`);
+    const positions = Float64Array.from(this.positions);
+    const velocities = this.velocities.length > 0 ? Float64Array.from(this.velocities) : undefined;
+    guessElements(topology, { positions, box });
+    return { topology, positions, velocities, box, lines, notices };
+  }
+}

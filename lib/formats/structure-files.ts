@@ -1,0 +1,69 @@
+import { rename, rm, writeFile } from 'node:fs/promises';
+import { extname } from 'node:path';
+
+import { causeOf, RarepathError } from '../support/errors.js';
+import { formatGro, parseGro } from './gro.js';
+import { parsePdb } from './pdb-reader.js';
+import { formatPdb } from './pdb-writer.js';
+import type { Structure } from './structure.js';
+import { readText } from './text.js';
+import { formatXyz, parseXyz } from './xyz.js';
+
+export type StructureFormat = 'pdb' | 'gro' | 'xyz';
+
+/** What is needed to write a structure. */
+export type NamedConfiguration = Omit<Structure, 'lines' | 'notices'>;
+
+const EXTENSIONS = new Map<string, StructureFormat>([
+  ['.pdb', 'pdb'],
+  ['.ent', 'pdb'],
+  ['.gro', 'gro'],
+  ['.xyz', 'xyz'],
+  ['.extxyz', 'xyz'],
+]);
+
+const PARSERS = { pdb: parsePdb, gro: parseGro, xyz: parseXyz };
+
+/** With the usual three decimals of a nanometre, rounding alone would strain every bond. */
+const GRO_DECIMALS = 6;
+
+/** The format that a file's extension stands for. */
+export function structureFormatOf(file: string): StructureFormat {
+  const format = EXTENSIONS.get(extname(file).toLowerCase());
+  if (format) return format;
+  throw new RarepathError(`${file}: the name of a structure must end in .pdb, .gro or .xyz`);
+}
+
+/** @param file is named in messages */
+export function parseStructure(format: StructureFormat, text: string, file: string): Structure {
+  return PARSERS[format](text, file);
+}
+
+export async function readStructure(file: string): Promise<Structure> {
+  return parseStructure(structureFormatOf(file), await readText(file), file);
+}
+
+/** Only GRO holds velocities, and only PDB holds bonds. */
+export function formatStructure(format: StructureFormat, structure: NamedConfiguration): string {
+  switch (format) {
+    case 'pdb':
+      return formatPdb(structure.topology, structure);
+    case 'gro':
+      return formatGro(structure.topology, structure, 'Written by rarepath', GRO_DECIMALS);
+    case 'xyz':
+      return formatXyz(structure.topology, structure, { names: true });
+  }
+}
+
+/** Replaces any file of that name, but only once the new one is whole. */
+export async function writeStructure(file: string, structure: NamedConfiguration): Promise<void> {
+  const format = structureFormatOf(file);
+  const draft = `${file}.${process.pid}.part`;
+  try {
+    await writeFile(draft, formatStructure(format, structure));
+    await rename(draft, file);
+  } catch (error) {
+    await rm(draft, { force: true }).catch(() => undefined);
+    throw new RarepathError(`cannot write ${file}: ${causeOf(error)}`);
+  }
+}

@@ -19,6 +19,9 @@ add_compile_options(-ffp-contract=off -fno-math-errno)
 
 add_library(rarepath_core STATIC
   native/cv/cv_program.cpp
+  native/cv/group.cpp
+  native/cv/group_cvs.cpp
+  native/cv/superposition.cpp
   native/forces/force_field.cpp
   native/forces/neighbour_list.cpp
   native/formulas/tape.cpp
@@ -38,7 +41,8 @@ else()
 endif()
 
 if(CMAKE_JS_VERSION)
-  add_library(rarepath MODULE bindings/addon.cpp bindings/descriptions.cpp ${CMAKE_JS_SRC})
+  add_library(rarepath MODULE
+    bindings/addon.cpp bindings/cv_descriptions.cpp bindings/descriptions.cpp ${CMAKE_JS_SRC})
   set_target_properties(rarepath PROPERTIES PREFIX "" SUFFIX ".node")
   target_include_directories(rarepath SYSTEM PRIVATE ${CMAKE_JS_INC})
   target_compile_definitions(rarepath PRIVATE

@@ -22,13 +22,6 @@ Vec<3> toVec(const Napi::Value& value) { return toArray<double, 3>(value, toNumb
 
 ParticlePair toPair(const Napi::Value& value) { return toArray<std::uint32_t, 2>(value, toIndex); }
 
-Instruction toInstruction(const Napi::Value& value) {
-  const Napi::Object object = toObject(value);
-  return {opNamed(toString(object.Get("op"))),
-          toArray<std::uint32_t, 4>(object.Get("operands"), toIndex),
-          toNumber(object.Get("constant"))};
-}
-
 Field toField(const std::string& type, const Napi::Object& object) {
   const auto number = [&](const char* key) { return toNumber(object.Get(key)); };
   const auto vector = [&](const char* key) { return toVec(object.Get(key)); };
@@ -39,7 +32,7 @@ Field toField(const std::string& type, const Napi::Object& object) {
   if (type == "outer-walls") return OuterWalls{vector("sigma"), vector("center")};
   if (type == "gaussian") return Gaussian{number("height"), vector("alpha"), vector("center")};
   expect(type == "expression", object, "a known type of potential");
-  return ExpressionField(toVector(object.Get("tape"), toInstruction));
+  return ExpressionField(toTape(object.Get("tape")));
 }
 
 Term toTerm(const Napi::Value& value) {
@@ -77,11 +70,6 @@ Integrator toIntegrator(const Napi::Object& object) {
   return Brownian(timestep, kT, friction);
 }
 
-CvDescription::Output toOutput(const Napi::Value& value) {
-  const Napi::Object object = toObject(value);
-  return {toIndex(object.Get("column")), toIndex(object.Get("instruction"))};
-}
-
 StopTable::Branch toBranch(const Napi::Value& value) {
   const Napi::Object object = toObject(value);
   return {toIndex(object.Get("slot")), toNumber(object.Get("period")),
@@ -108,12 +96,6 @@ Dynamics toDynamics(const Napi::Value& value) {
   const std::uint32_t threads =
       std::min(toIndex(object.Get("threads")), std::thread::hardware_concurrency());
   return {toIntegrator(object), toIndex(object.Get("stepsPerFrame")), threads};
-}
-
-CvDescription toCvs(const Napi::Value& value) {
-  const Napi::Object object = toObject(value);
-  return {toVector(object.Get("tape"), toInstruction), toVector(object.Get("outputs"), toOutput),
-          toIndex(object.Get("columns"))};
 }
 
 StopTable::Description toStopTable(const Napi::Value& value) {

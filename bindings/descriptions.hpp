@@ -9,6 +9,7 @@ namespace rarepath::bindings {
 
 System toSystem(const Napi::Value& value);
 Dynamics toDynamics(const Napi::Value& value);
+Tape toTape(const Napi::Value& value);
 CvDescription toCvs(const Napi::Value& value);
 StopTable::Description toStopTable(const Napi::Value& value);
 

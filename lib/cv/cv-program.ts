@@ -4,6 +4,8 @@ import { InputError, within } from '../support/errors.js';
 import { axisIndex, checkAtoms } from '../system/geometry.js';
 import type { System } from '../system/system.js';
 import type { CustomCv, CvDescription, CvDescriptions } from './descriptions.js';
+import { compileGroupCv, type CompiledGroupCv } from './group-cvs.js';
+import { selectAtom } from './selection.js';
 
 /** All CVs of a setup, compiled to one tape that the native core runs on each frame. */
 export interface CvProgram {
@@ -12,26 +14,33 @@ export interface CvProgram {
   /** Which instruction fills which column. Columns count from the first CV of a frame. */
   readonly outputs: readonly { column: number; instruction: number }[];
   readonly columns: number;
+  /** What the `group-cv` instructions of the tape index. */
+  readonly groupCvs: readonly CompiledGroupCv[];
   /** The CVs whose columns TypeScript fills. */
   readonly custom: ReadonlyMap<string, CustomCv>;
 }
 
 type Direction = keyof CvSlots;
 
+/** A CV whose atoms are found and whose options are checked. */
+type CheckedCv =
+  | { type: 'position' | 'velocity'; coordinate: number }
+  | { type: 'distance' | 'distance-rate' | 'angle' | 'dihedral'; atoms: number[] }
+  | { type: 'group-cv'; index: number }
+  | { type: 'expression'; formula: string }
+  | CustomCv;
+
 class Compiler {
   readonly tape = new Tape();
-  readonly coordinates: number;
   /** The slots of custom CVs, which formulas read as inputs. */
   readonly slots = new Map<string, CvSlots>();
   private readonly compiled = new Map<string, number>();
   private readonly pending: string[] = [];
 
   constructor(
-    private readonly system: System,
-    private readonly cvs: CvDescriptions,
-  ) {
-    this.coordinates = system.positions.length;
-  }
+    readonly coordinates: number,
+    private readonly cvs: Record<string, CheckedCv>,
+  ) {}
 
   /** The instruction that gives a CV, for the frame as stored or with its velocities negated. */
   valueOf(name: string, direction: Direction): number {
@@ -49,8 +58,8 @@ class Compiler {
     return value;
   }
 
-  private compile(name: string, cv: CvDescription, direction: Direction): number {
-    const { tape, system } = this;
+  private compile(name: string, cv: CheckedCv, direction: Direction): number {
+    const { tape } = this;
     const odd = (value: number): number =>
       direction === 'reversed' ? tape.emit('negate', [value]) : value;
     switch (cv.type) {
@@ -62,11 +71,11 @@ class Compiler {
           resolve: (other) => this.valueOf(other, direction),
         });
       case 'position':
-      case 'velocity': {
-        const coordinate = cv.atom * system.dimensions + axisIndex(cv.axis, system.dimensions);
-        if (cv.type === 'position') return tape.emit('input', [coordinate]);
-        return odd(tape.emit('input', [this.coordinates + coordinate]));
-      }
+        return tape.emit('input', [cv.coordinate]);
+      case 'velocity':
+        return odd(tape.emit('input', [this.coordinates + cv.coordinate]));
+      case 'group-cv':
+        return tape.emit('group-cv', [cv.index]);
       default: {
         const value = tape.emit(cv.type, cv.atoms);
         return cv.type === 'distance-rate' ? odd(value) : value;
@@ -76,27 +85,51 @@ class Compiler {
 }
 
 /** Checks a CV by itself, so that a mistake is reported at its own place and not at its user's. */
-function check(cv: CvDescription, system: System, names: string[]): void {
-  if ('atom' in cv) {
-    checkAtoms([cv.atom], system.masses.length, 'atom');
-    axisIndex(cv.axis, system.dimensions);
-  } else if ('atoms' in cv) {
-    checkAtoms(cv.atoms, system.masses.length, 'atoms');
-    const needed = cv.atoms.length - 1;
-    if (system.dimensions < needed) {
-      throw new InputError(['type'], `this CV needs ${needed} dimensions`);
+function check(
+  cv: CvDescription,
+  system: System,
+  names: string[],
+  groupCvs: CompiledGroupCv[],
+): CheckedCv {
+  const { dimensions } = system;
+  switch (cv.type) {
+    case 'custom':
+      return cv;
+    case 'expression': {
+      const tape = new Tape();
+      within(['formula'], () =>
+        tape.compile(cv.formula, { names, resolve: () => tape.constant(1) }),
+      );
+      return cv;
     }
-  } else if ('formula' in cv) {
-    const tape = new Tape();
-    within(['formula'], () => tape.compile(cv.formula, { names, resolve: () => tape.constant(1) }));
+    case 'position':
+    case 'velocity': {
+      const atom = within(['atom'], () => selectAtom(cv.atom, system));
+      return { type: cv.type, coordinate: atom * dimensions + axisIndex(cv.axis, dimensions) };
+    }
+    case 'distance':
+    case 'distance-rate':
+    case 'angle':
+    case 'dihedral': {
+      const atoms = within(['atoms'], () => cv.atoms.map((atom) => selectAtom(atom, system)));
+      checkAtoms(atoms, system.masses.length, 'atoms');
+      const needed = atoms.length - 1;
+      if (dimensions < needed) throw new InputError(['type'], `this CV needs ${needed} dimensions`);
+      return { type: cv.type, atoms };
+    }
+    default:
+      return { type: 'group-cv', index: groupCvs.push(compileGroupCv(cv, system)) - 1 };
   }
 }
 
 export function compileCvs(system: System, cvs: CvDescriptions): CvProgram {
   const names = Object.keys(cvs);
-  for (const name of names) within([name], () => check(cvs[name], system, names));
+  const groupCvs: CompiledGroupCv[] = [];
+  const checked = Object.fromEntries(
+    names.map((name) => [name, within([name], () => check(cvs[name], system, names, groupCvs))]),
+  );
 
-  const compiler = new Compiler(system, cvs);
+  const compiler = new Compiler(system.positions.length, checked);
   const firstSlot = 2 * compiler.coordinates;
   let columns = 0;
   const allocate = (dependsOnVelocity: boolean): CvSlots => {
@@ -124,5 +157,5 @@ export function compileCvs(system: System, cvs: CvDescriptions): CvProgram {
   };
   const slots = new Map(names.map((name) => [name, compiler.slots.get(name) ?? place(name)]));
   const layout = new FrameLayout(compiler.coordinates, firstSlot + columns, slots);
-  return { layout, tape: compiler.tape.instructions, outputs, columns, custom };
+  return { layout, tape: compiler.tape.instructions, outputs, columns, groupCvs, custom };
 }

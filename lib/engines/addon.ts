@@ -65,7 +65,7 @@ export interface Addon {
   Propagator: new (
     system: NativeSystem,
     dynamics: NativeDynamics,
-    cvs: Pick<CvProgram, 'tape' | 'outputs' | 'columns'>,
+    cvs: Pick<CvProgram, 'tape' | 'outputs' | 'columns' | 'groupCvs'>,
   ) => NativePropagator;
   createStopTable(description: NativeStopTableDescription): NativeStopTable;
   /** An exclusive lock that lasts until the descriptor closes or the process dies. */

@@ -14,6 +14,9 @@ export interface EngineOptions {
   zeroMomentum: boolean;
   stepsPerFrame: number;
   maxFrames: number;
+  precision?: 'mixed' | 'double';
+  /** Energy per unit of time, for each atom. */
+  driftTolerance?: number;
 }
 
 /** Refuses what is missing, and what would be ignored or would bias a rate in silence. */

@@ -1,11 +1,10 @@
 import { z } from 'zod';
 
-import type { CvFunction } from '../cv/descriptions.js';
 import { INTEGRATORS } from '../engines/options.js';
 import type { EnsembleFunction, SchemeFunction } from '../sampling/descriptions.js';
-import type { CodeReference } from '../support/user-code.js';
-import { AXES } from '../system/geometry.js';
-import { DIMENSIONS } from '../units/dimensions.js';
+import { combine, DIMENSIONS } from '../units/dimensions.js';
+import { code } from './code-schema.js';
+import { cvSchema } from './cv-schema.js';
 import { count, duration, limitsShape } from './options.js';
 import {
   choice,
@@ -21,6 +20,8 @@ import {
   whole,
 } from './schema-parts.js';
 import { systemSchema, unitsSchema } from './system-schema.js';
+
+export { closure } from './code-schema.js';
 
 const MAX_INTERFACES = 200;
 const MAX_STATES = 1000;
@@ -38,53 +39,11 @@ const engine = mapping({
     .describe('For velocity-verlet: hold the centre of mass at rest.'),
   stepsPerFrame: whole(1).default(1),
   maxFrames: whole(3).default(100_000).describe('The most frames that a path may have.'),
+  precision: choice(['mixed', 'double']).optional().describe('Of the nonbonded forces.'),
+  driftTolerance: quantity(combine(DIMENSIONS.energy, DIMENSIONS.time, -1), 'positive')
+    .optional()
+    .describe('The drift of energy that the pair list may cause, for each atom and unit of time.'),
 });
-
-export function closure<Code>(): z.ZodType<Code, Code> {
-  return z.custom<Code>((value) => typeof value === 'function', expecting('a function'));
-}
-
-const moduleShape = {
-  module: text.optional().describe('A JavaScript module, relative to the setup file.'),
-  export: text.optional().describe('The name of its function; the default export unless given.'),
-};
-
-function code<Code>(): z.ZodType<CodeReference<Code>, Code | CodeReference<Code>> {
-  return z.union(
-    [
-      closure<Code>().transform((given) => ({ function: given })),
-      mapping({ ...moduleShape, function: closure<Code>().optional() }),
-    ],
-    expecting('a mapping with "module" and "export"'),
-  );
-}
-
-const cv = z.union(
-  [
-    closure<CvFunction>().transform((given) => ({
-      type: 'custom' as const,
-      function: given,
-      dependsOnVelocity: false,
-    })),
-    oneOf('type', [
-      mapping({ type: z.literal(['position', 'velocity']), atom: whole(0), axis: choice(AXES) }),
-      mapping({ type: z.literal(['distance', 'distance-rate']), atoms: list(whole(0), 2, 2) }),
-      mapping({ type: z.literal('angle'), atoms: list(whole(0), 3, 3) }),
-      mapping({ type: z.literal('dihedral'), atoms: list(whole(0), 4, 4) }),
-      mapping({
-        type: z.literal('expression'),
-        formula: text.describe('A formula over other CVs.'),
-      }),
-      mapping({
-        type: z.literal('custom'),
-        ...moduleShape,
-        function: closure<CvFunction>().optional(),
-        dependsOnVelocity: flag.default(false),
-      }),
-    ]),
-  ],
-  expecting('a mapping with "type"'),
-);
 
 type VolumeOf<Bound> =
   | { cv: string; min?: Bound; max?: Bound; period?: Bound }
@@ -178,7 +137,7 @@ export const samplingSchema = mapping({
   units: unitsSchema,
   system: systemSchema,
   engine,
-  cvs: named(cv).describe('Collective variables, by name.'),
+  cvs: named(cvSchema).describe('Collective variables, by name.'),
   states: named(volume).refine(
     (states) => Object.keys(states).length <= MAX_STATES,
     `over ${MAX_STATES} states`,
@@ -206,7 +165,7 @@ const notSampling = {
   limits: unused,
 };
 
-export const dynamicsSchema = mapping({ ...notSampling, cvs: named(cv).default({}) });
+export const dynamicsSchema = mapping({ ...notSampling, cvs: named(cvSchema).default({}) });
 export const staticSchema = mapping({ ...notSampling, engine: unused, cvs: unused });
 
 /** A setup for `run`, as a program writes it. It has the keys of a setup file. */

@@ -30,7 +30,8 @@ CvProgram<D>::CvProgram(const System& system, const CvDescription& description)
       frameSize_(2 * coordinates_ + description.columns),
       tape_(description.tape),
       values_(tape_.size()) {
-  validateTape(tape_, frameSize_, system.masses.size());
+  validateTape(tape_, frameSize_, system.masses.size(), description.groupCvs.size());
+  for (const GroupCvDescription& cv : description.groupCvs) groupCvs_.emplace_back(system, cv);
   for (const auto& [column, instruction] : description.outputs) {
     require(column < description.columns && instruction < tape_.size(),
             "the output of a CV is out of range");
@@ -53,6 +54,8 @@ void CvProgram<D>::runTape(double* frame) {
       values_[i] = constant;
     } else if (op == Op::Input) {
       values_[i] = frame[arguments[0]];
+    } else if (op == Op::GroupCv) {
+      values_[i] = groupCvs_[arguments[0]](box_, frame);
     } else {
       values_[i] = measure(tape_[i], frame);
     }

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "cv/group_cvs.hpp"
 #include "formulas/tape.hpp"
 #include "geometry/box.hpp"
 #include "system.hpp"
@@ -20,6 +21,7 @@ struct CvDescription {
   Tape tape;
   std::vector<Output> outputs;  // a column with no output is filled by the caller
   std::size_t columns = 0;
+  std::vector<GroupCvDescription> groupCvs{};  // NOLINT(readability-redundant-member-init)
 };
 
 template <std::size_t D>
@@ -56,6 +58,7 @@ class CvProgram {
   std::vector<double> values_;
   std::vector<Assignment> copies_;   // CVs that are a plain coordinate, and so need no tape
   std::vector<Assignment> results_;  // from `values_`
+  std::vector<GroupCv<D>> groupCvs_;
 };
 
 }  // namespace rarepath

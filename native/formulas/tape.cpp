@@ -20,19 +20,22 @@ Op opNamed(std::string_view name) {
       {"atan2", Op::Atan2},       {"sinh", Op::Sinh},         {"cosh", Op::Cosh},
       {"tanh", Op::Tanh},         {"erf", Op::Erf},           {"erfc", Op::Erfc},
       {"abs", Op::Abs},           {"floor", Op::Floor},       {"step", Op::Step},
-      {"min", Op::Min},           {"max", Op::Max},           {"wrap", Op::Wrap}};
+      {"min", Op::Min},           {"max", Op::Max},           {"wrap", Op::Wrap},
+      {"group-cv", Op::GroupCv}};
   // clang-format on
   const auto found = ops.find(name);
   require(found != ops.end(), "unknown operation in a formula");
   return found->second;
 }
 
-void validateTape(const Tape& tape, std::size_t inputs, std::size_t particles) {
+void validateTape(const Tape& tape, std::size_t inputs, std::size_t particles,
+                  std::size_t groupCvs) {
   for (std::size_t i = 0; i < tape.size(); ++i) {
     const auto& [op, arguments, constant] = tape[i];
     if (op == Op::Constant) continue;
     std::size_t bound = i;
     if (op < Op::Add) bound = op == Op::Input ? inputs : particles;
+    if (op == Op::GroupCv) bound = groupCvs;
     require(*std::max_element(arguments.begin(), arguments.end()) < bound,
             "an argument in a formula is out of range");
   }

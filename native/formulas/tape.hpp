@@ -8,9 +8,10 @@
 namespace rarepath {
 
 enum class Op : std::uint8_t {
-  // The arguments of these index the inputs or the particles.
+  // The arguments of these index the inputs, the CVs of groups or the particles.
   Constant,
   Input,
+  GroupCv,
   Distance,
   DistanceRate,
   Angle,
@@ -58,6 +59,7 @@ using Tape = std::vector<Instruction>;
 Op opNamed(std::string_view name);
 
 /// Throws unless every argument is in range.
-void validateTape(const Tape& tape, std::size_t inputs, std::size_t particles);
+void validateTape(const Tape& tape, std::size_t inputs, std::size_t particles,
+                  std::size_t groupCvs = 0);
 
 }  // namespace rarepath

@@ -2,6 +2,7 @@
 
 export { analyze } from './jobs/analyze.js';
 export { energy, type EnergyResult } from './jobs/energy.js';
+export type { SetupOptions } from './jobs/load.js';
 export { md, type MdOptions } from './jobs/md.js';
 export { createEngine, createSampler, type Sampler } from './jobs/prepare.js';
 export { resume, type ResumeOptions, run, type RunOptions } from './jobs/run.js';

@@ -1,5 +1,3 @@
-import { constants } from 'node:os';
-
 import yargs, { type Argv } from 'yargs';
 
 import {
@@ -15,12 +13,8 @@ import {
   version,
 } from '../index.js';
 import { formatEnergy, formatMd, formatRun } from './format.js';
-import { mdStatus, ProgressDisplay, samplingStatus } from './progress.js';
-
-/** Values stay text: the library reads and checks them. */
-function value(describe: string): { type: 'string'; requiresArg: true; describe: string } {
-  return { type: 'string', requiresArg: true, describe };
-}
+import { interruptible, onNotice, print, SETUP, value } from './parts.js';
+import { mdStatus, samplingStatus } from './progress.js';
 
 const SAMPLING_FLAGS = {
   steps: value('Stop when the run holds this many steps in all'),
@@ -29,12 +23,25 @@ const SAMPLING_FLAGS = {
   workers: value('Independent chains, one core each [default: all cores]'),
   'checkpoint-every': value('The most work that a crash may lose [default: 10s]'),
 };
-const SEED = value('Makes a run on one worker repeatable [default: random]');
-const SETUP = {
-  type: 'string',
-  demandOption: true,
-  describe: 'A setup file, in YAML or JSON',
+const MD_FLAGS = {
+  steps: { ...value('Integration steps'), demandOption: true },
+  threads: value('Threads for the forces [default: 1]'),
+  thermo: value('A CSV file for energies, temperature, pressure and CVs'),
+  'thermo-every': value('Steps, or a time (1ps), between its rows [default: 100]'),
+  trajectory: {
+    ...value('A .dcd, .xyz, .pdb or .gro file for frames; may be repeated'),
+    array: true,
+    nargs: 1,
+  },
+  'trajectory-every': value('Steps, or a time (1ps), between its frames [default: 1000]'),
+  'final-structure': value('A .gro, .pdb or .xyz file for the last frame; .gro holds velocities'),
+  wrap: {
+    type: 'boolean',
+    describe: 'Write whole molecules inside the box; --no-wrap lets them leave it [default: true]',
+  },
+  force: { type: 'boolean', describe: 'Overwrite these files if they exist' },
 } as const;
+const SEED = value('Makes a run on one worker repeatable [default: random]');
 
 type SamplingFlags = Pick<
   ResumeOptions,
@@ -42,36 +49,6 @@ type SamplingFlags = Pick<
 > & {
   json?: boolean;
 };
-
-function print<Result>(
-  result: Result,
-  json: boolean | undefined,
-  format: (result: Result) => string,
-): void {
-  process.stdout.write(`${json ? JSON.stringify(result) : format(result)}\n`);
-}
-
-/** Runs a job that SIGINT and SIGTERM stop in good order. A second signal ends the process at once. */
-async function interruptible<Result>(
-  job: (signal: AbortSignal, display: ProgressDisplay) => Promise<Result>,
-): Promise<Result> {
-  const controller = new AbortController();
-  const display = new ProgressDisplay();
-  let firstSignalAt = Infinity;
-  const stop = (name: 'SIGINT' | 'SIGTERM'): void => {
-    process.exitCode = 128 + constants.signals[name];
-    // npm and batch systems pass on a signal that the whole process group got already.
-    if (performance.now() > firstSignalAt + 1000) process.kill(process.pid, 'SIGKILL');
-    firstSignalAt = Math.min(firstSignalAt, performance.now());
-    controller.abort();
-  };
-  process.on('SIGINT', stop).on('SIGTERM', stop);
-  try {
-    return await job(controller.signal, display);
-  } finally {
-    display.close();
-  }
-}
 
 async function sample(
   flags: SamplingFlags,
@@ -103,7 +80,7 @@ export function commandLine(words: string[]): Argv {
           seed: SEED,
         }),
       ({ setup, output, force, seed, ...flags }) =>
-        sample(flags, (options) => run(setup, { ...options, output, force, seed })),
+        sample(flags, (options) => run(setup, { ...options, output, force, seed, onNotice })),
     )
     .command(
       'resume <file>',
@@ -139,28 +116,36 @@ export function commandLine(words: string[]): Argv {
       'energy <setup>',
       'Evaluate energy, forces and virial at the given positions',
       (command) => command.positional('setup', SETUP),
-      async ({ setup, json }) => print(await energy(setup), json, formatEnergy),
+      async ({ setup, json }) => print(await energy(setup, { onNotice }), json, formatEnergy),
     )
     .command(
       'md <setup>',
-      'Run plain dynamics, and print averages',
-      (command) =>
-        command.positional('setup', SETUP).options({
-          steps: { ...value('Integration steps'), demandOption: true },
-          threads: value('Threads for pair forces [default: 1]'),
-          seed: SEED,
-        }),
-      async ({ setup, steps, threads, seed, json }) => {
+      'Run plain dynamics, print averages, and write trajectories',
+      (command) => command.positional('setup', SETUP).options({ ...MD_FLAGS, seed: SEED }),
+      async (flags) => {
+        const { setup, steps, threads, seed, thermo, trajectory, wrap, force } = flags;
+        const { thermoEvery, trajectoryEvery, finalStructure } = flags;
+        const files = {
+          thermo,
+          thermoEvery,
+          trajectory,
+          trajectoryEvery,
+          finalStructure,
+          wrap,
+          force,
+        };
         const result = await interruptible((signal, display) =>
           md(setup, {
+            ...files,
             steps,
             threads,
             seed,
             signal,
+            onNotice,
             onProgress: (soFar) => display.show(mdStatus(soFar, Number(steps))),
           }),
         );
-        print(result, json, formatMd);
+        print(result, flags.json, formatMd);
       },
     )
     .demandCommand(1, 'Name a command')

@@ -107,9 +107,12 @@ export function formatEnergy({ total, terms, forces, virial }: EnergyResult): st
   ].join('\n');
 }
 
-export function formatMd({ mdSteps, seconds, seed, averages }: MdResult): string {
+export const speed = (nsPerDay: number): string => `${Number(nsPerDay.toPrecision(4))} ns/day`;
+
+export function formatMd({ mdSteps, seconds, nsPerDay, seed, averages }: MdResult): string {
+  const pace = nsPerDay === null ? '' : ` (${speed(nsPerDay)})`;
   return [
-    `${count(mdSteps)} MD steps in ${duration(seconds)}, seed ${seed}. Averages over the second half:`,
+    `${count(mdSteps)} MD steps in ${duration(seconds)}${pace}, seed ${seed}. Averages over the second half:`,
     ...table([
       ['temperature', number(averages.temperature)],
       ['pressure', number(averages.pressure)],

@@ -1,7 +1,7 @@
 import bars from 'cli-progress';
 
 import type { MdResult, Progress } from '../index.js';
-import { count, duration, estimate } from './format.js';
+import { count, duration, estimate, speed } from './format.js';
 
 /** A log gets its lines ever more rarely, from the first of these intervals to the second (seconds). */
 const LOG_INTERVALS = { first: 2, longest: 300 };
@@ -20,9 +20,10 @@ export function samplingStatus({ phase, result, seconds, secondsLeft }: Progress
   return { text: parts.join(' | '), done: seconds / (seconds + (secondsLeft ?? Infinity)) };
 }
 
-export function mdStatus({ mdSteps, seconds }: MdResult, total: number): Status {
+export function mdStatus({ mdSteps, seconds, nsPerDay }: MdResult, total: number): Status {
   const left = (seconds * (total - mdSteps)) / mdSteps;
-  return { text: `${duration(left)} left | ${count(mdSteps)} steps`, done: mdSteps / total };
+  const pace = nsPerDay === null ? '' : ` | ${speed(nsPerDay)}`;
+  return { text: `${duration(left)} left | ${count(mdSteps)} steps${pace}`, done: mdSteps / total };
 }
 
 /** Shows progress on standard error: a bar on a terminal, plain lines anywhere else. */

@@ -8,7 +8,7 @@ export function fixed(value: number, width: number, decimals: number): string {
   const text = value.toFixed(decimals);
   if (text.length <= width && Number.isFinite(value)) return text.padStart(width);
   throw new RarepathError(
-    `${brief(value)} does not fit the ${width} columns that the format allows`,
+    `${brief(value)} does not fit the ${width} columns that the format allows. DCD and XYZ have no such limit.`,
   );
 }
 

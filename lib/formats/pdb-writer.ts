@@ -52,7 +52,7 @@ export function pdbAtoms(topology: Topology, configuration: Configuration): stri
 }
 
 /** The CONECT records of all bonds but those of water. There are none if serial numbers have wrapped. */
-function pdbBonds({ atomNames, residueOf, residueNames, bonds }: Topology): string {
+export function pdbBonds({ atomNames, residueOf, residueNames, bonds }: Topology): string {
   if (atomNames.length >= SERIAL_LIMIT) return '';
   const partners = new Map<number, number[]>();
   bonds.forEach((atom, i) => {

@@ -55,12 +55,23 @@ export function formatStructure(format: StructureFormat, structure: NamedConfigu
   }
 }
 
+/** The text for a file of that name. */
+export function formatStructureFile(file: string, structure: NamedConfiguration): string {
+  const format = structureFormatOf(file);
+  try {
+    return formatStructure(format, structure);
+  } catch (error) {
+    if (!(error instanceof RarepathError)) throw error;
+    throw new RarepathError(`cannot write ${file}: ${error.message}`);
+  }
+}
+
 /** Replaces any file of that name, but only once the new one is whole. */
 export async function writeStructure(file: string, structure: NamedConfiguration): Promise<void> {
-  const format = structureFormatOf(file);
+  const text = formatStructureFile(file, structure);
   const draft = `${file}.${process.pid}.part`;
   try {
-    await writeFile(draft, formatStructure(format, structure));
+    await writeFile(draft, text);
     await rename(draft, file);
   } catch (error) {
     await rm(draft, { force: true }).catch(() => undefined);

@@ -1,8 +1,17 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { readFile, stat } from 'node:fs/promises';
 
 import { causeOf, RarepathError } from '../support/errors.js';
 
 const MAX_BYTES = 256 * 2 ** 20;
+
+const filesRead = new AsyncLocalStorage<string[]>();
+
+/** Runs `action`, and lists the files that it reads as text, so that no output replaces one of them. */
+export async function trackingReads<T>(action: () => Promise<T>): Promise<[T, string[]]> {
+  const files: string[] = [];
+  return [await filesRead.run(files, action), files];
+}
 
 /** UTF-16 shows in its byte-order mark, or else in the zero half of a first character that is ASCII. */
 function encodingOf([first, second]: Uint8Array): string {
@@ -13,6 +22,7 @@ function encodingOf([first, second]: Uint8Array): string {
 
 /** Reads UTF-8 or UTF-16, with or without a byte-order mark, and gives lines that end in LF. */
 export async function readText(file: string): Promise<string> {
+  filesRead.getStore()?.push(file);
   let bytes: Uint8Array;
   try {
     if ((await stat(file)).size > MAX_BYTES) throw new Error('it is over 256 MiB');

@@ -3,12 +3,12 @@ import { NativeEngine } from '../engines/native-engine.js';
 import type { EngineOptions } from '../engines/options.js';
 import { resolveSystem } from '../setup/resolve.js';
 import type { EnergySetup } from '../setup/schema.js';
-import { openSource } from '../setup/source.js';
 import { RarepathError } from '../support/errors.js';
+import { checkSetupOptions, loadSetup, type SetupOptions } from './load.js';
 
 export interface EnergyResult {
   readonly total: number;
-  /** By type of potential. */
+  /** By type of potential. Molecules have `bonds`, `angles`, `torsions` and `nonbonded`. */
   readonly terms: Readonly<Record<string, number>>;
   /** `[atom][axis]` */
   readonly forces: number[][];
@@ -25,8 +25,11 @@ const AT_REST: EngineOptions = {
 };
 
 /** One evaluation at the positions of the setup, by the kernels that a run uses. */
-export async function energy(setup: EnergySetup | string): Promise<EnergyResult> {
-  const { system, units } = await resolveSystem(await openSource(setup));
+export async function energy(
+  setup: EnergySetup | string,
+  options: SetupOptions = {},
+): Promise<EnergyResult> {
+  const { system, units } = await loadSetup(setup, resolveSystem, checkSetupOptions(options));
   const engine = new NativeEngine({
     system,
     options: AT_REST,

@@ -4,17 +4,18 @@ import { count } from '../setup/options.js';
 import { resolveDynamics } from '../setup/resolve.js';
 import { mapping } from '../setup/schema-parts.js';
 import { closure, type MdSetup } from '../setup/schema.js';
-import { openSource } from '../setup/source.js';
 import { createCancelFlag, inWorker, onThisThread } from '../support/threads.js';
-import { checkOptions, cores, freshSeed, signal } from './options.js';
+import { loadSetup, type SetupOptions } from './load.js';
+import { type MdFileOptions, mdFilesShape, planOutput } from './md-files.js';
+import { checkOptions, cores, freshSeed, noticeShape, signal } from './options.js';
 
-export interface MdOptions {
+export interface MdOptions extends MdFileOptions, SetupOptions {
   /** Integration steps. They are rounded up to whole frames. */
   steps: number | string;
-  /** OpenMP threads for pair forces; 1 unless given. */
+  /** OpenMP threads for the forces; 1 unless given. */
   threads?: number | string;
   seed?: number | string;
-  /** Aborting resolves with the result so far. */
+  /** Aborting finishes the files, and resolves with the result so far. */
   signal?: AbortSignal;
   /** Called a few times a second, with the result so far. */
   onProgress?: (result: MdResult) => void;
@@ -26,18 +27,16 @@ const mdOptions = mapping({
   seed: count(0).optional(),
   signal: signal.optional(),
   onProgress: closure<(result: MdResult) => void>().optional(),
+  ...noticeShape,
+  ...mdFilesShape,
 });
 
 /** Plain dynamics from the structure of the setup, with its CVs evaluated on every frame. */
 export async function md(setup: MdSetup | string, options: MdOptions): Promise<MdResult> {
-  const {
-    steps,
-    threads,
-    seed,
-    signal: abortSignal,
-    onProgress,
-  } = checkOptions(mdOptions, options);
-  const resolved = await resolveDynamics(await openSource(setup));
+  const checked = checkOptions(mdOptions, options);
+  const { steps, threads, seed, signal: abortSignal, onProgress } = checked;
+  const resolved = await loadSetup(setup, resolveDynamics, checked);
+  const output = planOutput(checked, resolved.setup, resolved.inputs);
   const isLocal = hasClosures(resolved.setup);
   const service = isLocal
     ? onThisThread(new MdService())
@@ -52,6 +51,7 @@ export async function md(setup: MdSetup | string, options: MdOptions): Promise<M
       steps,
       threads,
       cancel,
+      output,
       seed: seed ?? resolved.seed ?? freshSeed(),
     });
     for (;;) {
@@ -61,6 +61,8 @@ export async function md(setup: MdSetup | string, options: MdOptions): Promise<M
     }
   } finally {
     abortSignal?.removeEventListener('abort', abort);
+    // A worker that has died has no files to close, and its error is on its way already.
+    await service.call('close').catch(() => undefined);
     await service.close();
   }
 }

@@ -4,6 +4,7 @@ import { z } from 'zod';
 
 import { count } from '../setup/options.js';
 import { expecting } from '../setup/schema-parts.js';
+import { closure } from '../setup/schema.js';
 import { validate } from '../setup/validate.js';
 import { formatPlace, InputError, OptionError } from '../support/errors.js';
 
@@ -14,6 +15,8 @@ export const signal = z.custom<AbortSignal>(
   (value) => typeof value === 'object' && value !== null && 'aborted' in value,
   expecting('an AbortSignal'),
 );
+
+export const noticeShape = { onNotice: closure<(notice: string) => void>().optional() };
 
 export function checkOptions<Schema extends z.ZodType>(
   schema: Schema,

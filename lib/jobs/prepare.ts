@@ -8,7 +8,7 @@ import { buildEngine } from '../sampling/model.js';
 import { buildSimulation } from '../sampling/simulation.js';
 import { resolveDynamics, resolveSampling } from '../setup/resolve.js';
 import type { MdSetup, Setup } from '../setup/schema.js';
-import { openSource } from '../setup/source.js';
+import { checkSetupOptions, loadSetup, type SetupOptions } from './load.js';
 
 /** The parts of a run, for sampling by hand on the caller's thread. */
 export interface Sampler {
@@ -21,12 +21,20 @@ export interface Sampler {
 }
 
 /** The engine of a setup, with its system and CVs. */
-export async function createEngine(setup: MdSetup | string): Promise<Engine> {
-  return buildEngine((await resolveDynamics(await openSource(setup))).setup);
+export async function createEngine(
+  setup: MdSetup | string,
+  options: SetupOptions = {},
+): Promise<Engine> {
+  const resolved = await loadSetup(setup, resolveDynamics, checkSetupOptions(options));
+  return buildEngine(resolved.setup);
 }
 
-export async function createSampler(setup: Setup | string): Promise<Sampler> {
-  const simulation = await buildSimulation((await resolveSampling(await openSource(setup))).setup);
+export async function createSampler(
+  setup: Setup | string,
+  options: SetupOptions = {},
+): Promise<Sampler> {
+  const resolved = await loadSetup(setup, resolveSampling, checkSetupOptions(options));
+  const simulation = await buildSimulation(resolved.setup);
   const { engine, network, scheme } = simulation;
   return {
     engine,

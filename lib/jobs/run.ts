@@ -1,4 +1,3 @@
-import { realpathSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { isDeepStrictEqual } from 'node:util';
 
@@ -18,7 +17,9 @@ import type { Legend, Limits } from '../storage/format.js';
 import { RunFile } from '../storage/run-file.js';
 import { OptionError, RarepathError } from '../support/errors.js';
 import { createCancelFlag, inWorker, onThisThread, type Remote } from '../support/threads.js';
-import { checkOptions, cores, freshSeed, signal } from './options.js';
+import { loadSetup, type SetupOptions } from './load.js';
+import { checkOptions, cores, freshSeed, noticeShape, signal } from './options.js';
+import { refuseInput } from './outputs.js';
 
 /** Numbers may be text, as on the command line. Any limit here replaces all that the setup has. */
 export interface SamplingOptions {
@@ -40,7 +41,7 @@ export interface SamplingOptions {
   onProgress?: (progress: Progress) => void;
 }
 
-export interface RunOptions extends SamplingOptions {
+export interface RunOptions extends SamplingOptions, SetupOptions {
   /** The run file. */
   output: string;
   /** Overwrite it if it exists. */
@@ -57,7 +58,12 @@ const samplingShape = {
   signal: signal.optional(),
   onProgress: closure<(progress: Progress) => void>().optional(),
 };
-const runOptions = mapping({ ...samplingShape, output: text, force: flag.optional() });
+const runOptions = mapping({
+  ...samplingShape,
+  ...noticeShape,
+  output: text,
+  force: flag.optional(),
+});
 const resumeOptions = mapping({
   ...samplingShape,
   modules: list(text).optional(),
@@ -79,14 +85,6 @@ function chooseLimits(...candidates: (Limits | undefined)[]): Limits {
     candidates.find((c) => (c?.steps ?? c?.untilError ?? c?.maxTime) !== undefined) ??
     DEFAULT_LIMITS;
   return { steps: chosen.steps, untilError: chosen.untilError, maxTime: chosen.maxTime };
-}
-
-function isSameFile(first: string, second: string): boolean {
-  try {
-    return realpathSync(first) === realpathSync(second);
-  } catch {
-    return false;
-  }
 }
 
 /** The chains of one `run` or `resume`. */
@@ -161,11 +159,8 @@ class Crew {
  */
 export async function run(setup: Setup | string, options: RunOptions): Promise<RunResult> {
   const checked = checkOptions(runOptions, options);
-  const source = await openSource(setup);
-  const resolved = await resolveSampling(source);
-  if (typeof setup === 'string' && isSameFile(setup, checked.output)) {
-    throw new OptionError('output', 'it is the setup file itself');
-  }
+  const resolved = await loadSetup(setup, resolveSampling, checked);
+  refuseInput('output', checked.output, resolved.inputs);
   const seed = checked.seed ?? resolved.seed ?? freshSeed();
   const limits = chooseLimits(checked, resolved.limits);
   const tallies = new Map<number, Tally>();
@@ -174,7 +169,7 @@ export async function run(setup: Setup | string, options: RunOptions): Promise<R
   let isWorthKeeping = false;
   try {
     const legend = await crew.start(resolved.setup, seed);
-    await file.create({ seed, legend, setup: storeSetup(resolved.setup), source: source.text });
+    await file.create({ seed, legend, setup: storeSetup(resolved.setup), source: resolved.text });
     const result = await crew.sample(
       { file, legend, seed, tallies, earlier: [], limits },
       resolved.setup,

@@ -1,28 +1,21 @@
 import type { NativeEngine } from '../engines/native-engine.js';
 import type { Snapshot } from '../paths/frames.js';
-import type { Path } from '../paths/path.js';
 import { Purpose, Random } from '../random/random.js';
-import { RunningStatistics } from '../statistics/running-statistics.js';
 import { Cancelled, RarepathError } from '../support/errors.js';
-import { sum } from '../support/numbers.js';
-import { degreesOfFreedom, kineticEnergy } from '../system/observables.js';
 import { UnitSystem } from '../units/unit-system.js';
 import type { DynamicsSetup } from './descriptions.js';
+import { Averager, Gauge, type MdAverages, viewOf } from './md-measurements.js';
+import { MdOutput, type OutputPlan } from './md-output.js';
 import { buildEngine } from './model.js';
 
 export interface MdResult {
   readonly mdSteps: number;
   /** The wall time of the integration. */
   readonly seconds: number;
+  /** The speed of the integration. Reduced units have none. */
+  readonly nsPerDay: number | null;
   readonly seed: number;
-  /** Over the second half. There is no pressure without a box, and nothing before the second half. */
-  readonly averages: {
-    readonly temperature: number | null;
-    readonly pressure: number | null;
-    readonly potentialEnergy: number | null;
-    readonly totalEnergy: number | null;
-    readonly cvs: Readonly<Record<string, number | null>>;
-  };
+  readonly averages: MdAverages;
 }
 
 export interface MdStart {
@@ -31,113 +24,96 @@ export interface MdStart {
   readonly seed: number;
   readonly threads: number;
   readonly cancel: Int32Array;
+  readonly output: OutputPlan;
 }
 
-/** The size of one trajectory, in numbers, and the least frames that it has in any case. */
-const CHUNK_NUMBERS = 2 ** 18;
-const MIN_CHUNK_FRAMES = 16;
-/** Energies cost a force evaluation, so they are sampled: at most so often, and so many times. */
-const MIN_STEPS_PER_SAMPLE = 10;
-const MAX_SAMPLES = 20_000;
+const SECONDS_PER_DAY = 86_400;
+
+/**
+ * The frames of one trajectory. Those of a small system fill 2 MB. A larger one gets up to 16, to make up
+ * for the cost of starting, as long as they fit in 16 MB; a huge one gets 40 steps' worth, from 2 to 8.
+ * The outputs have no say in this, so that they cannot change the dynamics.
+ */
+function framesPerChunk(frameSize: number, stepsPerFrame: number): number {
+  const fitting = (megabytes: number): number => Math.floor((megabytes * 2 ** 17) / frameSize);
+  const least = Math.min(8, Math.ceil(40 / stepsPerFrame));
+  return Math.max(fitting(2), Math.min(16, fitting(16)), least, 2);
+}
+
+class BlowUp extends RarepathError {}
 
 class PlainMd {
-  private snapshot: Snapshot;
+  readonly output: MdOutput;
+  /** The last frame so far. Its arrays are reused. */
+  readonly snapshot: Snapshot;
   private frame = 0;
   private seconds = 0;
   private readonly frames: number;
-  private readonly sampleEvery: number;
-  private readonly kinetic = new RunningStatistics();
-  private readonly potential = new RunningStatistics();
-  private readonly virial = new RunningStatistics();
-  private readonly cvSums: Map<string, number>;
-  private readonly boltzmann: number;
+  private readonly averager: Averager;
 
   constructor(
     private readonly engine: NativeEngine,
     private readonly start: MdStart,
   ) {
-    const { stepsPerFrame } = start.setup.engine;
+    const { setup } = start;
+    const { stepsPerFrame } = setup.engine;
     this.frames = Math.ceil(start.steps / stepsPerFrame);
-    this.sampleEvery = Math.ceil(
-      Math.max(MIN_STEPS_PER_SAMPLE / stepsPerFrame, this.frames / 2 / MAX_SAMPLES),
-    );
-    this.snapshot = engine.initialSnapshot(this.random(0));
-    this.cvSums = new Map([...engine.layout.cvs.keys()].map((cv) => [cv, 0]));
-    this.boltzmann = new UnitSystem(start.setup.units).boltzmann;
+    const { positions, velocities } = engine.initialSnapshot(this.random(0));
+    this.snapshot = { positions: positions.slice(), velocities: velocities.slice() };
+    const gauge = new Gauge(engine, setup);
+    this.averager = new Averager(gauge, engine, stepsPerFrame, this.frames);
+    this.output = new MdOutput(start.output, setup, engine, gauge);
+  }
+
+  begin(): void {
+    this.output.begin({ path: this.engine.pathOf(this.snapshot), offset: 0, first: 0 });
   }
 
   /** Returns whether there is more to do. */
   advance(): boolean {
     const { engine } = this;
-    const chunk = Math.max(MIN_CHUNK_FRAMES, Math.floor(CHUNK_NUMBERS / engine.layout.size));
-    const maxFrames = 1 + Math.min(chunk, this.frames - this.frame);
+    const wanted = framesPerChunk(engine.layout.size, this.start.setup.engine.stepsPerFrame);
+    engine.reclaim(() => []);
     const began = performance.now();
     const { path, ending } = engine.propagate(this.snapshot, {
-      maxFrames,
+      maxFrames: 1 + Math.min(wanted, this.frames - this.frame),
       random: this.random(this.frame + 1),
     });
     this.seconds += (performance.now() - began) / 1000;
+    const chunk = { path, offset: this.frame, first: 1 };
     if (ending === 'blow-up') {
-      throw new RarepathError(
+      try {
+        this.output.add(chunk);
+      } catch (error) {
+        // The frames before a blow-up help to find its cause, but the last may be too wild to write.
+        if (!(error instanceof RarepathError)) throw error;
+      }
+      throw new BlowUp(
         `the dynamics blew up within ${engine.mdSteps} steps. Lower engine.timestep, and check that no particles overlap.`,
       );
     }
-    this.measure(path);
+    const last = viewOf(path, path.length - 1);
+    this.snapshot.positions.set(last.positions);
+    this.snapshot.velocities.set(last.velocities);
     this.frame += path.length - 1;
-    this.snapshot = path.snapshot(-1);
+    this.averager.add(chunk);
+    this.output.add(chunk);
     return this.frame < this.frames;
   }
 
   result(): MdResult {
-    const { system } = this.engine;
-    const orNull = (value: number): number | null => (Number.isFinite(value) ? value : null);
-    const freedom = degreesOfFreedom(system, this.start.setup.engine.zeroMomentum);
-    const averaged = Math.max(0, this.frame - this.lastOfFirstHalf);
-    const { kinetic, potential, virial } = this;
+    const { seconds } = this;
+    const { units, engine } = this.start.setup;
+    const mdSteps = this.frame * engine.stepsPerFrame;
+    const perDay = (mdSteps * engine.timestep * SECONDS_PER_DAY) / seconds;
     return {
-      mdSteps: this.frame * this.start.setup.engine.stepsPerFrame,
-      seconds: this.seconds,
+      mdSteps,
+      seconds,
+      nsPerDay:
+        units === 'reduced' || mdSteps === 0 ? null : new UnitSystem(units).express(perDay, 'ns'),
       seed: this.start.seed,
-      averages: {
-        temperature: orNull((2 * kinetic.mean) / (freedom * this.boltzmann)),
-        pressure: orNull(
-          (2 * kinetic.mean + virial.mean) / (system.dimensions * (system.box?.volume ?? NaN)),
-        ),
-        potentialEnergy: orNull(potential.mean),
-        totalEnergy: orNull(potential.mean + kinetic.mean),
-        cvs: Object.fromEntries(
-          [...this.cvSums].map(([cv, total]) => [cv, orNull(total / averaged)]),
-        ),
-      },
+      averages: this.averager.result(),
     };
-  }
-
-  private get lastOfFirstHalf(): number {
-    return Math.floor(this.frames / 2);
-  }
-
-  private measure(path: Path): void {
-    const { engine, sampleEvery } = this;
-    const { integrator, temperature = 0 } = this.start.setup.engine;
-    const first = Math.max(1, this.lastOfFirstHalf + 1 - this.frame);
-    for (const [cv, total] of this.cvSums)
-      this.cvSums.set(cv, total + sum(path.slice(first).values(cv)));
-    // Samples count back from the last frame, so that the shortest run has one.
-    for (
-      let i = first + ((this.frames - this.frame - first) % sampleEvery);
-      i < path.length;
-      i += sampleEvery
-    ) {
-      const { positions, velocities } = path.snapshot(i);
-      const { total, virial } = engine.energies(positions);
-      // Overdamped particles have the velocities of the bath.
-      const ofBath = (positions.length * this.boltzmann * temperature) / 2;
-      this.kinetic.add(
-        integrator === 'brownian' ? ofBath : kineticEnergy(engine.system, velocities),
-      );
-      this.potential.add(total);
-      this.virial.add(sum(virial.map((row, k) => row[k])));
-    }
   }
 
   private random(step: number): Random {
@@ -151,21 +127,45 @@ export class MdService {
 
   async start(start: MdStart): Promise<void> {
     this.md = new PlainMd(await buildEngine(start.setup, start), start);
+    this.md.begin();
   }
 
   /** Integrates for about `seconds`. Gives the result so far, and whether that is the last. */
-  advance(seconds: number): { result: MdResult; done: boolean } {
+  async advance(seconds: number): Promise<{ result: MdResult; done: boolean }> {
     const { md } = this;
     if (!md) throw new Error('advance before start');
-    const deadline = performance.now() + 1000 * seconds;
     let more: boolean;
     try {
-      do more = md.advance();
-      while (more && performance.now() < deadline);
+      more = this.integrate(md, performance.now() + 1000 * seconds);
+      md.output.flush();
+      if (!more) md.output.close();
+    } catch (error) {
+      await this.salvage(md, error).catch(() => undefined);
+      throw error;
+    }
+    if (!more) await md.output.saveFinal(md.snapshot);
+    return { result: md.result(), done: !more };
+  }
+
+  close(): void {
+    this.md?.output.close();
+  }
+
+  private integrate(md: PlainMd, deadline: number): boolean {
+    try {
+      while (md.advance()) if (performance.now() >= deadline) return true;
     } catch (error) {
       if (!(error instanceof Cancelled)) throw error;
-      more = false;
     }
-    return { result: md.result(), done: !more };
+    return false;
+  }
+
+  /** Saves what can be saved after an error. A system that is blowing up is no start for another run. */
+  private async salvage(md: PlainMd, error: unknown): Promise<void> {
+    try {
+      md.output.flush();
+    } finally {
+      if (!(error instanceof BlowUp)) await md.output.saveFinal(md.snapshot);
+    }
   }
 }

@@ -1,0 +1,38 @@
+import { trackingReads } from '../formats/text.js';
+import { codeIn, type DynamicsSetup } from '../sampling/descriptions.js';
+import { mapping } from '../setup/schema-parts.js';
+import { openSource, type Source } from '../setup/source.js';
+import { checkOptions, noticeShape } from './options.js';
+
+/** For every call that reads a setup. */
+export interface SetupOptions {
+  /** Told of each thing that was chosen or left out without being a mistake, such as a PDB file's further models. */
+  onNotice?: (notice: string) => void;
+}
+
+/** The files that a setup was made from. */
+export interface Inputs {
+  readonly setupFile: string | undefined;
+  readonly files: readonly string[];
+}
+
+const setupOptions = mapping(noticeShape);
+
+export function checkSetupOptions(options: unknown): SetupOptions {
+  return checkOptions(setupOptions, options);
+}
+
+/** Opens and resolves a setup, and passes on its notices. `text` is that of its file, if it has one. */
+export async function loadSetup<Resolved extends { notices: string[]; setup?: DynamicsSetup }>(
+  setup: unknown,
+  resolve: (source: Source) => Promise<Resolved>,
+  { onNotice }: SetupOptions,
+): Promise<Resolved & { text: string; inputs: Inputs }> {
+  const source = await openSource(setup);
+  const [resolved, files] = await trackingReads(() => resolve(source));
+  for (const [, { module }] of resolved.setup ? codeIn(resolved.setup) : [])
+    if (module !== undefined) files.push(module);
+  for (const notice of resolved.notices) onNotice?.(notice);
+  const setupFile = typeof setup === 'string' ? setup : undefined;
+  return { ...resolved, text: source.text, inputs: { setupFile, files } };
+}

@@ -1,0 +1,109 @@
+import type { NamedConfiguration } from '../formats/structure-files.js';
+import { ANGSTROMS_PER_NM } from '../formats/unit-cell.js';
+import type { Snapshot } from '../paths/frames.js';
+import type { Box } from '../system/box.js';
+import { elementByMass } from '../system/elements.js';
+import { MoleculeWrapper } from '../system/molecule-wrapper.js';
+import type { Particle, System } from '../system/system.js';
+import type { Topology } from '../system/topology.js';
+import { UnitSystem } from '../units/unit-system.js';
+import type { DynamicsSetup } from './descriptions.js';
+
+/** How near to an element's mass that of a particle must be to take its name, in daltons. */
+const MASS_TOLERANCE = 0.01;
+
+/**
+ * Each particle is a residue. Type 0 is named X0, and so on, unless it is the only type with the mass
+ * of some element.
+ */
+function nameParticles(particles: readonly Particle[], daltons: number | undefined): Topology {
+  const symbols = new Map<number, string>();
+  const masses = new Map<number, number>();
+  for (const { type, mass } of particles)
+    masses.set(type, (masses.get(type) ?? mass) === mass ? mass : NaN);
+  for (const [type, mass] of daltons ? masses : []) {
+    const weight = mass * (daltons ?? 0);
+    const element = elementByMass(weight);
+    if (element && Math.abs(element.mass - weight) < MASS_TOLERANCE)
+      symbols.set(type, element.symbol);
+  }
+  const all = [...symbols.values()];
+  for (const [type, symbol] of symbols)
+    if (all.indexOf(symbol) !== all.lastIndexOf(symbol)) symbols.delete(type);
+
+  const names = particles.map(({ type }) => symbols.get(type) ?? `X${type}`);
+  return {
+    atomNames: names,
+    elements: particles.map(({ type }) => symbols.get(type) ?? ''),
+    residueOf: particles.map((_, i) => i),
+    residueNames: names,
+    residueIds: particles.map((_, i) => String(i + 1)),
+    chains: particles.map(() => ''),
+    bonds: [],
+  };
+}
+
+/** An edge that is added is as long as the longest, so that it brings no image nearer. */
+function paddedBox({ vectors }: Box, scale: number): number[][] {
+  const longest = Math.max(...vectors.map((edge) => Math.hypot(...edge)));
+  return [0, 1, 2].map((i) =>
+    [0, 1, 2].map((k) => scale * (vectors.at(i)?.at(k) ?? (i === k ? longest : 0))),
+  );
+}
+
+/**
+ * A system as structure files want it: named atoms in three dimensions, in nm and ps. Reduced units
+ * count as angstroms and picoseconds.
+ */
+export class FileView {
+  readonly topology: Topology;
+  /** None unless it is periodic along some edge. */
+  readonly box: number[][] | undefined;
+  /** The setup's unit of time, in ps. */
+  readonly ps: number;
+  private readonly nm: number;
+  private readonly wrapper: MoleculeWrapper | undefined;
+  private readonly positions: Float64Array;
+  private readonly velocities: Float64Array | undefined;
+
+  constructor(
+    private readonly system: System,
+    setup: DynamicsSetup,
+    wrap: boolean,
+  ) {
+    const units = setup.units === 'reduced' ? undefined : new UnitSystem(setup.units);
+    this.nm = units?.express(1, 'nm') ?? 1 / ANGSTROMS_PER_NM;
+    this.ps = units?.express(1, 'ps') ?? 1;
+    this.topology =
+      system.topology ?? nameParticles(setup.system.particles, units?.express(1, 'Da'));
+    const atoms = system.masses.length;
+    const box = system.box?.periodic.includes(true) ? system.box : undefined;
+    this.box = box && paddedBox(box, this.nm);
+    this.wrapper = box && wrap ? new MoleculeWrapper(box, atoms, this.topology.bonds) : undefined;
+    this.positions = new Float64Array(3 * atoms);
+    this.velocities =
+      setup.engine.integrator === 'brownian' ? undefined : new Float64Array(3 * atoms);
+  }
+
+  /** Its arrays are overwritten by the next call. */
+  of(snapshot: Snapshot): NamedConfiguration {
+    const { topology, box, positions, velocities } = this;
+    positions.set(snapshot.positions);
+    this.wrapper?.wrap(positions);
+    this.spread(positions, this.nm);
+    if (velocities) {
+      velocities.set(snapshot.velocities);
+      this.spread(velocities, this.nm / this.ps);
+    }
+    return { topology, box, positions, velocities };
+  }
+
+  /** Scales the values at the start of the array and gives each atom three, working from the end. */
+  private spread(values: Float64Array, scale: number): void {
+    const { dimensions } = this.system;
+    for (let atom = values.length / 3 - 1; atom >= 0; atom--) {
+      for (let k = 2; k >= 0; k--)
+        values[3 * atom + k] = k < dimensions ? scale * values[dimensions * atom + k] : 0;
+    }
+  }
+}

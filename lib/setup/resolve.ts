@@ -17,6 +17,7 @@ import { InputError, type Place, suggest, within } from '../support/errors.js';
 import { fillBox } from '../system/fill.js';
 import { System } from '../system/system.js';
 import { UnitSystem } from '../units/unit-system.js';
+import { isMolecular, resolveMolecules } from './molecular-system.js';
 import { Pending } from './schema-parts.js';
 import { dynamicsSchema, samplingSchema, staticSchema } from './schema.js';
 import type { Source } from './source.js';
@@ -78,16 +79,43 @@ function resolveQuantities<T>(tree: T, units: UnitSystem, cvs: CvTypes): Resolve
   return visit(tree, [], undefined) as Resolved<T>;
 }
 
-function staticPart(
+interface StaticPart {
+  common: StaticSetup;
+  units: UnitSystem;
+  notices: string[];
+}
+
+async function staticPart(
   parsed: Pick<z.output<typeof staticSchema>, 'units' | 'system'>,
-): [StaticSetup, UnitSystem] {
-  const units = within(['units'], () => new UnitSystem(parsed.units));
-  const { fill, ...listed } = resolveQuantities({ system: parsed.system }, units, {}).system;
-  const particles = within(['system'], () => {
+  source: Source,
+): Promise<StaticPart> {
+  const inSystem = <T>(check: () => T): T => source.locating(() => within(['system'], check));
+  const units = source.locating(() => within(['units'], () => new UnitSystem(parsed.units)));
+  source.locating(() => {
+    if (parsed.units === 'reduced' && (parsed.system.structure ?? parsed.system.model))
+      throw new InputError(['units'], 'molecules need physical units, such as gromacs or real');
+  });
+  // A model has no quantities, and long columns.
+  const { model, ...written } = parsed.system;
+  const given = inSystem(() => resolveQuantities(written, units, {}));
+  if (inSystem(() => isMolecular({ ...given, model }))) {
+    const { system, notices } = await resolveMolecules(
+      { ...given, model },
+      units,
+      source.folder,
+    ).catch((error: unknown) =>
+      inSystem(() => {
+        throw error;
+      }),
+    );
+    return { common: { units: parsed.units, system }, units, notices };
+  }
+  const { fill, ...listed } = given;
+  const particles = inSystem(() => {
     if (fill.length > 0 && listed.particles.length > 0) new System({ ...listed, potentials: [] });
     return fillBox(listed, fill);
   });
-  return [{ units: parsed.units, system: { ...listed, particles } }, units];
+  return { common: { units: parsed.units, system: { ...listed, particles } }, units, notices: [] };
 }
 
 /** Makes the paths of modules absolute, in place. */
@@ -106,54 +134,47 @@ function locateModules(setup: DynamicsSetup, folder: string): void {
   }
 }
 
-export function resolveSystem(
+export async function resolveSystem(
   source: Source,
 ): Promise<{ system: System; units: UnitSystem; notices: string[] }> {
-  return Promise.resolve(
-    source.locating(() => {
-      const [setup, units] = staticPart(validateNested(staticSchema, source.data));
-      return { system: within(['system'], () => new System(setup.system)), units, notices: [] };
-    }),
-  );
+  const parsed = source.locating(() => validateNested(staticSchema, source.data));
+  const { common, units, notices } = await staticPart(parsed, source);
+  const system = source.locating(() => within(['system'], () => new System(common.system)));
+  return { system, units, notices };
 }
 
-export function resolveDynamics(
+export async function resolveDynamics(
   source: Source,
 ): Promise<{ setup: DynamicsSetup; seed?: number; notices: string[] }> {
-  return Promise.resolve(
-    source.locating(() => {
-      const { engine, cvs, seed, ...parsed } = validateNested(dynamicsSchema, source.data);
-      const [common, units] = staticPart(parsed);
-      const setup = { ...common, ...resolveQuantities({ engine, cvs }, units, cvs) };
-      locateModules(setup, source.folder);
-      buildSystemAndCvs(setup);
-      return { setup, seed, notices: [] };
-    }),
-  );
+  const parsed = source.locating(() => validateNested(dynamicsSchema, source.data));
+  const { engine, cvs, seed } = parsed;
+  const { common, units, notices } = await staticPart(parsed, source);
+  return source.locating(() => {
+    const setup = { ...common, ...resolveQuantities({ engine, cvs }, units, cvs) };
+    locateModules(setup, source.folder);
+    buildSystemAndCvs(setup);
+    return { setup, seed, notices };
+  });
 }
 
-export function resolveSampling(source: Source): Promise<{
+export async function resolveSampling(source: Source): Promise<{
   setup: SamplingSetup;
   seed?: number;
   limits?: Limits;
   notices: string[];
 }> {
-  return Promise.resolve(
-    source.locating(() => {
-      const { engine, cvs, states, sampling, storage, seed, limits, ...parsed } = validateNested(
-        samplingSchema,
-        source.data,
-      );
-      const [common, units] = staticPart(parsed);
-      const setup = {
-        ...common,
-        ...resolveQuantities({ engine, cvs, states, sampling }, units, cvs),
-        storage,
-      };
-      locateModules(setup, source.folder);
-      buildSystemAndCvs(setup);
-      buildNetwork(setup);
-      return { setup, seed, limits, notices: [] };
-    }),
-  );
+  const parsed = source.locating(() => validateNested(samplingSchema, source.data));
+  const { engine, cvs, states, sampling, storage, seed, limits } = parsed;
+  const { common, units, notices } = await staticPart(parsed, source);
+  return source.locating(() => {
+    const setup = {
+      ...common,
+      ...resolveQuantities({ engine, cvs, states, sampling }, units, cvs),
+      storage,
+    };
+    locateModules(setup, source.folder);
+    buildSystemAndCvs(setup);
+    buildNetwork(setup);
+    return { setup, seed, limits, notices };
+  });
 }

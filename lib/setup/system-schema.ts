@@ -1,9 +1,12 @@
 import { z } from 'zod';
 
+import { CONSTRAINT_CHOICES } from '../forcefields/options.js';
 import { LATTICE_NAMES } from '../system/fill.js';
 import { AXES } from '../system/geometry.js';
+import { NONBONDED_METHODS } from '../system/molecular-model.js';
 import { combine, type Dimension, DIMENSIONS } from '../units/dimensions.js';
 import { UNIT_SYSTEM_NAMES } from '../units/unit-system.js';
+import { dielectric, modelSchema, tolerance } from './model-schema.js';
 import {
   choice,
   expecting,
@@ -118,6 +121,32 @@ const species = {
   type: whole(0).default(0),
 };
 
+const file = z.string(expecting('the path of a file')).min(1);
+
+/** None has a default here: that depends on the files, and other kinds of system must not get one. */
+const molecules = {
+  structure: file.optional().describe('A PDB, GRO or XYZ file; with "prmtop", an inpcrd too.'),
+  forceField: z
+    .union([file, list(file, 1)], expecting('the path of a file, or a list of them'))
+    .optional()
+    .describe("In OpenMM's ForceField XML."),
+  openmmSystem: file.optional().describe('A serialised OpenMM System.'),
+  prmtop: file.optional().describe('An Amber topology.'),
+  nonbonded: mapping({
+    method: choice(NONBONDED_METHODS).optional().describe('pme with a box, else no-cutoff.'),
+    cutoff: positiveLength.optional().describe('1 nm unless given.'),
+    tolerance: tolerance.optional().describe('The relative error of PME; 0.0005 unless given.'),
+    dielectric: dielectric.optional().describe('Of the reaction field; 78.3 unless given.'),
+    dispersionCorrection: flag.optional().describe('On unless given, with a cutoff in a box.'),
+  }).optional(),
+  constraints: choice(CONSTRAINT_CHOICES).optional().describe('none unless given.'),
+  rigidWater: flag.optional().describe('true unless given.'),
+  hydrogenMass: quantity(DIMENSIONS.mass, 'positive')
+    .optional()
+    .describe('Gives hydrogens this mass, taken from the atoms that they are bonded to.'),
+  model: modelSchema.optional(),
+};
+
 export const systemSchema = mapping({
   dimensions: z.literal([1, 2, 3], expecting('1, 2 or 3')).default(3),
   box: mapping({
@@ -145,4 +174,5 @@ export const systemSchema = mapping({
     .default([])
     .describe('Particles that fill the box, after the listed ones.'),
   potentials: list(potential).default([]).describe('They add up.'),
+  ...molecules,
 });

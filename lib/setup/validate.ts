@@ -11,6 +11,7 @@ function checkNesting(value: unknown, place: string[]): void {
   if (typeof value !== 'object' || value === null) return;
   if (place.length > MAX_NESTING)
     throw new InputError(place.slice(0, 2), `it is nested over ${MAX_NESTING} deep`);
+  if (Array.isArray(value) && value.every((item) => typeof item !== 'object')) return;
   for (const [key, inner] of Object.entries(value)) checkNesting(inner, [...place, key]);
 }
 

@@ -1,0 +1,176 @@
+// The bonds of a structure, from its elements and distances. No name of an atom or residue is used.
+import { RarepathError } from '../support/errors.js';
+import { elementBySymbol } from '../system/elements.js';
+import type { Topology } from '../system/topology.js';
+import {
+  chemicalBonds,
+  findWater,
+  link,
+  type Neighbours,
+  residuesOf,
+  unlink,
+  walkMolecules,
+} from './graph.js';
+import { placeOf, type StructureFile } from './labels.js';
+import { Space } from './space.js';
+
+/** nm that a bond may be longer than the covalent radii add up to. Atoms two bonds apart are beyond it. */
+const SLACK = 0.045;
+
+/** The most bonds that an element forms. It keeps a close contact from counting as one. */
+const VALENCES: Readonly<Record<string, number | undefined>> = { H: 1, C: 4, N: 4, O: 3, F: 1 };
+
+/** Other elements are taken for monatomic ions or noble gases where no residue says otherwise. */
+const COVALENT = new Set('H B C N O F Si P S Cl As Se Br I'.split(' '));
+
+/** The longest link between residues in nm, by its elements: peptide, phosphodiester and disulfide. */
+const LINKS: Readonly<Record<string, number | undefined>> = { CN: 0.2, OP: 0.22, SS: 0.3 };
+const LONGEST_LINK = 0.3;
+
+type Candidate = [i: number, j: number, rank: number];
+
+function radiusOf(element: string): number {
+  return elementBySymbol(element)?.covalentRadius ?? -Infinity;
+}
+
+/** Bonds `atoms` among themselves, the most convincing pairs first. */
+function bondByDistance(
+  atoms: readonly number[],
+  elements: readonly string[],
+  space: Space,
+  neighbours: number[][],
+): void {
+  const largest = atoms.reduce((most, atom) => Math.max(most, radiusOf(elements[atom])), 0);
+  const candidates: Candidate[] = [];
+  space.nearPairs(atoms, 2 * largest + SLACK, (i, j, distance) => {
+    const expected = radiusOf(elements[i]) + radiusOf(elements[j]);
+    // Two hydrogens bond only if neither finds another atom.
+    const penalty = elements[i] === 'H' && elements[j] === 'H' ? 10 : 0;
+    if (distance < expected + SLACK) candidates.push([i, j, distance / expected + penalty]);
+  });
+  const hasRoom = (atom: number): boolean =>
+    neighbours[atom].length < (VALENCES[elements[atom]] ?? Infinity);
+  for (const [i, j] of candidates.sort((a, b) => a[2] - b[2]))
+    if (hasRoom(i) && hasRoom(j)) link(neighbours, i, j);
+}
+
+/** Whether the bonds within a residue hold all of it together. */
+function isConnected(atoms: readonly number[], neighbours: Neighbours): boolean {
+  const [first, last] = [atoms[0], atoms[atoms.length - 1]];
+  const reached = new Set([first]);
+  for (const atom of reached)
+    for (const other of neighbours[atom]) if (other >= first && other <= last) reached.add(other);
+  return reached.size === atoms.length;
+}
+
+/** Links residues at atoms that are a bond short, so that no close contact of whole groups counts. */
+function linkResidues(
+  { elements, residueOf }: Topology,
+  space: Space,
+  neighbours: number[][],
+): void {
+  const isOpen = (atom: number): boolean => {
+    const others = neighbours[atom];
+    switch (elements[atom]) {
+      case 'C':
+        return others.length === 2 || (others.length === 1 && elements[others[0]] !== 'O');
+      case 'N':
+        return others.length === 1 || others.length === 2;
+      case 'O':
+      case 'S':
+        return others.length === 1 && elements[others[0]] !== 'H';
+      case 'P':
+        return others.length === 3;
+      default:
+        return false;
+    }
+  };
+  const isCarbonyl = (atom: number): boolean =>
+    neighbours[atom].some((other) => elements[other] === 'O');
+  const candidates: Candidate[] = [];
+  space.nearPairs([...elements.keys()].filter(isOpen), LONGEST_LINK, (i, j, distance) => {
+    const kind = [elements[i], elements[j]].sort().join('');
+    const gap = residueOf[j] - residueOf[i];
+    const isAmide = gap === 1 || isCarbonyl(elements[i] === 'C' ? i : j);
+    if (gap !== 0 && distance < (LINKS[kind] ?? 0) && (kind !== 'CN' || isAmide))
+      candidates.push([i, j, distance]);
+  });
+  const linked = new Set<number>();
+  for (const [i, j] of candidates.sort((a, b) => a[2] - b[2])) {
+    if (linked.has(i) || linked.has(j)) continue;
+    link(neighbours, i, j);
+    linked.add(i).add(j);
+  }
+}
+
+/**
+ * The listed bonds, and those that distances show in each residue that the listed ones do not hold
+ * together. Files list the coordination of ions as bonds too: it is dropped unless `bondedIons` has
+ * the element.
+ */
+export function findBonds(
+  { topology, positions, box }: StructureFile,
+  bondedIons: ReadonlySet<string>,
+): number[][] {
+  const { elements } = topology;
+  const space = new Space(positions, box);
+  const neighbours = chemicalBonds(elements, topology.bonds);
+  const residues = residuesOf(topology);
+  for (const [atom, ...others] of residues) {
+    if (others.length > 0 || COVALENT.has(elements[atom]) || bondedIons.has(elements[atom]))
+      continue;
+    if (elements[atom] !== '')
+      for (const other of neighbours[atom]) unlink(neighbours, atom, other);
+  }
+  for (const atoms of residues)
+    if (!isConnected(atoms, neighbours)) bondByDistance(atoms, elements, space, neighbours);
+  linkResidues(topology, space, neighbours);
+  return neighbours;
+}
+
+/** The bonds of a structure that has no residues. */
+export function findMolecules({ topology, positions, box }: StructureFile): number[][] {
+  const { elements } = topology;
+  const neighbours = chemicalBonds(elements, topology.bonds);
+  const atoms = [...elements.keys()].filter((atom) => COVALENT.has(elements[atom]));
+  bondByDistance(atoms, elements, new Space(positions, box), neighbours);
+  return neighbours;
+}
+
+/** Makes each molecule a residue. Where the atoms of molecules are interleaved, they share one. */
+export function residuesFromMolecules(topology: Topology, neighbours: Neighbours): Topology {
+  const isWater = findWater(topology.elements, neighbours);
+  const residueOf: number[] = [];
+  const residueNames: string[] = [];
+  let last = -1;
+  neighbours.forEach((others, atom) => {
+    if (atom > last) {
+      const name = others.length === 0 ? topology.elements[atom].toUpperCase() : '';
+      residueNames.push(isWater[atom] ? 'HOH' : name || 'MOL');
+    }
+    last = Math.max(last, others.at(-1) ?? atom);
+    residueOf.push(residueNames.length - 1);
+  });
+  return {
+    ...topology,
+    residueOf,
+    residueNames,
+    residueIds: residueNames.map((_, residue) => String(residue + 1)),
+    chains: residueNames.map(() => ''),
+  };
+}
+
+/** A template is for one molecule, so molecules must not share a residue. */
+export function checkMoleculesAreConsecutive(
+  structure: StructureFile,
+  neighbours: Neighbours,
+): void {
+  const { residueOf } = structure.topology;
+  walkMolecules(neighbours, (atom, parent) => {
+    if (parent >= 0 || residueOf[atom] !== residueOf[atom - 1]) return;
+    throw new RarepathError(
+      `${placeOf(structure, atom)}: atom ${atom} lies among the atoms of another molecule. ` +
+        'The file has no residues, so it must list one molecule after the other.',
+    );
+  });
+}

@@ -1,0 +1,60 @@
+// Makes molecules whole, and refuses atoms that overlap.
+import { RarepathError } from '../support/errors.js';
+import { brief } from '../support/numbers.js';
+import { neighboursOf, pairKey, pairKeys, walkMolecules } from './graph.js';
+import { atomLabel, placeOf, type StructureFile } from './labels.js';
+import type { Parameters } from './parameters.js';
+import { Space } from './space.js';
+
+/** nm. No force field lets atoms come this close. */
+const CLOSEST_CONTACT = 0.04;
+/** The tables of the fast kernels begin at this share of the cutoff. */
+const CLOSEST_SHARE_OF_CUTOFF = 1 / 16;
+/** nm. Even bonded atoms need a direction between them. */
+const CLOSEST_BOND = 0.001;
+
+function bothAtoms(structure: StructureFile, i: number, j: number): string {
+  const line = structure.lines ? ` on line ${structure.lines[i]}` : '';
+  return `${placeOf(structure, j)}: ${atomLabel(structure, j)} and ${atomLabel(structure, i)}${line}`;
+}
+
+/** The positions with each atom moved by lattice vectors next to those that it is bonded to. */
+export function wholePositions(structure: StructureFile, { topology }: Parameters): Float64Array {
+  if (!structure.box) return structure.positions;
+  const positions = structure.positions.slice();
+  const space = new Space(positions, structure.box);
+  const neighbours = neighboursOf(positions.length / 3, topology.bonds);
+  walkMolecules(neighbours, (atom, parent) => {
+    if (parent >= 0)
+      space.imageShift(parent, atom).forEach((x, k) => (positions[3 * atom + k] += x));
+  });
+  for (let n = 0; n < topology.bonds.length; n += 2) {
+    const [i, j] = topology.bonds.slice(n, n + 2);
+    if (space.imageShift(i, j).every((x) => x === 0)) continue;
+    throw new RarepathError(
+      `${bothAtoms(structure, i, j)} bond a molecule to its own periodic image, which is not supported`,
+    );
+  }
+  return positions;
+}
+
+/** `cutoff` is in nm, and 0 if there is none. */
+export function checkOverlaps(
+  structure: StructureFile,
+  { nonbonded }: Parameters,
+  cutoff: number,
+): void {
+  const limit = Math.max(CLOSEST_CONTACT, CLOSEST_SHARE_OF_CUTOFF * cutoff);
+  const space = new Space(structure.positions, structure.box);
+  let excluded: Set<number> | undefined;
+  space.nearPairs([...nonbonded.charges.keys()], limit, (i, j, distance) => {
+    excluded ??= pairKeys(nonbonded.exceptions.atoms);
+    if (distance > CLOSEST_BOND && excluded.has(pairKey(i, j))) return;
+    const across = space.imageShift(i, j).some((x) => x !== 0) ? ' across the periodic box' : '';
+    const reason = distance < CLOSEST_CONTACT ? '' : ', a sixteenth of the cutoff';
+    throw new RarepathError(
+      `${bothAtoms(structure, i, j)} overlap: they are ${brief(distance, 3)} nm apart${across}, ` +
+        `and the least for atoms that are not bonded is ${brief(limit, 3)} nm${reason}`,
+    );
+  });
+}

@@ -1,0 +1,228 @@
+// The three ways from files to parameters: a force field, a serialised System and a prmtop.
+import { readStructure } from '../formats/structure-files.js';
+import { InputError, RarepathError } from '../support/errors.js';
+import { brief } from '../support/numbers.js';
+import { Box } from '../system/box.js';
+import { checkAtomCount, checkElements, checkMasses } from './agreement.js';
+import { assignParameters } from './assign.js';
+import { chooseConstraints, findRigidWater, repartition } from './constrain.js';
+import {
+  checkMoleculesAreConsecutive,
+  findBonds,
+  findMolecules,
+  residuesFromMolecules,
+} from './find-bonds.js';
+import { readForceField } from './force-field.js';
+import { chemicalBonds, pairsOf } from './graph.js';
+import { isInpcrd, readInpcrd } from './inpcrd.js';
+import type { StructureFile } from './labels.js';
+import { type NonbondedSettings, readOpenmmSystem } from './openmm-system.js';
+import type { MolecularOptions } from './options.js';
+import type { Parameters } from './parameters.js';
+import { readPrmtop } from './prmtop.js';
+import { matchTemplates } from './templates.js';
+
+/** The options with quantities in nm and Da. A `box` of null says that there is none, whatever the files have. */
+export interface Request extends Omit<MolecularOptions, 'box'> {
+  box?: number[][] | null;
+}
+
+export interface Loaded {
+  /** With the box that counts. */
+  structure: StructureFile;
+  parameters: Parameters;
+  /** If the files leave nothing to choose. */
+  settings?: NonbondedSettings;
+  /** What the force field asks for, if it does. */
+  dispersionCorrection?: boolean;
+}
+
+/** Reports the mistakes of a file as lying under the key that names it. */
+async function under<T>(key: keyof Request, reading: Promise<T>): Promise<T> {
+  try {
+    return await reading;
+  } catch (error) {
+    throw error instanceof RarepathError ? new InputError([key], error.message) : error;
+  }
+}
+
+async function openStructure(
+  request: Request,
+  notices: string[],
+  read = readStructure,
+): Promise<StructureFile> {
+  const file = request.structure;
+  if (isInpcrd(file) && request.prmtop === undefined)
+    throw new InputError(['structure'], `${file} holds only coordinates, and needs a "prmtop"`);
+  const structure = await under('structure', read(file));
+  notices.push(...structure.notices);
+  return {
+    ...structure,
+    file,
+    box: request.box === null ? undefined : (request.box ?? structure.box),
+  };
+}
+
+/** A plain XYZ file is read as one unknown residue. */
+function lacksResidues({ file, topology }: StructureFile): boolean {
+  return /xyz$/i.test(file) && topology.residueNames.join() === 'UNK';
+}
+
+function constrained(
+  parameters: Parameters,
+  request: Request,
+  isRigidByDefault: (atom: number) => boolean,
+): Parameters {
+  const { constraints, rigidWater, hydrogenMass } = request;
+  const isRigid = findRigidWater(parameters, (atom) => rigidWater ?? isRigidByDefault(atom));
+  return {
+    ...parameters,
+    constraints: chooseConstraints(parameters, constraints, isRigid),
+    masses:
+      hydrogenMass === undefined
+        ? parameters.masses
+        : repartition(parameters, hydrogenMass, isRigid),
+  };
+}
+
+export async function fromForceField(
+  files: readonly string[],
+  request: Request,
+  notices: string[],
+): Promise<Loaded> {
+  let structure = await openStructure(request, notices);
+  const forceField = await under('forceField', readForceField(files));
+  let neighbours: number[][];
+  if (lacksResidues(structure)) {
+    neighbours = findMolecules(structure);
+    structure = { ...structure, topology: residuesFromMolecules(structure.topology, neighbours) };
+    checkMoleculesAreConsecutive(structure, neighbours);
+  } else {
+    const bondedIons = forceField.templates.flatMap(({ atoms }) =>
+      atoms.length === 1 && atoms[0].externalBonds > 0 ? atoms[0].type.element : [],
+    );
+    neighbours = findBonds(structure, new Set(bondedIons));
+  }
+  const typed = matchTemplates(structure, neighbours, forceField, notices);
+  const flexible = assignParameters({ structure, neighbours, typed }, forceField);
+  return {
+    structure,
+    parameters: constrained(
+      flexible,
+      request,
+      (atom) => typed[atom].template.source.flag('rigidWater') ?? true,
+    ),
+    dispersionCorrection: forceField.dispersionCorrection,
+  };
+}
+
+/** Whether two boxes make one lattice, to the digits of a PDB file. OpenMM may choose other edges for it. */
+function isSameLattice(first: number[][], second: number[][]): boolean {
+  const [a, b] = [first, second].map((vectors) => new Box({ vectors, periodic: true }, 3));
+  const fractions = second.flatMap((edge) => a.fractional(edge));
+  return (
+    Math.abs(a.volume / b.volume - 1) < 0.1 &&
+    fractions.every((x) => Math.abs(x - Math.round(x)) < 2e-4)
+  );
+}
+
+/** The positions belong with the structure's box. A System's is that of the day it was made, but has more digits. */
+function chooseBox(
+  { file, box }: StructureFile,
+  ofSystem: number[][],
+  systemFile: string,
+  notices: string[],
+): number[][] {
+  if (!box || isSameLattice(box, ofSystem)) return ofSystem;
+  const edges = (vectors: number[][]): string =>
+    vectors.map((edge) => brief(Math.hypot(...edge), 5)).join(' x ');
+  notices.push(
+    `the box of ${file} (${edges(box)} nm) is used, which differs from that of ${systemFile} (${edges(ofSystem)} nm)`,
+  );
+  return box;
+}
+
+/** A System has no bonds as such. They are its springs and constraints, but for those across an angle. */
+function bondsOfSystem(
+  elements: readonly string[],
+  { bonds, constraints }: Omit<Parameters, 'topology'>,
+): number[][] {
+  const atoms = bonds.atoms.concat(constraints.atoms);
+  const lengths = bonds.length.concat(constraints.length);
+  const shortest = new Float64Array(elements.length).fill(Infinity);
+  atoms.forEach((atom, n) => (shortest[atom] = Math.min(shortest[atom], lengths[n >> 1])));
+  const isAcross = (n: number): boolean =>
+    elements[atoms[n]] === 'H' && lengths[n >> 1] > 1.2 * shortest[atoms[n]];
+  return chemicalBonds(
+    elements,
+    atoms.filter((_, n) => !isAcross(n) && !isAcross(n ^ 1)),
+  );
+}
+
+export async function fromOpenmmSystem(
+  file: string,
+  request: Request,
+  notices: string[],
+): Promise<Loaded> {
+  const structure = await openStructure(request, notices);
+  const { parameters, settings, box } = await under(
+    'openmmSystem',
+    readOpenmmSystem(file, notices),
+  );
+  if (request.box !== undefined && !request.box !== !box) {
+    const problem = box
+      ? 'is periodic, so the box must be too'
+      : 'is not periodic, so a box would have no effect';
+    throw new InputError(['box'], `the nonbonded method of ${file} ${problem}`);
+  }
+  if (!box && structure.box)
+    notices.push(
+      `the box of ${structure.file} is ignored, since the nonbonded method of ${file} is not periodic`,
+    );
+  checkAtomCount(structure, parameters.masses.length, file);
+  const neighbours = bondsOfSystem(structure.topology.elements, parameters);
+  checkMasses(structure, parameters.masses, neighbours, file);
+  const names = lacksResidues(structure)
+    ? residuesFromMolecules(structure.topology, neighbours)
+    : structure.topology;
+  const topology = { ...names, bonds: pairsOf(neighbours) };
+  return {
+    structure: {
+      ...structure,
+      topology,
+      box: box && (request.box ?? chooseBox(structure, box, file, notices)),
+    },
+    parameters: { ...parameters, topology },
+    settings,
+  };
+}
+
+export async function fromPrmtop(
+  file: string,
+  request: Request,
+  notices: string[],
+): Promise<Loaded> {
+  const prmtop = await under('prmtop', readPrmtop(file));
+  const read = isInpcrd(request.structure) ? (path: string) => readInpcrd(path, prmtop) : undefined;
+  const structure = await openStructure(request, notices, read);
+  const { elements, bonds } = prmtop.parameters.topology;
+  checkAtomCount(structure, elements.length, file);
+  checkElements(structure, elements, file);
+  const topology = lacksResidues(structure)
+    ? prmtop.parameters.topology
+    : { ...structure.topology, elements, bonds };
+  let { box } = structure;
+  if (!box && request.box !== null && prmtop.isPeriodic) {
+    if (!prmtop.box)
+      throw new InputError(
+        ['structure'],
+        `${file} is for a periodic system, but ${structure.file} has no box. Give "box".`,
+      );
+    notices.push(`${structure.file} has no box, so that of ${file} is used`);
+    box = prmtop.box;
+  }
+  return {
+    structure: { ...structure, topology, box },
+    parameters: constrained({ ...prmtop.parameters, topology }, request, () => true),
+  };
+}

@@ -1,0 +1,129 @@
+// XML as a tree of elements that know their lines. Text between tags is not kept.
+import { SaxesParser } from 'saxes';
+
+import { readText } from '../formats/text.js';
+import { RarepathError } from '../support/errors.js';
+
+const DECIMAL = /^\s*[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?\s*$/i;
+const NO_CHILDREN: readonly XmlElement[] = [];
+
+export class XmlElement {
+  children = NO_CHILDREN;
+
+  constructor(
+    readonly tag: string,
+    private readonly attributes: Readonly<Record<string, string | undefined>>,
+    private readonly file: string,
+    private readonly line: number,
+  ) {}
+
+  /** `file:line` */
+  get place(): string {
+    return `${this.file}:${this.line}`;
+  }
+
+  mistake(problem: string): RarepathError {
+    return new RarepathError(`${this.place}: ${problem}`);
+  }
+
+  all(tag: string): XmlElement[] {
+    return this.children.filter((child) => child.tag === tag);
+  }
+
+  one(tag: string): XmlElement {
+    const [first, second] = this.all(tag) as (XmlElement | undefined)[];
+    if (!first) throw this.mistake(`<${this.tag}> has no <${tag}>`);
+    if (second) throw second.mistake(`<${this.tag}> has a second <${tag}>`);
+    return first;
+  }
+
+  /** The children, which must all have one of these tags. */
+  only(...tags: string[]): readonly XmlElement[] {
+    const other = this.children.find(({ tag }) => !tags.includes(tag));
+    if (other) throw other.mistake(`<${other.tag}> is not supported in <${this.tag}>`);
+    return this.children;
+  }
+
+  optional(name: string): string | undefined {
+    return this.attributes[name];
+  }
+
+  has(name: string): boolean {
+    return this.optional(name) !== undefined;
+  }
+
+  text(name: string): string {
+    const value = this.optional(name);
+    if (value === undefined) throw this.mistake(`<${this.tag}> lacks the attribute "${name}"`);
+    return value;
+  }
+
+  number(name: string): number {
+    return this.numeric(name, 'a number', Number.isFinite);
+  }
+
+  positive(name: string): number {
+    return this.numeric(name, 'a positive number', (x) => x > 0 && x < Infinity);
+  }
+
+  notNegative(name: string): number {
+    return this.numeric(name, 'a number of 0 or more', (x) => x >= 0 && x < Infinity);
+  }
+
+  /** A whole number from 0 up to, but not with, `limit`. */
+  whole(name: string, limit = 2 ** 31): number {
+    const what = `a whole number from 0 to ${limit - 1}`;
+    return this.numeric(name, what, (x) => Number.isInteger(x) && x >= 0 && x < limit);
+  }
+
+  flag(name: string): boolean | undefined {
+    const value = this.optional(name)?.trim();
+    if (value === undefined) return undefined;
+    if (!/^(true|false|0|1)$/i.test(value)) throw this.badValue(name, 'true or false');
+    return /^(true|1)$/i.test(value);
+  }
+
+  private numeric(name: string, what: string, fits: (value: number) => boolean): number {
+    const text = this.text(name);
+    if (DECIMAL.test(text) && fits(Number(text))) return Number(text);
+    throw this.badValue(name, what);
+  }
+
+  private badValue(name: string, what: string): RarepathError {
+    return this.mistake(
+      `"${name}" of <${this.tag}> should be ${what}, but is "${this.text(name)}"`,
+    );
+  }
+}
+
+/** The root element of a file. No DTD is read, so an entity can reach no other file. */
+export async function readXml(file: string): Promise<XmlElement> {
+  const text = await readText(file);
+  const parser = new SaxesParser();
+  const open: XmlElement[] = [];
+  const levels: XmlElement[][] = [[]];
+  const start = Math.max(0, text.search(/\S/));
+  const blankLines = text.slice(0, start).split('\n').length - 1;
+  let line = 1;
+  parser.on('error', ({ message }) => {
+    const cause = message.replace(/^\d+:\d+: /, '');
+    throw new RarepathError(`${file}:${parser.line + blankLines}: not valid XML: ${cause}`);
+  });
+  parser.on('opentagstart', () => {
+    // The parser has read one character past the name, which may be the end of the line.
+    line = parser.line + blankLines - (parser.column === 0 ? 1 : 0);
+  });
+  parser.on('opentag', ({ name, attributes }) => {
+    // The parser's attributes are a hash table. A plain copy takes a fraction of the memory.
+    const element = new XmlElement(name, { ...attributes }, file, line);
+    levels[open.length].push(element);
+    open.push(element);
+    levels.push([]);
+  });
+  parser.on('closetag', () => {
+    const [element, children] = [open.pop(), levels.pop()];
+    if (element && children?.length) element.children = children;
+  });
+  parser.write(text.slice(start)).close();
+  return levels[0][0];
+}

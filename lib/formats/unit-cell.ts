@@ -60,13 +60,13 @@ export function inStandardOrientation(configuration: Configuration): Configurati
       const [axis, first] = [axes[i % 3], i - (i % 3)];
       return axis[0] * values[first] + axis[1] * values[first + 1] + axis[2] * values[first + 2];
     });
+  const isLeftHanded = dot(c, z) < 0;
+  const third = axes.map((axis) => (isLeftHanded ? -1 : 1) * dot(c, axis));
+  const turned = turn(positions);
   return {
-    positions: turn(positions),
+    // What was inside the box stays inside.
+    positions: isLeftHanded ? turned.map((value, i) => value + third[i % 3]) : turned,
     velocities: velocities && turn(velocities),
-    box: [
-      [dot(a, x), 0, 0],
-      [dot(b, x), dot(b, y), 0],
-      axes.map((axis) => Math.sign(dot(c, z)) * dot(c, axis)),
-    ],
+    box: [[dot(a, x), 0, 0], [dot(b, x), dot(b, y), 0], third],
   };
 }

@@ -43,6 +43,12 @@ function readPosition(line: string, builder: StructureBuilder): number[] {
   });
 }
 
+/** Records that we have no use for are passed over, but an atom must not be lost among them. */
+function isDamagedAtom(line: string): boolean {
+  const coordinates = line.match(/\d\.\d{3}/g)?.length ?? 0;
+  return coordinates >= 3 && /^(?!REMARK|TITLE|COMPND|#).{0,12}(ATOM|HETATM)[ \d]/i.test(line);
+}
+
 /** Keeps the first location of each atom, and the first kind of residue where a site has several. */
 class AlternateLocations {
   private site = '';
@@ -112,6 +118,8 @@ export function parsePdb(text: string, file: string): Structure {
       locations = new AlternateLocations();
     } else if (record) {
       modelEnded = builder.atomCount > 0;
+    } else if (isDamagedAtom(line)) {
+      throw builder.error('this looks like an atom, but does not start with ATOM or HETATM');
     }
   }
 

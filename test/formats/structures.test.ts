@@ -242,6 +242,7 @@ describe('PDB', () => {
     [[good.replace('   1.000', '    1.000')], 'a.pdb:1: y (columns 39-46) is "0   2.00"'],
     [[good.replace(/ +/g, '\t')], 'a.pdb:1: the fields of a PDB file lie in fixed columns'],
     [[good, ` ${good}`], 'a.pdb:2: ATOM must start in column 1'],
+    [[good, `>${good}`], 'a.pdb:2: this looks like an atom, but does not start with ATOM'],
     [[good, conect(1, 7)], 'a.pdb:2: CONECT names atom 7, which is not in the file'],
     [[good, atom('O', 'HOH', 2, 9), conect(1, 1)], 'a.pdb:3: CONECT joins 1 and 1, but several'],
     [['CRYST1   20.000   20.000', good], 'a.pdb:1: CRYST1 must give three lengths'],

@@ -22,7 +22,12 @@ add_library(rarepath_core STATIC
   native/cv/group.cpp
   native/cv/group_cvs.cpp
   native/cv/superposition.cpp
+  native/constraints/constraints.cpp
+  native/constraints/projector.cpp
+  native/forces/ewald_sum.cpp
   native/forces/force_field.cpp
+  native/forces/nonbonded_term.cpp
+  native/forces/plain_nonbonded.cpp
   native/forces/neighbour_list.cpp
   native/formulas/tape.cpp
   native/geometry/box.cpp
@@ -42,7 +47,8 @@ endif()
 
 if(CMAKE_JS_VERSION)
   add_library(rarepath MODULE
-    bindings/addon.cpp bindings/cv_descriptions.cpp bindings/descriptions.cpp ${CMAKE_JS_SRC})
+    bindings/addon.cpp bindings/cv_descriptions.cpp bindings/descriptions.cpp
+    bindings/molecular_terms.cpp ${CMAKE_JS_SRC})
   set_target_properties(rarepath PROPERTIES PREFIX "" SUFFIX ".node")
   target_include_directories(rarepath SYSTEM PRIVATE ${CMAKE_JS_INC})
   target_compile_definitions(rarepath PRIVATE

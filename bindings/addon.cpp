@@ -5,6 +5,7 @@
 #include <cstring>
 #include <memory>
 
+#include "constraints/projector.hpp"
 #include "descriptions.hpp"
 #include "os/file_lock.hpp"
 #include "values.hpp"
@@ -35,6 +36,12 @@ const StopTable& unwrapStopTable(const Napi::Value& value) {
   expect(value.IsExternal() && value.As<Napi::External<StopTable>>().CheckTypeTag(&stopTableTag),
          value, "a stop table");
   return *value.As<Napi::External<StopTable>>().Data();
+}
+
+void copyVirial(const Matrix<3>& virial, const Napi::Value& target) {
+  const std::span<double> entries = toDoubles(target);
+  expect(entries.size() == 9, target, "room for the virial");
+  for (std::size_t k = 0; k < entries.size(); ++k) entries[k] = virial[k / 3][k % 3];
 }
 
 class PropagatorObject : public Napi::ObjectWrap<PropagatorObject> {
@@ -82,14 +89,54 @@ class PropagatorObject : public Napi::ObjectWrap<PropagatorObject> {
   void computeEnergies(const Napi::CallbackInfo& info) {
     const Energies energies = propagator_->computeEnergies(toDoubles(info[0]), toDoubles(info[1]));
     const std::span<double> terms = toDoubles(info[2]);
-    const std::span<double> virial = toDoubles(info[3]);
-    expect(terms.size() == energies.terms.size() && virial.size() == 9, info[2],
-           "room for the terms and the virial");
+    expect(terms.size() == energies.terms.size(), info[2], "room for the terms");
     std::copy(energies.terms.begin(), energies.terms.end(), terms.begin());
-    for (std::size_t k = 0; k < virial.size(); ++k) virial[k] = energies.virial[k / 3][k % 3];
+    copyVirial(energies.virial, info[3]);
   }
 
   std::unique_ptr<Propagator> propagator_;
+};
+
+class ProjectorObject : public Napi::ObjectWrap<ProjectorObject> {
+ public:
+  explicit ProjectorObject(const Napi::CallbackInfo& info) : ObjectWrap(info) {
+    const System system = toSystem(info[0]);
+    validateSystem(system);
+    size_ = 3 * system.masses.size();
+    projector_ = std::make_unique<ConstraintProjector>(system.constraints, system.masses,
+                                                       Box<3>(system.lattice));
+  }
+
+  static Napi::Function define(Napi::Env env) {
+    return DefineClass(env, "ConstraintProjector",
+                       {InstanceMethod<&ProjectorObject::positions>("positions"),
+                        InstanceMethod<&ProjectorObject::velocities>("velocities"),
+                        InstanceMethod<&ProjectorObject::virial>("virial")});
+  }
+
+ private:
+  [[nodiscard]] double* coordinates(const Napi::Value& value) const {
+    const std::span<double> numbers = toDoubles(value);
+    expect(numbers.size() == size_, value, "three numbers for each atom");
+    return numbers.data();
+  }
+
+  Napi::Value positions(const Napi::CallbackInfo& info) {
+    const std::int64_t failed = projector_->projectPositions(coordinates(info[0]));
+    return Napi::Number::New(info.Env(), static_cast<double>(failed));
+  }
+
+  void velocities(const Napi::CallbackInfo& info) {
+    projector_->projectVelocities(coordinates(info[0]), coordinates(info[1]));
+  }
+
+  void virial(const Napi::CallbackInfo& info) {
+    copyVirial(projector_->virial(coordinates(info[0]), coordinates(info[1]), coordinates(info[2])),
+               info[3]);
+  }
+
+  std::size_t size_ = 0;
+  std::unique_ptr<ConstraintProjector> projector_;
 };
 
 Napi::Value lock(const Napi::CallbackInfo& info) {
@@ -100,6 +147,7 @@ Napi::Value lock(const Napi::CallbackInfo& info) {
 
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports.Set("Propagator", PropagatorObject::define(env));
+  exports.Set("ConstraintProjector", ProjectorObject::define(env));
   exports.Set("createStopTable", Napi::Function::New(env, createStopTable));
   exports.Set("lockFile", Napi::Function::New(env, lock));
   return exports;

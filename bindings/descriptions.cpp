@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <thread>
 
+#include "molecular_terms.hpp"
 #include "values.hpp"
 
 namespace rarepath::bindings {
@@ -38,6 +39,7 @@ Field toField(const std::string& type, const Napi::Object& object) {
 Term toTerm(const Napi::Value& value) {
   const Napi::Object object = toObject(value);
   const std::string type = toString(object.Get("type"));
+  if (std::optional<Term> molecular = toMolecularTerm(type, object)) return std::move(*molecular);
   if (type == "lennard-jones") {
     const bool shifted = object.Get("shift").ToBoolean();
     const auto toParameters = [&](const Napi::Value& entry) {
@@ -87,7 +89,8 @@ std::vector<std::uint32_t> copyWords(const Napi::Value& value) {
 System toSystem(const Napi::Value& value) {
   const Napi::Object object = toObject(value);
   return {toIndex(object.Get("dimensions")), toVector(object.Get("masses"), toNumber),
-          toVector(object.Get("lattice"), toVec), toVector(object.Get("terms"), toTerm)};
+          toVector(object.Get("lattice"), toVec), toVector(object.Get("terms"), toTerm),
+          toConstraints(object.Get("constraints"))};
 }
 
 Dynamics toDynamics(const Napi::Value& value) {

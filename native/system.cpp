@@ -1,5 +1,7 @@
 #include "system.hpp"
 
+#include <algorithm>
+
 #include "require.hpp"
 
 namespace rarepath {
@@ -34,12 +36,43 @@ void validateTerm(const DoubleWellWcaTerm& term, const System& system) {
   }
 }
 
+template <std::size_t Count>
+void validateAtoms(const std::array<std::uint32_t, Count>& atoms, const System& system) {
+  require(system.dimensions == 3, "molecules need three dimensions");
+  for (const std::uint32_t atom : atoms) {
+    require(atom < system.masses.size(), "a term holds an atom that does not exist");
+    require(std::count(atoms.begin(), atoms.end(), atom) == 1, "a term holds an atom twice");
+  }
+}
+
+template <class Potential>
+void validateTerm(const ListedTerm<Potential>& term, const System& system) {
+  for (const auto& listed : term) validateAtoms(listed.atoms, system);
+}
+
+void validateTerm(const NonbondedTerm& term, const System& system) {
+  require(system.dimensions == 3, "molecules need three dimensions");
+  require(term.charges.size() == system.masses.size(), "every atom needs a charge");
+  validateTerm(term.lennardJones, system);
+  validateTerm(term.exceptions, system);
+  require(term.cutoff > 0 && term.cutoff <= Box<3>(system.lattice).safeRadius() * (1 + 1e-12),
+          "a cutoff is over half the box");
+  if (term.method != Electrostatics::Ewald) return;
+  require(system.lattice.size() == 3, "an Ewald sum needs a periodic box");
+  require(term.tolerance >= 1e-15 && term.tolerance < 0.5 && term.givenAlpha >= 0,
+          "the parameters of the Ewald sum are out of range");
+}
+
 }  // namespace
 
 void validateSystem(const System& system) {
   require(system.dimensions >= 1 && system.dimensions <= 3, "dimensions must be 1, 2 or 3");
   require(!system.masses.empty(), "a system needs a particle");
   for (const double mass : system.masses) require(mass > 0, "masses must be positive");
+  for (const auto& [atoms, length] : system.constraints) {
+    validateAtoms(atoms, system);
+    require(length > 0, "a constraint needs a positive length");
+  }
   for (const Term& term : system.terms) {
     std::visit([&](const auto& known) { validateTerm(known, system); }, term);
   }

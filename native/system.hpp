@@ -5,8 +5,9 @@
 #include <variant>
 #include <vector>
 
+#include "constraints/constraints.hpp"
 #include "forces/fields.hpp"
-#include "forces/pair_potentials.hpp"
+#include "forces/nonbonded_term.hpp"
 
 namespace rarepath {
 
@@ -18,24 +19,21 @@ struct FieldTerm {
   std::vector<std::uint32_t> particles;
 };
 
-struct LennardJonesTerm {
-  std::size_t typeCount = 0;
-  std::vector<std::uint32_t> types;  // by particle
-  std::vector<LennardJones> table;   // [type * typeCount + other type]
-};
-
 struct DoubleWellWcaTerm {
   DoubleWellWca potential;
   std::vector<ParticlePair> pairs;
 };
 
-using Term = std::variant<FieldTerm, LennardJonesTerm, DoubleWellWcaTerm>;
+using Term = std::variant<FieldTerm, LennardJonesTerm, DoubleWellWcaTerm, ListedTerm<HarmonicBond>,
+                          ListedTerm<HarmonicAngle>, ListedTerm<PeriodicTorsion>,
+                          ListedTerm<PairException>, NonbondedTerm>;
 
 struct System {
   std::size_t dimensions = 3;
   std::vector<double> masses;
   std::vector<Vec<3>> lattice;  // the box vectors that are periodic
   std::vector<Term> terms;
+  std::vector<Constraint> constraints{};
 };
 
 /// Throws unless every index in the system is in range.

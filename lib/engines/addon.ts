@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 
 import type { CvProgram } from '../cv/cv-program.js';
 import { codeOf, messageOf, RarepathError } from '../support/errors.js';
+import type { Constraints } from '../system/molecular-model.js';
 import type { Term } from '../system/potentials.js';
 
 /** As `Ending` in native/propagation/propagator.hpp. */
@@ -15,6 +16,7 @@ export interface NativeSystem {
   masses: readonly number[];
   lattice: readonly (readonly number[])[];
   terms: readonly Term[];
+  constraints?: Constraints;
 }
 
 export interface NativeDynamics {
@@ -61,7 +63,22 @@ export interface NativePropagator {
   ): void;
 }
 
+/** Projects in place, in the mass-weighted metric. */
+export interface NativeConstraintProjector {
+  /** Returns an atom whose constraints cannot be met, or else -1. */
+  positions(positions: Float64Array): number;
+  velocities(positions: Float64Array, velocities: Float64Array): void;
+  /** Fills the last array with the virial of the constraint forces. */
+  virial(
+    positions: Float64Array,
+    velocities: Float64Array,
+    forces: Float64Array,
+    virial: Float64Array,
+  ): void;
+}
+
 export interface Addon {
+  ConstraintProjector: new (system: NativeSystem) => NativeConstraintProjector;
   Propagator: new (
     system: NativeSystem,
     dynamics: NativeDynamics,

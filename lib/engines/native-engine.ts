@@ -12,6 +12,7 @@ import { Cancelled, RarepathError } from '../support/errors.js';
 import { brief, sum, zeros } from '../support/numbers.js';
 import type { System } from '../system/system.js';
 import { addon, Cursor, Ending, type NativePropagator, type NativeStopTable } from './addon.js';
+import { ConstraintProjector } from './constraint-projector.js';
 import type { Energies, Engine, Perturbation, PropagateOptions, Trajectory } from './engine.js';
 import { FramePool } from './frame-pool.js';
 import type { EngineOptions } from './options.js';
@@ -41,8 +42,11 @@ export class NativeEngine implements Engine {
   readonly frameTime: number;
   readonly maxFrames: number;
   readonly deterministic: boolean;
+  /** Less the constraints, and the centre of mass if it is held at rest. */
+  readonly degreesOfFreedom: number;
   mdSteps = 0;
 
+  private readonly constraints: ConstraintProjector;
   private readonly options: EngineOptions;
   private readonly native: NativePropagator;
   private readonly custom: CustomCvs | undefined;
@@ -74,12 +78,17 @@ export class NativeEngine implements Engine {
     this.custom = functions?.size ? new CustomCvs(cvs.layout, functions) : undefined;
 
     const kT = boltzmann * (options.temperature ?? 0);
-    const { dimensions, masses, box, terms } = system;
+    const { dimensions, masses, box, terms, constraints } = system;
     const forces = new Float64Array(system.positions.length);
     this.termEnergies = new Float64Array(terms.length);
-    this.velocities = new VelocitySource(system, options, kT, (x) => this.evaluate(x, forces));
+    this.constraints = new ConstraintProjector(system);
+    this.velocities = new VelocitySource(system, options, kT, {
+      constraints: this.constraints,
+      potentialEnergy: (x) => this.evaluate(x, forces),
+    });
+    this.degreesOfFreedom = this.velocities.degreesOfFreedom;
     this.native = new (addon().Propagator)(
-      { dimensions, masses: [...masses], lattice: box?.lattice ?? [], terms },
+      { dimensions, masses: [...masses], lattice: box?.lattice ?? [], terms, constraints },
       { ...options, kT, friction: options.friction ?? 0, threads },
       cvs,
     );
@@ -121,11 +130,30 @@ export class NativeEngine implements Engine {
     this.pool.reclaim(live);
   }
 
-  /** The structure of the setup, ready to move. */
-  initialSnapshot(random: Random): Snapshot {
-    const snapshot = this.velocities.initial(random);
+  constrainPositions(positions: Float64Array): void {
+    this.constraints.positions(positions);
+  }
+
+  constrainVelocities(positions: Float64Array, velocities: Float64Array): void {
+    this.constraints.velocities(positions, velocities);
+  }
+
+  /** What the constraint forces add to the virial, given the `forces` of `energies`. */
+  constraintVirial(
+    positions: Float64Array,
+    velocities: Float64Array,
+    forces: Float64Array,
+  ): number[][] {
+    return this.constraints.virial(positions, velocities, forces);
+  }
+
+  /** The structure of the setup, or the one given, constrained and ready to move. */
+  initialSnapshot(random: Random, structure = this.system.positions): Snapshot {
+    const positions = structure.slice();
+    this.constrainPositions(positions);
+    const snapshot = this.velocities.initial(positions, random);
     if (snapshot) return snapshot;
-    const energy = brief(this.energies(this.system.positions).total);
+    const energy = brief(this.energies(positions).total);
     throw new RarepathError(
       `engine.totalEnergy is ${this.options.totalEnergy ?? NaN}, but the starting structure has a potential energy of ${energy}`,
     );

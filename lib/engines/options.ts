@@ -14,8 +14,9 @@ export interface EngineOptions {
   zeroMomentum: boolean;
   stepsPerFrame: number;
   maxFrames: number;
+  /** `mixed` unless given. Up to 256 particles it is always `double`. */
   precision?: 'mixed' | 'double';
-  /** Energy per unit of time, for each atom. */
+  /** What the pairs that a list misses may add to the energy, for each atom and unit of time. */
   driftTolerance?: number;
 }
 
@@ -44,6 +45,11 @@ export function checkEngineOptions(
     );
     return;
   }
+  refuse(
+    integrator === 'brownian' && system.constraints.length.length > 0,
+    'integrator',
+    'brownian dynamics with constraints is not supported. Use baoab or vvvr, or remove the constraints.',
+  );
   refuse(temperature === undefined, 'temperature', `it is missing, and ${integrator} needs it`);
   refuse(friction === undefined, 'friction', `it is missing, and ${integrator} needs it`);
   const advice = 'Remove this, or use velocity-verlet.';

@@ -3,21 +3,33 @@ import type { Random } from '../random/random.js';
 import { degreesOfFreedom, kineticEnergy } from '../system/observables.js';
 import type { System } from '../system/system.js';
 import { maxwellVelocities, rescaleKineticEnergy, resetMomentum } from '../system/velocities.js';
+import type { ConstraintProjector } from './constraint-projector.js';
 import type { Perturbation } from './engine.js';
 import type { EngineOptions } from './options.js';
 
+/** Where the particles move. */
+interface Surface {
+  readonly constraints: ConstraintProjector;
+  potentialEnergy(positions: Float64Array): number;
+}
+
 /** Draws velocities from the equilibrium of an engine: canonical, or on a shell of total energy. */
 export class VelocitySource {
+  readonly degreesOfFreedom: number;
+
   constructor(
     private readonly system: System,
     private readonly options: EngineOptions,
     private readonly kT: number,
-    private readonly potentialEnergy: (positions: Float64Array) => number,
-  ) {}
+    private readonly surface: Surface,
+  ) {
+    this.degreesOfFreedom =
+      degreesOfFreedom(system, options.zeroMomentum) - system.constraints.length.length;
+  }
 
   /**
    * Both kinds of change are isotropic in mass-weighted velocities, and so stay symmetric when they
-   * are projected to zero momentum and onto the energy shell.
+   * are projected onto the constraints, to zero momentum and onto the energy shell.
    */
   perturb(old: Snapshot, random: Random, kick: number | undefined): Perturbation | undefined {
     const { system } = this;
@@ -26,12 +38,13 @@ export class VelocitySource {
     if (integrator === 'brownian') return { snapshot: old, logRatio: 0 };
 
     const shell =
-      totalEnergy === undefined ? undefined : totalEnergy - this.potentialEnergy(positions);
+      totalEnergy === undefined ? undefined : totalEnergy - this.surface.potentialEnergy(positions);
     if (shell !== undefined && !(shell > 0)) return undefined;
-    const kT = shell === undefined ? this.kT : (2 * shell) / degreesOfFreedom(system, zeroMomentum);
+    const kT = shell === undefined ? this.kT : (2 * shell) / this.degreesOfFreedom;
     const velocities = maxwellVelocities(system, { kT }, random);
     if (kick !== undefined)
       velocities.forEach((v, k) => (velocities[k] = old.velocities[k] + kick * v));
+    this.surface.constraints.velocities(positions, velocities);
     if (zeroMomentum) resetMomentum(system, velocities);
     if (shell !== undefined) rescaleKineticEnergy(system, velocities, shell);
 
@@ -43,9 +56,9 @@ export class VelocitySource {
     return { snapshot: { positions, velocities }, logRatio: weighted ? -gain / kT : 0 };
   }
 
-  /** The setup's positions, with its velocities if it gives any and with fresh ones if not. */
-  initial(random: Random): Snapshot | undefined {
-    const { positions, velocities } = this.system;
+  /** With the setup's velocities if it gives any, and with fresh ones if not. */
+  initial(positions: Float64Array, random: Random): Snapshot | undefined {
+    const { velocities } = this.system;
     const atRest = { positions, velocities: new Float64Array(positions.length) };
     if (
       !velocities?.some((v) => v !== 0) &&

@@ -8,6 +8,7 @@ import {
   missingType,
   pairTable,
 } from './lennard-jones.js';
+import type { MolecularTerm } from './molecular-terms.js';
 
 type PerAxis = number | number[];
 
@@ -40,6 +41,7 @@ type FieldTerm =
 
 /** A potential with all its choices made, as the native core takes it. */
 export type Term =
+  | MolecularTerm
   | (FieldTerm & { atoms: readonly number[] })
   | (WcaShape & { pairs: [number, number][] })
   | {

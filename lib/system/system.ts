@@ -2,6 +2,7 @@ import { InputError, within } from '../support/errors.js';
 import { Box, type BoxDescription } from './box.js';
 import { perAxis } from './geometry.js';
 import type { Constraints, MolecularModel } from './molecular-model.js';
+import { molecularTerms } from './molecular-terms.js';
 import type { Topology } from './topology.js';
 import { compilePotential, type Potential, type Term } from './potentials.js';
 
@@ -36,6 +37,8 @@ export class System {
   readonly topology: Topology | undefined;
   /** @internal */
   readonly constraints: Constraints;
+  /** @internal Whether all forces are between particles. */
+  readonly conservesMomentum: boolean;
 
   /** @internal */
   constructor({ dimensions, box, particles, potentials, model }: SystemDescription) {
@@ -66,13 +69,10 @@ export class System {
       types: model?.nonbonded.types ?? particles.map(({ type }) => type),
       safeRadius: this.box?.safeRadius ?? Infinity,
     };
-    this.terms = potentials.map((potential, i) =>
+    const added = potentials.map((potential, i) =>
       within(['potentials', i], () => compilePotential(potential, surroundings)),
     );
-  }
-
-  /** @internal Whether all forces are between particles. */
-  get conservesMomentum(): boolean {
-    return this.terms.every((term) => !('atoms' in term));
+    this.terms = model ? [...molecularTerms(model, this.box), ...added] : added;
+    this.conservesMomentum = added.every((term) => !('atoms' in term));
   }
 }

@@ -11,38 +11,6 @@ namespace {
 /// Below this many particles a thread, starting the threads costs more than they save.
 constexpr std::size_t minParticlesPerThread = 128;
 
-/// Stands in for `EnergySums` between frames, so that one kernel serves both.
-struct NoSums {
-  void addEnergy(double /*energy*/) {}
-  template <std::size_t D>
-  void addVirial(const Vec<D>& /*force*/, const Vec<D>& /*separation*/) {}
-  void merge(const NoSums& /*other*/) {}
-};
-
-class EnergySums {
- public:
-  void addEnergy(double energy) { energy_ += energy; }
-
-  template <std::size_t D>
-  void addVirial(const Vec<D>& force, const Vec<D>& separation) {
-    for (std::size_t a = 0; a < D; ++a) {
-      for (std::size_t b = 0; b < D; ++b) virial_[a][b] += force[a] * separation[b];
-    }
-  }
-
-  void merge(const EnergySums& other) {
-    energy_ += other.energy_;
-    for (std::size_t a = 0; a < 3; ++a) virial_[a] = virial_[a] + other.virial_[a];
-  }
-
-  [[nodiscard]] double energy() const { return energy_; }
-  [[nodiscard]] const Matrix<3>& virial() const { return virial_; }
-
- private:
-  double energy_ = 0;
-  Matrix<3> virial_{};
-};
-
 /// The force on the first particle of a pair.
 template <std::size_t D, class Potential, class Sums>
 Vec<D> pairForce(const Potential& potential, const Vec<D>& separation, Sums& sums) {
@@ -51,12 +19,6 @@ Vec<D> pairForce(const Potential& potential, const Vec<D>& separation, Sums& sum
   sums.addEnergy(energy);
   sums.addVirial(force, separation);
   return force;
-}
-
-double longestCutoff(const LennardJonesTerm& term) {
-  double longest = 0;
-  for (const LennardJones& pair : term.table) longest = std::max(longest, pair.cutoffSquared());
-  return std::sqrt(longest);
 }
 
 }  // namespace
@@ -68,12 +30,18 @@ ForceField<D>::ForceField(const System& system, std::size_t threads)
       threads_(std::max<std::size_t>(1, std::min(threads, particles_ / minParticlesPerThread))),
       terms_(system.terms),
       lists_(terms_.size()),
+      nonbonded_(terms_.size()),
       threadForces_((threads_ - 1) * particles_ * D) {
   for (std::size_t term = 0; term < terms_.size(); ++term) {
     if (const auto* lennardJones = std::get_if<LennardJonesTerm>(&terms_[term])) {
-      const double cutoff = longestCutoff(*lennardJones);
+      const double cutoff = lennardJones->longestCutoff();
       require(cutoff <= box_.safeRadius() * (1 + 1e-12), "a cutoff is over half the box");
       if (cutoff > 0) lists_[term].emplace(box_, particles_, cutoff);
+    }
+    if constexpr (D == 3) {
+      if (const auto* nonbonded = std::get_if<NonbondedTerm>(&terms_[term])) {
+        nonbonded_[term].emplace(*nonbonded, box_);
+      }
     }
   }
 }
@@ -127,6 +95,14 @@ void ForceField<D>::addTerm(std::size_t term, const double* positions, double* f
     }
   } else if (lists_[term]) {
     addLennardJones(term, positions, forces, sums);
+  } else if (nonbonded_[term]) {
+    nonbonded_[term]->addForces(positions, forces, sums);
+  } else if constexpr (D == 3) {
+    const auto addAny = [&](const auto& any) {
+      if constexpr (requires { any.front().potential; })
+        addListed(any, box_, positions, forces, sums);
+    };
+    std::visit(addAny, terms_[term]);
   }
 }
 

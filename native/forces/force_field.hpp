@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "forces/neighbour_list.hpp"
+#include "forces/plain_nonbonded.hpp"
 #include "geometry/box.hpp"
 #include "system.hpp"
 
@@ -34,7 +35,8 @@ class ForceField {
   std::size_t particles_;
   std::size_t threads_;
   std::vector<Term> terms_;
-  std::vector<std::optional<NeighbourList<D>>> lists_;  // by term
+  std::vector<std::optional<NeighbourList<D>>> lists_;    // by term
+  std::vector<std::optional<PlainNonbonded>> nonbonded_;  // by term
   std::vector<double> threadForces_;
 };
 

@@ -12,6 +12,23 @@ struct PairResult {
   Real forceOverDistance;
 };
 
+template <class Real>
+PairResult<Real> operator+(const PairResult<Real>& a, const PairResult<Real>& b) {
+  return {a.energy + b.energy, a.forceOverDistance + b.forceOverDistance};
+}
+
+template <class Real>
+PairResult<Real> operator*(Real factor, const PairResult<Real>& a) {
+  return {factor * a.energy, factor * a.forceOverDistance};
+}
+
+/// V = c12 / r^12 - c6 / r^6, from 1 / r^2.
+template <class Real>
+PairResult<Real> twelveSix(Real c6, Real c12, Real inverse2) {
+  const Real inverse6 = inverse2 * inverse2 * inverse2;
+  return {inverse6 * (c12 * inverse6 - c6), inverse2 * inverse6 * (12 * c12 * inverse6 - 6 * c6)};
+}
+
 /// V = 4 epsilon ((sigma / r)^12 - (sigma / r)^6) - shift, for r < cutoff. The caller tests the
 /// cutoff.
 class LennardJones {
@@ -26,12 +43,13 @@ class LennardJones {
   /// 0 for a pair that does not interact.
   [[nodiscard]] double cutoffSquared() const { return cutoffSquared_; }
 
-  template <class Real>
-  PairResult<Real> operator()(Real distanceSquared) const {
-    const Real inverse2 = 1 / distanceSquared;
-    const Real inverse6 = inverse2 * inverse2 * inverse2;
-    return {inverse6 * (c12_ * inverse6 - c6_) - shift_,
-            inverse2 * inverse6 * (12 * c12_ * inverse6 - 6 * c6_)};
+  [[nodiscard]] double c6() const { return c6_; }
+  [[nodiscard]] double c12() const { return c12_; }
+  [[nodiscard]] double shift() const { return shift_; }
+
+  PairResult<double> operator()(double distanceSquared) const {
+    const auto [energy, forceOverDistance] = twelveSix(c6_, c12_, 1 / distanceSquared);
+    return {energy - shift_, forceOverDistance};
   }
 
  private:

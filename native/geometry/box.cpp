@@ -43,10 +43,17 @@ void completeBasis(Matrix<D>& vectors, std::size_t given) {
   }
 }
 
+/// With unit vectors for the dimensions that are missing.
 template <std::size_t D>
-Matrix<D> reciprocalOf(const Matrix<D>& vectors) {
+Matrix<3> padded(const Matrix<D>& vectors) {
   Matrix<3> full{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
   for (std::size_t row = 0; row < D; ++row) full[row] = embed(vectors[row]);
+  return full;
+}
+
+template <std::size_t D>
+Matrix<D> reciprocalOf(const Matrix<D>& vectors) {
+  const Matrix<3> full = padded(vectors);
   Matrix<D> result{};
   for (std::size_t row = 0; row < D; ++row) {
     const Vec<3> normal = cross(full[(row + 1) % 3], full[(row + 2) % 3]);
@@ -81,6 +88,12 @@ Box<D>::Box(const std::vector<Vec<3>>& lattice)
     rectangular_ = rectangular_ && components == 1;
   }
   require(rectangular_ || longest <= maxAspect * 2 * safeRadius_, "the triclinic box is too flat");
+}
+
+template <std::size_t D>
+double Box<D>::volume() const {
+  const Matrix<3> full = padded(vectors_);
+  return std::abs(dot(full[0], cross(full[1], full[2])));
 }
 
 template <std::size_t D>

@@ -48,6 +48,11 @@ class Box {
   /// Axes below this number are the lattice vectors. The others are unit vectors normal to them.
   [[nodiscard]] std::size_t periodicAxes() const { return periodicAxes_; }
 
+  [[nodiscard]] const Vec<D>& vector(std::size_t axis) const { return vectors_[axis]; }
+
+  /// What all the axes span.
+  [[nodiscard]] double volume() const;
+
   /// Its dot product with a position is the coordinate along `axis`, in units of that axis.
   [[nodiscard]] const Vec<D>& reciprocal(std::size_t axis) const { return reciprocal_[axis]; }
 

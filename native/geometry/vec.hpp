@@ -37,7 +37,8 @@ Real dot(const Vec<D, Real>& a, const Vec<D, Real>& b) {
   return sum;
 }
 
-inline Vec<3> cross(const Vec<3>& a, const Vec<3>& b) {
+template <class Real>
+Vec<3, Real> cross(const Vec<3, Real>& a, const Vec<3, Real>& b) {
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }
 

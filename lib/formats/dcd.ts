@@ -64,7 +64,7 @@ function cellRecord(box: readonly number[][]): Buffer {
   );
 }
 
-export function dcdFrame(configuration: Configuration): Buffer {
+export function dcdFrame(configuration: Configuration): Buffer[] {
   const { positions, box } = inStandardOrientation(configuration);
   const atoms = positions.length / 3;
   const axes = [0, 1, 2].map((k) =>
@@ -77,5 +77,5 @@ export function dcdFrame(configuration: Configuration): Buffer {
       }
     }),
   );
-  return Buffer.concat(box ? [cellRecord(box), ...axes] : axes);
+  return box ? [cellRecord(box), ...axes] : axes;
 }

@@ -1,4 +1,5 @@
-// What the writers of PDB and GRO share.
+// What the writers of text formats share. They yield line by line: the text of a large system, held as
+// strings, would take more memory than its dynamics.
 import { RarepathError } from '../support/errors.js';
 import { brief } from '../support/numbers.js';
 import type { Topology } from '../system/topology.js';
@@ -8,7 +9,7 @@ export function fixed(value: number, width: number, decimals: number): string {
   const text = value.toFixed(decimals);
   if (text.length <= width && Number.isFinite(value)) return text.padStart(width);
   throw new RarepathError(
-    `${brief(value)} does not fit the ${width} columns that the format allows. DCD and XYZ have no such limit.`,
+    `${brief(value)} does not fit the ${width} columns that the format allows. Have atoms flown apart? If not, use XYZ or DCD.`,
   );
 }
 
@@ -37,16 +38,23 @@ export interface ResidueLabel {
  * unless a reader would then take two residues for one: in that case all are counted from 1.
  * @param plain whether the format lacks chains and insertion codes
  */
-export function residueLabels(topology: Topology, digits: number, plain: boolean): ResidueLabel[] {
+export function residueLabels(
+  { residueIds, chains }: Topology,
+  digits: number,
+  plain: boolean,
+): (residue: number) => ResidueLabel {
   const limit = 10 ** digits;
-  const own = topology.residueIds.map((id) => {
-    const match = /^(\d+|-\d{1,3})([A-Za-z]?)$/.exec(id);
+  const own = (residue: number): ResidueLabel => {
+    const match = /^(\d+|-\d{1,3})([A-Za-z]?)$/.exec(residueIds[residue]);
     return { number: Number(match?.[1]) % limit, insertionCode: plain ? '' : (match?.[2] ?? '') };
+  };
+  let before = '';
+  const usable = residueIds.every((_, residue) => {
+    const { number, insertionCode } = own(residue);
+    const key = `${plain ? '' : label(chains[residue], 1)} ${number}${insertionCode}`;
+    const isNew = key !== before;
+    before = key;
+    return isNew && !Number.isNaN(number);
   });
-  const key = (i: number): string =>
-    `${plain ? '' : label(topology.chains[i], 1)} ${own[i].number}${own[i].insertionCode}`;
-  const usable = own.every(
-    ({ number }, i) => !Number.isNaN(number) && (i === 0 || key(i) !== key(i - 1)),
-  );
-  return usable ? own : own.map((_, i) => ({ number: (i + 1) % limit, insertionCode: '' }));
+  return usable ? own : (residue) => ({ number: (residue + 1) % limit, insertionCode: '' });
 }

@@ -91,29 +91,29 @@ export function parseGro(text: string, file: string): Structure {
 }
 
 /** @param decimals of the positions. Velocities get one more. */
-export function formatGro(
+export function* groLines(
   topology: Topology,
   configuration: Configuration,
   title: string,
-  decimals = 3,
-): string {
+  decimals: number,
+): Generator<string> {
   const { atomNames, residueOf, residueNames } = topology;
   const { positions, velocities, box } = inStandardOrientation(configuration);
-  const residues = residueLabels(topology, 5, true).map(
-    ({ number }, i) => String(number).padStart(5) + label(residueNames[i], 5).padEnd(5),
-  );
+  const labelOf = residueLabels(topology, 5, true);
   const width = decimals + 5;
-  const atoms = atomNames.map(
-    (name, i) =>
-      residues[residueOf[i]] +
-      label(name, 5).padStart(5) +
-      String((i + 1) % NUMBER_LIMIT).padStart(5) +
-      fixedVector(positions, i, { width, decimals }) +
-      (velocities ? fixedVector(velocities, i, { width, decimals: decimals + 1 }) : ''),
-  );
+  yield `${title}\n${String(atomNames.length).padStart(5)}\n`;
+  for (let i = 0; i < atomNames.length; i++) {
+    const labels =
+      String(labelOf(residueOf[i]).number).padStart(5) +
+      label(residueNames[residueOf[i]], 5).padEnd(5) +
+      label(atomNames[i], 5).padStart(5) +
+      String((i + 1) % NUMBER_LIMIT).padStart(5);
+    const velocity = velocities && fixedVector(velocities, i, { width, decimals: decimals + 1 });
+    yield `${labels}${fixedVector(positions, i, { width, decimals })}${velocity ?? ''}\n`;
+  }
   const numbers = BOX_ORDER.map(([edge, axis]) => box?.[edge][axis] ?? 0);
-  const boxLine = numbers
+  const fields = numbers
     .slice(0, numbers.slice(3).some((value) => value !== 0) ? 9 : 3)
     .map((value) => ` ${value.toFixed(Math.max(decimals, 5)).padStart(9)}`);
-  return `${title}\n${String(atoms.length).padStart(5)}\n${atoms.join('\n')}\n${boxLine.join('')}\n`;
+  yield `${fields.join('')}\n`;
 }

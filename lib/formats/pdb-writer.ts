@@ -29,26 +29,29 @@ export function pdbBox(configuration: Configuration): string {
 }
 
 /** The ATOM records, with a TER between chains. */
-export function pdbAtoms(topology: Topology, configuration: Configuration): string {
+export function* pdbAtoms(topology: Topology, configuration: Configuration): Generator<string> {
   const { atomNames, elements, residueOf, residueNames, chains } = topology;
   const { positions } = inStandardOrientation(configuration);
-  const residues = residueLabels(topology, 4, false).map(
-    ({ number, insertionCode }, i) =>
-      label(residueNames[i], 4).padStart(3).padEnd(4) +
-      label(chains[i], 1).padEnd(1) +
-      String(number).padStart(4) +
-      insertionCode.padEnd(1),
-  );
-  const records = atomNames.map((atomName, i) => {
+  const labelOf = residueLabels(topology, 4, false);
+  let residue = '';
+  for (let i = 0; i < atomNames.length; i++) {
+    const index = residueOf[i];
+    if (i === 0 || index !== residueOf[i - 1]) {
+      if (i > 0 && chains[index] !== chains[index - 1]) yield 'TER\n';
+      const { number, insertionCode } = labelOf(index);
+      residue =
+        label(residueNames[index], 4).padStart(3).padEnd(4) +
+        label(chains[index], 1).padEnd(1) +
+        String(number).padStart(4) +
+        insertionCode.padEnd(1);
+    }
     // The symbol of the element ends in column 14, if the name leaves room.
-    const indent = atomName.length < 4 && elements[i].length < 2 ? ' ' : '';
-    const name = (indent + label(atomName, 4)).padEnd(4);
+    const indent = atomNames[i].length < 4 && elements[i].length < 2 ? ' ' : '';
+    const name = (indent + label(atomNames[i], 4)).padEnd(4);
     const xyz = fixedVector(positions, i, COORDINATES);
     const element = elements[i].toUpperCase().padStart(12);
-    const newChain = i > 0 && chains[residueOf[i]] !== chains[residueOf[i - 1]];
-    return `${newChain ? 'TER\n' : ''}ATOM  ${serial(i)} ${name} ${residues[residueOf[i]]}   ${xyz}  1.00  0.00${element}\n`;
-  });
-  return records.join('');
+    yield `ATOM  ${serial(i)} ${name} ${residue}   ${xyz}  1.00  0.00${element}\n`;
+  }
 }
 
 /** The CONECT records of all bonds but those of water. There are none if serial numbers have wrapped. */
@@ -67,6 +70,8 @@ export function pdbBonds({ atomNames, residueOf, residueNames, bonds }: Topology
   return records.join('');
 }
 
-export function formatPdb(topology: Topology, configuration: Configuration): string {
-  return `${pdbBox(configuration)}${pdbAtoms(topology, configuration)}${pdbBonds(topology)}END\n`;
+export function* pdbLines(topology: Topology, configuration: Configuration): Generator<string> {
+  yield pdbBox(configuration);
+  yield* pdbAtoms(topology, configuration);
+  yield `${pdbBonds(topology)}END\n`;
 }

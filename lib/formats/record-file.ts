@@ -6,8 +6,8 @@ import { causeOf, codeOf, RarepathError } from '../support/errors.js';
 export interface RecordFormat<Entry> {
   /** It is written again as the file grows, and so must keep its length. */
   header?(records: number): Buffer;
-  /** @param index from 0 */
-  record(entry: Entry, index: number): Buffer | string;
+  /** Its bytes, in any number of pieces. `index` counts from 0. */
+  record(entry: Entry, index: number): Buffer[];
   readonly trailer?: string;
 }
 
@@ -19,7 +19,7 @@ const BUFFER_BYTES = 2 ** 20;
  */
 export class RecordFile<Entry> {
   private descriptor: number | undefined;
-  private pending: Buffer[] = [];
+  private pending: Buffer[][] = [];
   private pendingBytes = 0;
   /** The records on disk, and where they end. */
   private records = 0;
@@ -39,21 +39,26 @@ export class RecordFile<Entry> {
     if (this.pendingBytes >= BUFFER_BYTES) this.flush();
     try {
       const record = this.format.record(entry, this.records + this.pending.length);
-      this.pending.push(typeof record === 'string' ? Buffer.from(record) : record);
-      this.pendingBytes += record.length;
+      this.pending.push(record);
+      for (const piece of record) this.pendingBytes += piece.length;
     } catch (error) {
       throw error instanceof RarepathError ? this.failure(error) : error;
     }
   }
 
   flush(): void {
-    const batch = this.pending;
+    const { pending: batch, pendingBytes: size } = this;
     if (batch.length === 0) return;
     [this.pending, this.pendingBytes] = [[], 0];
-    const bytes = Buffer.concat([...batch, this.trailer]);
+    const pieces = [...batch.flat(), this.trailer];
     try {
       const descriptor = (this.descriptor ??= openSync(this.path, this.overwrite ? 'w' : 'wx'));
-      writeAll(descriptor, bytes, this.end);
+      let position = this.end;
+      // Small records go out in one call, and large ones without a copy.
+      for (const piece of size < 2 * BUFFER_BYTES ? [Buffer.concat(pieces)] : pieces) {
+        writeAll(descriptor, piece, position);
+        position += piece.length;
+      }
       if (this.format.header)
         writeAll(descriptor, this.format.header(this.records + batch.length), 0);
     } catch (error) {
@@ -61,7 +66,7 @@ export class RecordFile<Entry> {
       throw this.failure(error);
     }
     this.records += batch.length;
-    this.end += bytes.length - this.trailer.length;
+    this.end += size;
   }
 
   /** Drops what is not flushed. */

@@ -2,12 +2,12 @@ import { rename, rm, writeFile } from 'node:fs/promises';
 import { extname } from 'node:path';
 
 import { causeOf, RarepathError } from '../support/errors.js';
-import { formatGro, parseGro } from './gro.js';
+import { groLines, parseGro } from './gro.js';
 import { parsePdb } from './pdb-reader.js';
-import { formatPdb } from './pdb-writer.js';
+import { pdbLines } from './pdb-writer.js';
 import type { Structure } from './structure.js';
-import { readText } from './text.js';
-import { formatXyz, parseXyz } from './xyz.js';
+import { encodeLines, readText } from './text.js';
+import { xyzLines, parseXyz } from './xyz.js';
 
 export type StructureFormat = 'pdb' | 'gro' | 'xyz';
 
@@ -43,23 +43,27 @@ export async function readStructure(file: string): Promise<Structure> {
   return parseStructure(structureFormatOf(file), await readText(file), file);
 }
 
-/** Only GRO holds velocities, and only PDB holds bonds. */
-export function formatStructure(format: StructureFormat, structure: NamedConfiguration): string {
+function linesOf(format: StructureFormat, structure: NamedConfiguration): Iterable<string> {
   switch (format) {
     case 'pdb':
-      return formatPdb(structure.topology, structure);
+      return pdbLines(structure.topology, structure);
     case 'gro':
-      return formatGro(structure.topology, structure, 'Written by rarepath', GRO_DECIMALS);
+      return groLines(structure.topology, structure, 'Written by rarepath', GRO_DECIMALS);
     case 'xyz':
-      return formatXyz(structure.topology, structure, { names: true });
+      return xyzLines(structure.topology, structure, { names: true });
   }
 }
 
-/** The text for a file of that name. */
-export function formatStructureFile(file: string, structure: NamedConfiguration): string {
+/** Only GRO holds velocities, and only PDB holds bonds. */
+export function formatStructure(format: StructureFormat, structure: NamedConfiguration): string {
+  return [...linesOf(format, structure)].join('');
+}
+
+/** The content for a file of that name, in pieces. */
+export function encodeStructure(file: string, structure: NamedConfiguration): Buffer[] {
   const format = structureFormatOf(file);
   try {
-    return formatStructure(format, structure);
+    return encodeLines(linesOf(format, structure));
   } catch (error) {
     if (!(error instanceof RarepathError)) throw error;
     throw new RarepathError(`cannot write ${file}: ${error.message}`);
@@ -68,10 +72,10 @@ export function formatStructureFile(file: string, structure: NamedConfiguration)
 
 /** Replaces any file of that name, but only once the new one is whole. */
 export async function writeStructure(file: string, structure: NamedConfiguration): Promise<void> {
-  const text = formatStructureFile(file, structure);
+  const pieces = encodeStructure(file, structure);
   const draft = `${file}.${process.pid}.part`;
   try {
-    await writeFile(draft, text);
+    await writeFile(draft, pieces);
     await rename(draft, file);
   } catch (error) {
     await rm(draft, { force: true }).catch(() => undefined);

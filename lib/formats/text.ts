@@ -4,6 +4,7 @@ import { readFile, stat } from 'node:fs/promises';
 import { causeOf, RarepathError } from '../support/errors.js';
 
 const MAX_BYTES = 256 * 2 ** 20;
+const PIECE_LENGTH = 2 ** 15;
 
 const filesRead = new AsyncLocalStorage<string[]>();
 
@@ -35,4 +36,19 @@ export async function readText(file: string): Promise<string> {
   if (garbled < 0) return text;
   const line = text.slice(0, garbled).split('\n').length;
   throw new RarepathError(`${file}:${line}: this is not UTF-8 or UTF-16 text. Save it as UTF-8.`);
+}
+
+/** UTF-8 in pieces, each made as soon as its lines are there, so that the strings die young. */
+export function encodeLines(...parts: Iterable<string>[]): Buffer[] {
+  const pieces: Buffer[] = [];
+  let text = '';
+  for (const lines of parts) {
+    for (const line of lines) {
+      text += line;
+      if (text.length < PIECE_LENGTH) continue;
+      pieces.push(Buffer.from(text));
+      text = '';
+    }
+  }
+  return [...pieces, Buffer.from(text)];
 }

@@ -3,11 +3,12 @@ import { extname } from 'node:path';
 import { RarepathError } from '../support/errors.js';
 import type { Topology } from '../system/topology.js';
 import { dcdFrame, dcdHeader, type DcdLayout } from './dcd.js';
-import { formatGro } from './gro.js';
+import { groLines } from './gro.js';
 import { pdbAtoms, pdbBonds, pdbBox } from './pdb-writer.js';
 import type { RecordFormat } from './record-file.js';
+import { encodeLines } from './text.js';
 import type { Configuration } from './unit-cell.js';
-import { formatXyz } from './xyz.js';
+import { xyzLines } from './xyz.js';
 
 export interface TrajectoryLayout extends Omit<DcdLayout, 'atoms'> {
   readonly topology: Topology;
@@ -30,7 +31,9 @@ const dcd: FormatMaker = (layout) => ({
 const xyz: FormatMaker = (layout) => ({
   record: (configuration, frame) => {
     const [step, time] = stamp(layout, frame);
-    return formatXyz(layout.topology, configuration, { comment: `step=${step} time=${time}` });
+    return encodeLines(
+      xyzLines(layout.topology, configuration, { comment: `step=${step} time=${time}` }),
+    );
   },
 });
 
@@ -38,8 +41,8 @@ const pdb: FormatMaker = (layout) => ({
   record: (configuration, frame) => {
     const [step, time] = stamp(layout, frame);
     const head = `REMARK    t= ${time} step= ${step}\n${pdbBox(configuration)}`;
-    const atoms = pdbAtoms(layout.topology, configuration);
-    return `${head}MODEL ${String(frame + 1).padStart(8)}\n${atoms}ENDMDL\n`;
+    const model = `MODEL ${String(frame + 1).padStart(8)}\n`;
+    return encodeLines([head, model], pdbAtoms(layout.topology, configuration), ['ENDMDL\n']);
   },
   trailer: `${pdbBonds(layout.topology)}END\n`,
 });
@@ -48,7 +51,7 @@ const gro: FormatMaker = (layout) => ({
   record: (configuration, frame) => {
     const [step, time] = stamp(layout, frame);
     const title = `Written by rarepath, t= ${time} step= ${step}`;
-    return formatGro(layout.topology, configuration, title, layout.decimals);
+    return encodeLines(groLines(layout.topology, configuration, title, layout.decimals));
   },
 });
 

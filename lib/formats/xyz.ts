@@ -99,25 +99,27 @@ export interface XyzOptions {
   comment?: string;
 }
 
-export function formatXyz(
+export function* xyzLines(
   topology: Topology,
   { positions, box }: Configuration,
   { names, comment }: XyzOptions,
-): string {
+): Generator<string> {
   const { atomNames, elements, residueOf, residueNames } = topology;
   const length = (nm: number): string => (nm * ANGSTROMS_PER_NM).toFixed(6);
   const word = (name: string): string => label(name, Infinity) || 'X';
-  const residues = names ? residueLabels(topology, 9, true) : undefined;
-  const atoms = atomNames.map((name, i) => {
-    const xyz = [0, 1, 2].map((k) => length(positions[3 * i + k]).padStart(12));
-    const line = `${word(elements[i] || name).padEnd(2)} ${xyz.join(' ')}`;
-    if (!residues) return line;
-    return `${line} ${word(name)} ${word(residueNames[residueOf[i]])} ${residues[residueOf[i]].number}`;
-  });
   const header = [
     box && `Lattice="${box.flat().map(length).join(' ')}"`,
     `Properties=${PLAIN_COLUMNS}${names ? `:${NAME_COLUMNS}` : ''}`,
     comment,
   ];
-  return `${atoms.length}\n${header.filter(Boolean).join(' ')}\n${atoms.join('\n')}\n`;
+  yield `${atomNames.length}\n${header.filter(Boolean).join(' ')}\n`;
+  const labelOf = names ? residueLabels(topology, 9, true) : undefined;
+  for (let i = 0; i < atomNames.length; i++) {
+    const xyz = [0, 1, 2].map((k) => length(positions[3 * i + k]).padStart(12));
+    const fields = [word(elements[i] || atomNames[i]).padEnd(2), ...xyz];
+    const residue = residueOf[i];
+    if (labelOf)
+      fields.push(word(atomNames[i]), word(residueNames[residue]), String(labelOf(residue).number));
+    yield `${fields.join(' ')}\n`;
+  }
 }

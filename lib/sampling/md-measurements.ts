@@ -4,7 +4,7 @@ import type { Snapshot } from '../paths/frames.js';
 import type { Path } from '../paths/path.js';
 import { RunningStatistics } from '../statistics/running-statistics.js';
 import { sum } from '../support/numbers.js';
-import { degreesOfFreedom, kineticEnergy } from '../system/observables.js';
+import { kineticEnergy } from '../system/observables.js';
 import { UnitSystem } from '../units/unit-system.js';
 import type { DynamicsSetup } from './descriptions.js';
 
@@ -57,21 +57,23 @@ export class Gauge {
   read({ positions, velocities }: Snapshot): ThermodynamicState {
     const { engine } = this;
     const { system } = engine;
-    const { integrator, temperature = 0, zeroMomentum } = this.setup.engine;
-    const { total, virial } = engine.energies(positions);
-    const energyPerDegree = (degreesOfFreedom(system, zeroMomentum) * this.boltzmann) / 2;
+    const { integrator, temperature = 0 } = this.setup.engine;
+    const { total, forces, virial } = engine.energies(positions);
+    const energyPerDegree = (engine.degreesOfFreedom * this.boltzmann) / 2;
     // Overdamped particles have the velocities of the bath.
     const kinetic =
       integrator === 'brownian' ? energyPerDegree * temperature : kineticEnergy(system, velocities);
     const trace = (tensor: number[][]): number => sum(tensor.map((row, k) => row[k]));
+    const pressureIn = (volume: number): number => {
+      const ofConstraints = engine.constraintVirial(positions, velocities, forces);
+      return (2 * kinetic + trace(virial) + trace(ofConstraints)) / (system.dimensions * volume);
+    };
     return {
       potentialEnergy: total,
       kineticEnergy: kinetic,
       totalEnergy: total + kinetic,
       temperature: kinetic / energyPerDegree,
-      pressure: system.box
-        ? (2 * kinetic + trace(virial)) / (system.dimensions * system.box.volume)
-        : null,
+      pressure: system.box ? pressureIn(system.box.volume) : null,
     };
   }
 }

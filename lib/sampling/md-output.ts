@@ -1,7 +1,7 @@
 import type { NativeEngine } from '../engines/native-engine.js';
 import { csvRow } from '../formats/csv.js';
 import { RecordFile } from '../formats/record-file.js';
-import { formatStructureFile, writeStructure } from '../formats/structure-files.js';
+import { encodeStructure, writeStructure } from '../formats/structure-files.js';
 import { trajectoryFormatOf } from '../formats/trajectory-files.js';
 import type { Configuration } from '../formats/unit-cell.js';
 import type { Snapshot } from '../paths/frames.js';
@@ -53,7 +53,7 @@ export class MdOutput {
       const header = Buffer.from(csvRow(columnNames(this.cvs)));
       this.thermo = new RecordFile(
         plan.thermo,
-        { header: () => header, record: csvRow },
+        { header: () => header, record: (row) => [Buffer.from(csvRow(row))] },
         plan.force,
       );
     }
@@ -77,7 +77,7 @@ export class MdOutput {
   begin(start: Chunk): void {
     const { finalStructure } = this.plan;
     if (finalStructure !== undefined && this.view)
-      formatStructureFile(finalStructure, this.view.of(viewOf(start.path, 0)));
+      encodeStructure(finalStructure, this.view.of(viewOf(start.path, 0)));
     this.add(start);
     this.flush();
   }

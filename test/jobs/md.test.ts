@@ -5,10 +5,11 @@ import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 
 import { readStructure } from '../../lib/formats/structure-files.js';
-import { md } from '../../lib/index.js';
+import { createEngine, energy, md } from '../../lib/index.js';
 import { Box } from '../../lib/system/box.js';
 import { MoleculeWrapper } from '../../lib/system/molecule-wrapper.js';
 import {
+  cli,
   doubleWell,
   execute,
   expectClose,
@@ -227,6 +228,94 @@ test('a molecule is made whole and moved as one, along periodic edges only', () 
   );
   new MoleculeWrapper(box, 4, [3, 2, 0, 2]).wrap(positions);
   expectClose(positions, whole);
+});
+
+/** Two nitrogen molecules that do not feel each other. The first spins on the spot, and the second flies. */
+function nitrogen(structure, system = {}) {
+  const forceField = written(
+    `<ForceField>
+      <AtomTypes><Type name="n" class="N" element="N" mass="14"/></AtomTypes>
+      <Residues><Residue name="N2">
+        <Atom name="N1" type="n"/><Atom name="N2" type="n"/><Bond from="0" to="1"/>
+      </Residue></Residues>
+      <HarmonicBondForce><Bond class1="N" class2="N" length="0.11" k="1000"/></HarmonicBondForce>
+      <NonbondedForce coulomb14scale="1" lj14scale="1">
+        <Atom type="n" charge="0" sigma="0.3" epsilon="0"/>
+      </NonbondedForce>
+    </ForceField>`,
+    'xml',
+  );
+  return {
+    units: 'gromacs',
+    system: {
+      structure,
+      forceField,
+      nonbonded: { method: 'reaction-field', cutoff: 0.9 },
+      ...system,
+    },
+    engine: { integrator: 'velocity-verlet', timestep: 0.002, zeroMomentum: false },
+    cvs: { x: ({ positions }) => positions[6] },
+  };
+}
+const NITROGEN = `Two molecules
+4
+    1N2      N1    1   0.500   0.500   0.500  0.0000  0.3000  0.0000
+    1N2      N2    2   0.610   0.500   0.500  0.0000 -0.3000  0.0000
+    2N2      N1    3   1.500   1.500   1.500  0.5000  0.0000  0.0000
+    2N2      N2    4   1.610   1.500   1.500  0.5000  0.0000  0.0000
+2 2 2
+`;
+
+test('a rigid bond is no degree of freedom, and spinning adds no pressure', async () => {
+  const thermo = fresh('csv');
+  await md(nitrogen(written(NITROGEN, 'gro'), { constraints: 'all-bonds' }), { steps: 1, thermo });
+  const [spinning, flying] = [14 * 0.3 ** 2, 14 * 0.5 ** 2];
+  const temperature = (2 * (spinning + flying)) / (10 * 0.008314462618);
+  expectClose(rowsOf(thermo)[0].slice(5, 7), [temperature, (2 * flying) / (3 * 8)], 1e-8);
+});
+
+test('a run goes on from the last structure of another, but may not replace it', async () => {
+  const [start, half, twice, once] = [
+    written(NITROGEN, 'gro'),
+    fresh('gro'),
+    fresh('gro'),
+    fresh('gro'),
+  ];
+  // The first half ends with the flying molecule across a face of the box.
+  await md(nitrogen(start), { steps: 470, finalStructure: half });
+  await md(nitrogen(half), { steps: 470, finalStructure: twice });
+  await md(nitrogen(start), { steps: 940, finalStructure: once });
+  const [midway, resumed, unbroken] = await Promise.all([half, twice, once].map(readStructure));
+  expectClose([midway.positions[6], midway.positions[9]], [-0.03, 0.08], 1e-6);
+  expectClose(resumed.positions, unbroken.positions, 1e-5);
+  expectClose(resumed.velocities, unbroken.velocities, 1e-4);
+
+  const setup = nitrogen(half);
+  for (const input of [half, setup.system.forceField])
+    await expect(md(setup, { steps: 1, thermo: input, force: true })).rejects.toThrow(
+      'the setup reads',
+    );
+});
+
+test('notices reach the caller, and standard error', async () => {
+  const structure = written(NITROGEN + NITROGEN, 'gro');
+  const notice = `${structure}:8: only the first frame is used`;
+  for (const call of [
+    energy,
+    createEngine,
+    (setup, options) => md(setup, { ...options, steps: 1 }),
+  ]) {
+    const notices = [];
+    await call(nitrogen(structure), { onNotice: (one) => notices.push(one) });
+    expect(notices).toContain(notice);
+  }
+  const { stdout, stderr } = await cli(
+    'energy',
+    written({ ...nitrogen(structure), cvs: {} }),
+    '--json',
+  );
+  expect(JSON.parse(stdout).forces).toHaveLength(4);
+  expect(stderr).toContain(`Notice: ${notice}\n`);
 });
 
 test('an interrupted run leaves whole files, and its last frame', async () => {

@@ -14,6 +14,7 @@ import {
 } from '../index.js';
 import { formatEnergy, formatMd, formatRun } from './format.js';
 import { interruptible, onNotice, print, SETUP, value } from './parts.js';
+import { MINIMIZE, SOLVATE } from './prepare-commands.js';
 import { mdStatus, samplingStatus } from './progress.js';
 
 const SAMPLING_FLAGS = {
@@ -148,6 +149,8 @@ export function commandLine(words: string[]): Argv {
         print(result, flags.json, formatMd);
       },
     )
+    .command(SOLVATE)
+    .command(MINIMIZE)
     .demandCommand(1, 'Name a command')
     .recommendCommands()
     .strict()

@@ -5,7 +5,7 @@ const FORCES_SHOWN = 20;
 
 export const count = (value: number): string => value.toLocaleString('en-US');
 
-function number(value: number | null, digits = 6): string {
+export function number(value: number | null, digits = 6): string {
   if (value === null) return 'none';
   const size = Math.abs(value);
   return size !== 0 && (size < 1e-3 || size >= 1e6)
@@ -27,7 +27,7 @@ export function estimate({ value, error }: Estimate): string {
   return `${number(value, percent < 0.3 ? 5 : 4)} ± ${percent.toFixed(percent < 1 ? 2 : 1)}%`;
 }
 
-function table(rows: readonly (readonly string[])[]): string[] {
+export function table(rows: readonly (readonly string[])[]): string[] {
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
   return rows.map((row) =>
     `  ${row.map((cell, column) => cell.padEnd(widths[column])).join('   ')}`.trimEnd(),

@@ -25,10 +25,8 @@ function bondedAtoms({ bonds }: Pick<Topology, 'bonds'>, count: number): number[
 }
 
 /** Joins the members of each molecule by the shortest ways along its bonds from the first of them. */
-export function planGroup(
-  atoms: readonly number[],
-  { topology, masses }: Pick<System, 'topology' | 'masses'>,
-): Group {
+export function planGroup(atoms: readonly number[], system: System): Group {
+  const { topology, masses } = system;
   const bonded = bondedAtoms(topology ?? { bonds: [] }, masses.length);
   const parents = new Int32Array(masses.length).fill(UNSEEN);
   const molecules: number[][] = [];

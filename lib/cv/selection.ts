@@ -4,8 +4,6 @@ import type { System } from '../system/system.js';
 import type { Topology } from '../system/topology.js';
 import type { AtomReference, GroupReference } from './descriptions.js';
 
-type Atoms = Pick<System, 'masses' | 'topology'>;
-
 /** The most names that a message lists. */
 const MAX_LISTED = 24;
 
@@ -80,7 +78,8 @@ function ambiguity(name: string, atoms: number[], topology: Topology | undefined
   return `"${name}" fits ${atoms.length} atoms: ${shown.join(', ')}${more}. Give one by its full name or its index`;
 }
 
-function atomsOf(reference: AtomReference, { masses, topology }: Atoms): number[] {
+function atomsOf(reference: AtomReference, system: System): number[] {
+  const { masses, topology } = system;
   const text = String(reference).trim();
   const range = RANGE.exec(text);
   if (!range) {
@@ -99,14 +98,14 @@ function atomsOf(reference: AtomReference, { masses, topology }: Atoms): number[
   return Array.from({ length: last - first + 1 }, (_, i) => first + i);
 }
 
-export function selectAtom(reference: AtomReference, system: Atoms): number {
+export function selectAtom(reference: AtomReference, system: System): number {
   const atoms = atomsOf(reference, system);
   if (atoms.length === 1) return atoms[0];
   throw new RarepathError(ambiguity(String(reference), atoms, system.topology));
 }
 
 /** Each atom once, in the order given. An entry after `not` takes atoms out of those before it. */
-export function selectGroup(reference: GroupReference, system: Atoms): number[] {
+export function selectGroup(reference: GroupReference, system: System): number[] {
   const group = new Set<number>();
   for (const entry of [reference].flat().map(String)) {
     const excluded = /^\s*not\s+(.*)$/.exec(entry)?.[1];

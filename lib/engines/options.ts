@@ -4,6 +4,12 @@ import type { System } from '../system/system.js';
 
 export const INTEGRATORS = ['velocity-verlet', 'baoab', 'vvvr', 'brownian'] as const;
 
+export interface MinimizeLimits {
+  /** The largest force on an atom at which to stop. */
+  tolerance?: number;
+  maxIterations?: number;
+}
+
 export interface EngineOptions {
   integrator: (typeof INTEGRATORS)[number];
   timestep: number;
@@ -18,6 +24,8 @@ export interface EngineOptions {
   precision?: 'mixed' | 'double';
   /** What the pairs that a list misses may add to the energy, for each atom and unit of time. */
   driftTolerance?: number;
+  /** Whether the structure is minimised before any dynamics starts from it. */
+  minimize?: boolean | MinimizeLimits;
 }
 
 /** Refuses what is missing, and what would be ignored or would bias a rate in silence. */

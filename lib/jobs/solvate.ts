@@ -3,22 +3,23 @@ import { z } from 'zod';
 import { type Anion, ANIONS, type Cation, CATIONS } from '../building/ions.js';
 import { addSolvent } from '../building/solvation.js';
 import { BOX_SHAPES, type BoxShape, boxSolute } from '../building/solvent-box.js';
-import { readStructure, writeStructure } from '../formats/structure-files.js';
+import { readStructure, structureFormatOf, writeStructure } from '../formats/structure-files.js';
 import type { Structure } from '../formats/structure.js';
 import { Purpose, Random } from '../random/random.js';
 import { count } from '../setup/options.js';
 import { choice, expecting, flag, list, mapping, numeric, text } from '../setup/schema-parts.js';
-import { RarepathError } from '../support/errors.js';
-import { sum } from '../support/numbers.js';
+import { formatPlace, InputError, OptionError, RarepathError } from '../support/errors.js';
+import { brief, sum } from '../support/numbers.js';
 import { elementBySymbol } from '../system/elements.js';
 import { constants } from '../units/constants.js';
 import { DIMENSIONS } from '../units/dimensions.js';
 import { UnitSystem } from '../units/unit-system.js';
-import { checkOptions } from './options.js';
-import { checkStructureOutput } from './structure-output.js';
+import type { SetupOptions } from './load.js';
+import { checkOptions, noticeShape } from './options.js';
+import { checkOutputs } from './outputs.js';
 
 /** A bare length is in nm; text may carry its own unit, such as `10 A`. */
-export interface SolvateOptions {
+export interface SolvateOptions extends SetupOptions {
   /** The solute, as PDB, GRO or XYZ. Without one, the box holds only solvent. */
   structure?: string;
   /** The structure to write, in the format of its extension. */
@@ -33,6 +34,8 @@ export interface SolvateOptions {
   shape?: BoxShape;
   /** Of the solute, in elementary charges. Ions are added to make up for it. */
   charge?: number | string;
+  /** Force-field files that give that charge. */
+  forceField?: string | readonly string[];
   /** Further ion pairs, in mol/L, or as text such as `150 mM`. */
   salt?: number | string;
   cation?: Cation;
@@ -58,7 +61,6 @@ export interface SolvateResult {
   readonly density: number;
   /** An estimate of the volume that the solute takes from the water, in nm^3. */
   readonly soluteVolume: number;
-  readonly notices: readonly string[];
 }
 
 const TIP3P_DENSITY = 0.985;
@@ -110,6 +112,7 @@ const solvateOptions = mapping({
     .optional(),
   shape: choice(BOX_SHAPES).optional(),
   charge: numeric('a whole number', decimal, Number.isSafeInteger).optional(),
+  forceField: z.preprocess((files) => [files].flat(), list(text, 1)).optional(),
   salt: numeric(
     `a concentration from 0 to ${MAX_SALT} mol/L, such as 0.15 or "150 mM"`,
     molar,
@@ -123,17 +126,53 @@ const solvateOptions = mapping({
     (density) => density >= 0.1 && density <= 1.2,
   ).default(TIP3P_DENSITY),
   seed: count(0).default(0),
+  ...noticeShape,
 });
+
+/** The rounding in the charges of a force field stays under this, even in a large protein. */
+const CHARGE_TOLERANCE = 0.05;
+
+async function chargeByForceField(structure: string, files: string[]): Promise<number> {
+  const { fromForceField } = await import('../forcefields/sources.js');
+  const { parameters } = await fromForceField(files, { structure }, []).catch((error: unknown) => {
+    throw error instanceof InputError && error.place.length > 0
+      ? new OptionError(formatPlace(error.place), error.problem)
+      : error;
+  });
+  const charge = sum(parameters.nonbonded.charges);
+  if (Math.abs(charge - Math.round(charge)) < CHARGE_TOLERANCE) return Math.round(charge);
+  throw new OptionError(
+    'forceField',
+    `it gives the solute a charge of ${brief(charge)}, which no number of ions makes up for`,
+  );
+}
+
+async function chargeOf(options: z.output<typeof solvateOptions>): Promise<number> {
+  const { structure, charge, forceField, onNotice } = options;
+  if (forceField) {
+    if (charge !== undefined) throw new OptionError('charge', 'give either this or a force field');
+    if (structure === undefined)
+      throw new OptionError('forceField', 'it gives the charge of a solute, but there is none');
+    return chargeByForceField(structure, forceField);
+  }
+  if (structure !== undefined && charge === undefined)
+    onNotice?.(
+      'the solute is taken to be neutral. If it is not, give its charge or a force field.',
+    );
+  return charge ?? 0;
+}
 
 /** Puts a structure in a periodic box of three-site water, with ions, and writes the result. */
 export async function solvate(options: SolvateOptions): Promise<SolvateResult> {
-  const { structure: file, output, force, seed, ...wanted } = checkOptions(solvateOptions, options);
-  await checkStructureOutput(output, force);
+  const wanted = checkOptions(solvateOptions, options);
+  const { structure: file, output, force, seed, onNotice } = wanted;
+  structureFormatOf(output);
+  const inputs = { setupFile: undefined, files: [file ?? [], wanted.forceField ?? []].flat() };
+  checkOutputs([['output', output]], inputs, force);
   const given = file === undefined ? NO_SOLUTE : await readStructure(file);
   const { box, solute, notices } = boxSolute(given, wanted);
-  if (file !== undefined && wanted.charge === undefined)
-    notices.push('the solute is taken to be neutral. If it is not, give its charge.');
-  const solvent = { ...wanted, charge: wanted.charge ?? 0 };
+  for (const notice of [...given.notices, ...notices]) onNotice?.(notice);
+  const solvent = { ...wanted, charge: await chargeOf(wanted) };
   const random = new Random(seed, { purpose: Purpose.fill });
   const { structure, waters, cations, anions, soluteVolume } = addSolvent(
     solute,
@@ -153,6 +192,5 @@ export async function solvate(options: SolvateOptions): Promise<SolvateResult> {
     maxCutoff: box.safeRadius,
     density: molarMass / constants.avogadro / (box.volume * 1e-21),
     soluteVolume,
-    notices: [...given.notices, ...notices],
   };
 }

@@ -11,6 +11,7 @@ import type { Random } from '../random/random.js';
 import { RarepathError } from '../support/errors.js';
 import { brief } from '../support/numbers.js';
 import type { Simulation } from './simulation.js';
+import { prepareStart } from './starting-point.js';
 
 /** Work that pauses after each trajectory, so that its caller can let the event loop turn. */
 export type Search<T> = Generator<undefined, T, undefined>;
@@ -67,7 +68,7 @@ class FirstPaths {
   private *enterState(): Search<Snapshot> {
     const { engine, network, random } = this;
     const stop = allOut(network.state).stopForward();
-    let best = engine.initialSnapshot(random);
+    let best = yield* prepareStart(engine, this.simulation.setup, random);
     let nearest = Infinity;
     for (let tries = 0; tries < PATIENCE; tries++) {
       const { path, ending } = engine.propagate(this.redraw(best), {

@@ -7,6 +7,7 @@ import type { DynamicsSetup } from './descriptions.js';
 import { Averager, Gauge, type MdAverages, viewOf } from './md-measurements.js';
 import { MdOutput, type OutputPlan } from './md-output.js';
 import { buildEngine } from './model.js';
+import { startingSnapshot } from './starting-point.js';
 
 export interface MdResult {
   readonly mdSteps: number;
@@ -58,7 +59,7 @@ class PlainMd {
     const { setup } = start;
     const { stepsPerFrame } = setup.engine;
     this.frames = Math.ceil(start.steps / stepsPerFrame);
-    const { positions, velocities } = engine.initialSnapshot(this.random(0));
+    const { positions, velocities } = startingSnapshot(engine, start, this.random(0));
     this.snapshot = { positions: positions.slice(), velocities: velocities.slice() };
     const gauge = new Gauge(engine, setup);
     this.averager = new Averager(gauge, engine, stepsPerFrame, this.frames);

@@ -17,6 +17,7 @@ import { InputError, type Place, suggest, within } from '../support/errors.js';
 import { fillBox } from '../system/fill.js';
 import { System } from '../system/system.js';
 import { UnitSystem } from '../units/unit-system.js';
+import { loadReferences } from './cv-references.js';
 import { isMolecular, resolveMolecules } from './molecular-system.js';
 import { Pending } from './schema-parts.js';
 import { dynamicsSchema, samplingSchema, staticSchema } from './schema.js';
@@ -149,8 +150,12 @@ export async function resolveDynamics(
   const parsed = source.locating(() => validateNested(dynamicsSchema, source.data));
   const { engine, cvs, seed } = parsed;
   const { common, units, notices } = await staticPart(parsed, source);
+  const given = {
+    ...common,
+    ...source.locating(() => resolveQuantities({ engine, cvs }, units, cvs)),
+  };
+  const setup = { ...given, cvs: await loadReferences(given, source, notices) };
   return source.locating(() => {
-    const setup = { ...common, ...resolveQuantities({ engine, cvs }, units, cvs) };
     locateModules(setup, source.folder);
     buildSystemAndCvs(setup);
     return { setup, seed, notices };
@@ -166,12 +171,12 @@ export async function resolveSampling(source: Source): Promise<{
   const parsed = source.locating(() => validateNested(samplingSchema, source.data));
   const { engine, cvs, states, sampling, storage, seed, limits } = parsed;
   const { common, units, notices } = await staticPart(parsed, source);
+  const given = {
+    ...common,
+    ...source.locating(() => resolveQuantities({ engine, cvs, states, sampling }, units, cvs)),
+  };
+  const setup = { ...given, cvs: await loadReferences(given, source, notices), storage };
   return source.locating(() => {
-    const setup = {
-      ...common,
-      ...resolveQuantities({ engine, cvs, states, sampling }, units, cvs),
-      storage,
-    };
     locateModules(setup, source.folder);
     buildSystemAndCvs(setup);
     buildNetwork(setup);

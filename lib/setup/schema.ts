@@ -43,6 +43,21 @@ const engine = mapping({
   driftTolerance: quantity(combine(DIMENSIONS.energy, DIMENSIONS.time, -1), 'positive')
     .optional()
     .describe('The drift of energy that the pair list may cause, for each atom and unit of time.'),
+  minimize: z
+    .union(
+      [
+        flag,
+        mapping({
+          tolerance: quantity(DIMENSIONS.force, 'positive')
+            .optional()
+            .describe('The largest force on an atom at which to stop.'),
+          maxIterations: whole(1).optional(),
+        }),
+      ],
+      expecting('true, false, or a mapping with "tolerance" and "maxIterations"'),
+    )
+    .optional()
+    .describe('Minimise the energy of the structure before the dynamics starts.'),
 });
 
 type VolumeOf<Bound> =

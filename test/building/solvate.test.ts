@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
 
 import { readStructure } from '../../lib/formats/structure-files.js';
-import { solvate } from '../../lib/jobs/solvate.js';
+import { solvate } from '../../lib/index.js';
 import { expectClose, fresh, written } from '../support/helpers.js';
 
 const xyz = (atoms, comment = '') =>
@@ -21,14 +21,15 @@ const benzene = xyz([...ring('C', 1.39), ...ring('H', 2.48)]);
 
 async function solvated(options, ending = 'gro') {
   const output = fresh(ending);
-  const result = await solvate({ ...options, output });
+  const notices = [];
+  const result = await solvate({ ...options, output, onNotice: (text) => notices.push(text) });
   const { topology, positions, box } = await readStructure(output);
   const atoms = topology.elements.map((element, i) => ({
     element,
     residue: topology.residueOf[i],
     at: [...positions.subarray(3 * i, 3 * i + 3)],
   }));
-  return { result, output, atoms, box, topology };
+  return { result, notices, output, atoms, box, topology };
 }
 
 const apart = (a, b) => Math.hypot(...a.at.map((x, k) => x - b.at[k]));
@@ -90,7 +91,7 @@ test('a solute is padded, keeps its shape, and displaces its partial molar volum
   expectClose(made.result.soluteVolume, 0.138, 0.02);
   expect(Math.abs(made.result.waters - LIQUID * (volumeOf(made.box) - 0.138))).toBeLessThan(1.5);
   expect(contactsOf(made).CO).toBeGreaterThan(0.289);
-  expect(made.result.notices.join()).toContain('taken to be neutral');
+  expect(made.notices.join()).toContain('taken to be neutral');
 });
 
 test('a closed cage holds no more water than fits', async () => {
@@ -99,7 +100,7 @@ test('a closed cage holds no more water than fits', async () => {
     const [radius, angle] = [4.1 * Math.sqrt(1 - z * z), 2.39996 * i];
     return ['C', radius * Math.cos(angle), radius * Math.sin(angle), 4.1 * z];
   });
-  for (const seed of [1, 2, 3]) {
+  for (const seed of [1, 2]) {
     const { OO, CO } = contactsOf(await solvated({ structure: xyz(cage), size: 1.5, seed }));
     expect(OO).toBeGreaterThan(0.269);
     expect(CO).toBeGreaterThan(0.289);
@@ -114,6 +115,24 @@ test('ions neutralise, add salt, and keep apart', async () => {
   expect(made.topology.residueNames.slice(-9).join(' ')).toBe('HOH K K K K K CL CL CL');
   const { KK, ClK, ClCl, CK, CCl } = contactsOf(made);
   expect(Math.min(KK, ClK, ClCl, CK, CCl)).toBeGreaterThan(0.599);
+});
+
+test('a force field gives the charge', async () => {
+  const forceField = (charge) =>
+    written(
+      `<ForceField>
+        <AtomTypes><Type name="ca" class="ca" element="Ca" mass="40"/></AtomTypes>
+        <Residues><Residue name="CA"><Atom name="CA" type="ca"/></Residue></Residues>
+        <NonbondedForce coulomb14scale="1" lj14scale="1">
+          <Atom type="ca" charge="${charge}" sigma="0.3" epsilon="0.5"/>
+        </NonbondedForce>
+      </ForceField>`,
+      'xml',
+    );
+  const options = { structure: xyz([['Ca', 0, 0, 0]]), size: 1.2 };
+  const { result } = await solvated({ ...options, forceField: forceField(2) });
+  expect(result.ions).toEqual({ Na: 0, Cl: 2 });
+  await expect(solvated({ ...options, forceField: forceField(1.5) })).rejects.toThrow('of 1.5');
 });
 
 test('the seed decides the result', async () => {

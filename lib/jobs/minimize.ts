@@ -1,0 +1,123 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+
+import { structureFormatOf, writeStructure } from '../formats/structure-files.js';
+import { FileView } from '../sampling/file-view.js';
+import { buildEngine } from '../sampling/model.js';
+import { Minimization } from '../sampling/starting-point.js';
+import { count } from '../setup/options.js';
+import { resolveDynamics } from '../setup/resolve.js';
+import { flag, mapping, type Pending, quantity, text } from '../setup/schema-parts.js';
+import { closure, type EnergySetup } from '../setup/schema.js';
+import type { Source } from '../setup/source.js';
+import { OptionError, RarepathError } from '../support/errors.js';
+import { DIMENSIONS } from '../units/dimensions.js';
+import { type UnitsDescription, UnitSystem } from '../units/unit-system.js';
+import { loadSetup, type SetupOptions } from './load.js';
+import { checkOptions, cores, noticeShape, signal } from './options.js';
+import { checkOutputs } from './outputs.js';
+
+export interface MinimizeOptions extends SetupOptions {
+  /** The structure to write: .pdb, .gro or .xyz. */
+  output: string;
+  /** Overwrite it if it exists. */
+  force?: boolean;
+  /** The largest force on an atom at which to stop, in the setup's units or with its own. */
+  tolerance?: number | string;
+  maxIterations?: number | string;
+  /** OpenMP threads for the forces; 1 unless given. */
+  threads?: number | string;
+  /** Aborting writes the structure so far, and resolves with its result. */
+  signal?: AbortSignal;
+  /** Called a few times a second, with the result so far. */
+  onProgress?: (result: MinimizeResult) => void;
+}
+
+/** In the setup's units. */
+export interface MinimizeResult {
+  /** Whether `maxForce` is within the tolerance. */
+  readonly converged: boolean;
+  /** Each is one evaluation of the forces. */
+  readonly iterations: number;
+  /** The potential energy of the given structure, once it meets the constraints. */
+  readonly initialEnergy: number;
+  readonly energy: number;
+  readonly initialMaxForce: number;
+  /** The largest force on an atom, without what the constraints bear. */
+  readonly maxForce: number;
+  readonly tolerance: number;
+}
+
+const PROGRESS_MS = 200;
+
+/** For a setup that has none. No step is integrated with it. */
+const IDLE_ENGINE = { integrator: 'velocity-verlet', timestep: 1e-6 };
+
+const minimizeOptions = mapping({
+  output: text,
+  force: flag.default(false),
+  tolerance: quantity(DIMENSIONS.force, 'positive').optional(),
+  maxIterations: count(1).optional(),
+  threads: cores.default(1),
+  signal: signal.optional(),
+  onProgress: closure<(result: MinimizeResult) => void>().optional(),
+  ...noticeShape,
+});
+
+/** It needs no engine, and its CVs may refer to the very file that is yet to be written. */
+function resolveWithoutCvs(source: Source): ReturnType<typeof resolveDynamics> {
+  const { data } = source;
+  const isMapping = typeof data === 'object' && data !== null && !Array.isArray(data);
+  return resolveDynamics(
+    isMapping ? { ...source, data: { engine: IDLE_ENGINE, ...data, cvs: {} } } : source,
+  );
+}
+
+function forceIn(units: UnitsDescription, given: number | Pending | undefined): number | undefined {
+  if (typeof given !== 'object') return given;
+  try {
+    return new UnitSystem(units).parseAs(given.text, given.dimension);
+  } catch (error) {
+    throw error instanceof RarepathError ? new OptionError('tolerance', error.message) : error;
+  }
+}
+
+/** Takes the structure of a setup down to a minimum of its energy, keeping its constraints, and writes it. */
+export async function minimize(
+  setup: EnergySetup | string,
+  options: MinimizeOptions,
+): Promise<MinimizeResult> {
+  const checked = checkOptions(minimizeOptions, options);
+  const { output, force, maxIterations, threads, onProgress } = checked;
+  structureFormatOf(output);
+  const { setup: resolved, inputs } = await loadSetup(setup, resolveWithoutCvs, checked);
+  checkOutputs([['output', output]], inputs, force);
+  const tolerance = forceIn(resolved.units, checked.tolerance);
+
+  const engine = await buildEngine(resolved, { threads });
+  const descent = new Minimization(engine, resolved, { tolerance, maxIterations });
+  const { energy: initialEnergy, maxForce: initialMaxForce } = descent;
+  const result = (): MinimizeResult => ({
+    converged: descent.converged,
+    iterations: descent.iterations,
+    initialEnergy,
+    energy: descent.energy,
+    initialMaxForce,
+    maxForce: descent.maxForce,
+    tolerance: descent.tolerance,
+  });
+  let reportAt = 0;
+  while (!descent.isDone && !checked.signal?.aborted) {
+    descent.step();
+    if (performance.now() >= reportAt) {
+      onProgress?.(result());
+      reportAt = performance.now() + PROGRESS_MS;
+    }
+    await nextTurn();
+  }
+
+  const { positions } = descent;
+  const atRest = { positions, velocities: new Float64Array(positions.length) };
+  const structure = new FileView(engine.system, resolved, false).of(atRest);
+  await writeStructure(output, { ...structure, velocities: undefined });
+  return result();
+}

@@ -1,0 +1,128 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+
+import { expect, test } from '@jest/globals';
+
+import { readStructure } from '../../lib/formats/structure-files.js';
+import { createSampler, energy, md, minimize, Random } from '../../lib/index.js';
+import { cli, doubleWell, expectClose, fresh, root, written } from '../support/helpers.js';
+
+const forceField = [join(root, 'examples/alanine-dipeptide/force-field.xml')];
+const lennardJones = { type: 'lennard-jones', parameters: [{ epsilon: 1, sigma: 1 }] };
+
+const clusterOf = (points) => ({
+  units: 'reduced',
+  system: { particles: points.map((position) => ({ position })), potentials: [lennardJones] },
+});
+
+function distanceIn({ positions }, i, j) {
+  return Math.hypot(...[0, 1, 2].map((k) => positions[3 * i + k] - positions[3 * j + k]));
+}
+
+test.each([0.2, 1.4])(
+  'an icosahedron of radius %f relaxes to the known minimum',
+  async (radius) => {
+    const [long, short] = [0.85 * radius, 0.53 * radius];
+    const corners = [long, -long].flatMap((a) =>
+      [short, -short].flatMap((b) => [
+        [0, a, b],
+        [a, b, 0],
+        [b, 0, a],
+      ]),
+    );
+    const output = fresh('xyz');
+    const result = await minimize(clusterOf([[0, 0, 0], ...corners]), { output, tolerance: 1e-8 });
+    expect(result).toMatchObject({ converged: true, tolerance: 1e-8 });
+    expect(result.iterations).toBeLessThan(150);
+    // Wales and Doye, J. Phys. Chem. A 101, 5111.
+    expectClose(result.energy, -44.326801, 1e-7);
+  },
+);
+
+test('particles that are thrown together at random come apart', async () => {
+  const system = {
+    box: { size: 5 },
+    fill: [{ arrangement: 'random', count: 100, minDistance: 0.01 }],
+    potentials: [{ ...lennardJones, cutoff: 2.5 }],
+  };
+  const options = { output: fresh('xyz'), tolerance: 0.5 };
+  const result = await minimize({ units: 'reduced', system }, options);
+  expect(result.initialEnergy).toBeGreaterThan(1e8);
+  expect(result.converged).toBe(true);
+  expect(result.energy / 100).toBeLessThan(-5);
+});
+
+test.each([
+  ['gromacs', 4.184],
+  ['real', 1],
+])('two rigid waters find the TIP3P dimer, in %s units', async (units, kcal) => {
+  const atoms = [
+    'O 0 0 0',
+    'H 0.96 0 0',
+    'H -0.2 0.9 0',
+    'O 2.3 0.4 0',
+    'H 2.8 0.6 0.8',
+    'H 2.9 0 -0.7',
+  ];
+  const structure = written(`6\n\n${atoms.join('\n')}\n`, 'xyz');
+  const output = fresh('gro');
+  const setup = { units, system: { structure, forceField } };
+  const result = await minimize(setup, { output, tolerance: '0.01 kJ/mol/nm' });
+  expect(result.converged).toBe(true);
+  // Jorgensen et al. (1983) give 6.50 kcal/mol and 2.74 A for a hydrogen bond that is held straight.
+  expectClose(result.energy / kcal, -6.52, 0.005);
+  const dimer = await readStructure(output);
+  expectClose(distanceIn(dimer, 0, 3), 0.2745, 5e-4);
+  expectClose([distanceIn(dimer, 3, 4), distanceIn(dimer, 4, 5)], [0.09572, 0.15139], 3e-6);
+  const again = await energy({ units, system: { structure: output, forceField } });
+  expectClose(again.total, result.energy, 1e-4);
+});
+
+test('the first paths and md start from the minimum if the engine says so', async () => {
+  const system = { ...doubleWell().system, particles: [{ position: [-400] }] };
+  const from = (minimize) => doubleWell({ system, engine: { minimize } });
+  await expect(md(from(false), { steps: 100 })).rejects.toThrow('blew up');
+  const limits = { maxIterations: 10_000 };
+  expect((await md(from(limits), { steps: 10, seed: 1 })).averages.cvs.x).toBeCloseTo(-1, 0);
+  const sampler = await createSampler(from(limits));
+  expect(sampler.findFirstPaths(new Random(1)).samples.length).toBe(4);
+});
+
+const pair = clusterOf([
+  [0, 0, 0],
+  [0.5, 0, 0],
+]);
+
+test('what is stopped early is written, and not called converged', async () => {
+  const [output, controller] = [fresh('xyz'), new AbortController()];
+  const options = { output, signal: controller.signal, onProgress: () => controller.abort() };
+  expect(await minimize(pair, options)).toMatchObject({ converged: false, iterations: 1 });
+  expectClose(distanceIn(await readStructure(output), 0, 1), 0.06, 1e-6);
+  await expect(minimize(pair, { output })).rejects.toThrow('exists');
+  const { stdout } = await cli(
+    'minimize',
+    written(pair),
+    '-o',
+    fresh('xyz'),
+    '--max-iterations',
+    2,
+  );
+  expect(stdout).toContain('Not converged after 2 iterations');
+});
+
+test('a tolerance below rounding ends the search', async () => {
+  const triangle = clusterOf([...pair.system.particles.map((p) => p.position), [0, 1.3, 0.2]]);
+  const result = await minimize(triangle, { output: fresh('xyz'), tolerance: 1e-300 });
+  expect(result.iterations).toBeLessThan(300);
+  expectClose(result.energy, -3);
+});
+
+test.each([
+  [clusterOf([0, 1, 1].map((x) => [x, 0, 0])), {}, 'the force on atom 1 and 2 is not finite'],
+  [{ ...pair, units: 'gromacs' }, { tolerance: '1 nm' }, 'tolerance: '],
+  [pair, { output: 'out.dcd' }, 'must end in'],
+])('a mistake is refused, and nothing is written (%#)', async (setup, options, message) => {
+  const output = fresh('xyz');
+  await expect(minimize(setup, { output, ...options })).rejects.toThrow(message);
+  expect(existsSync(output)).toBe(false);
+});

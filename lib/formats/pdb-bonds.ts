@@ -17,7 +17,7 @@ export class SerialNumbers {
   private readonly atoms: (number | undefined)[] = [];
   private index: Map<string, number[]> | undefined;
   private readonly known = new Set<number>();
-  private sawStars = false;
+  private sawLost = false;
 
   constructor(private readonly builder: StructureBuilder) {}
 
@@ -31,9 +31,11 @@ export class SerialNumbers {
   connect(line: string, structure: Structure): void {
     const [first, ...others] = this.serialsOn(line);
     for (const other of others) {
-      if (`${first}${other}`.includes('*')) {
-        if (!this.sawStars) this.builder.notice('bonds to atoms numbered ***** are left out');
-        this.sawStars = true;
+      const lost = [first, other].find((serial) => serial.includes('*') || !this.lookUp(serial));
+      if (lost !== undefined) {
+        if (!this.sawLost)
+          this.builder.notice(`bonds to atoms that cannot be found, such as ${lost}, are left out`);
+        this.sawLost = true;
         continue;
       }
       for (const [i, j] of this.pairs(first, other, structure)) {
@@ -68,8 +70,7 @@ export class SerialNumbers {
 
   private pairs(first: string, second: string, structure: Structure): number[][] {
     const [from, to] = [first, second].map((serial) => {
-      const atoms = this.lookUp(serial);
-      if (!atoms) throw this.builder.error(`CONECT names atom ${serial}, which is not in the file`);
+      const atoms = this.lookUp(serial) ?? [];
       if (atoms.length > MAX_NAMESAKES)
         throw this.builder.error(
           `CONECT names atom ${serial}, a number that ${atoms.length} share`,

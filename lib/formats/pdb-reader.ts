@@ -56,14 +56,14 @@ class AlternateLocations {
   private readonly names = new Set<string>();
 
   isSpare(line: string): boolean {
-    if (line[16] === ' ') return false;
     const [site, residueName] = [columns(line, 22, 27), columns(line, 18, 21)];
     if (site !== this.site) {
       [this.site, this.residueName] = [site, residueName];
       this.names.clear();
     }
     const name = columns(line, 13, 16);
-    if (residueName !== this.residueName || this.names.has(name)) return true;
+    const isRepeat = residueName !== this.residueName || this.names.has(name);
+    if (isRepeat && line[16] !== ' ') return true;
     this.names.add(name);
     return false;
   }
@@ -87,8 +87,10 @@ export function parsePdb(text: string, file: string): Structure {
       serials.add(serial, undefined);
       return;
     }
-    if (columns(line, 73, 76) !== segment) builder.endResidue();
-    segment = columns(line, 73, 76);
+    // Atoms that were added later may name no segment, and some programs put a charge there.
+    const named = /^\w+$/.exec(columns(line, 73, 76))?.[0];
+    if (segment && named && named !== segment) builder.endResidue();
+    segment = named ?? segment;
     serials.add(serial, builder.atomCount);
     builder.add({
       name: columns(line, 13, 16),

@@ -1,6 +1,6 @@
 // XYZ: the number of atoms, a comment, and a line for each atom, in angstroms. In extended XYZ the
 // comment holds the box (Lattice) and the meaning of the columns (Properties).
-import { elementByNumber, elementBySymbol } from '../system/elements.js';
+import { type Element, elementByNumber, elementBySymbol } from '../system/elements.js';
 import type { Topology } from '../system/topology.js';
 import { label, residueLabels } from './fixed-columns.js';
 import { StructureBuilder } from './structure-builder.js';
@@ -49,6 +49,12 @@ function readColumns(comment: string, builder: StructureBuilder): Map<string, nu
   return columns;
 }
 
+/** Some programs write the names of atoms, so CA or HG in capitals is left to be guessed. */
+function elementOfSpecies(species: string): Element | undefined {
+  if (/^\d+$/.test(species)) return elementByNumber(Number(species));
+  return /^[A-Z]{2}$/.test(species) ? undefined : elementBySymbol(species);
+}
+
 export function parseXyz(text: string, file: string): Structure {
   const builder = new StructureBuilder(file);
   const lines = text.trimEnd().split('\n');
@@ -68,9 +74,7 @@ export function parseXyz(text: string, file: string): Structure {
     const word = (property: string, k = 0): string | undefined =>
       words[(columns.get(property) ?? words.length) + k];
     const species = word('species') ?? word('z') ?? '';
-    const known = /^\d+$/.test(species)
-      ? elementByNumber(Number(species))
-      : elementBySymbol(species);
+    const known = elementOfSpecies(species);
     builder.add({
       name: word('atomtypes') ?? known?.symbol ?? species,
       element: known?.symbol ?? '',

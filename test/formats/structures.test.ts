@@ -84,7 +84,7 @@ describe('PDB', () => {
       );
       expect([topology.bonds, notices]).toEqual(
         style === 'stars'
-          ? [[], ['a.pdb:5: bonds to atoms numbered ***** are left out']]
+          ? [[], ['a.pdb:5: bonds to atoms that cannot be found, such as *****, are left out']]
           : [[1, 2, 2, 3], []],
       );
     });
@@ -98,13 +98,18 @@ describe('PDB', () => {
     expect(topology.residueIds).toEqual(['10000', '10001']);
   });
 
-  test('CONECT may be written freely, or name a location that is left out', () => {
+  test('CONECT may be written freely, or name atoms that are left out', () => {
     const atoms = [
       atom('C1', 'LIG', 1, 0, { serial: 1 }),
       atom('C2', 'LIG', 1, 1.5, { serial: 2, alt: 'A' }),
       atom('C2', 'LIG', 1, 1.6, { serial: 3, alt: 'B' }),
     ];
-    for (const record of ['CONECT 1 2 3', conect(1, 2, 3, 0, 0), 'CONECT0000100002'])
+    for (const record of [
+      'CONECT 1 2 3',
+      conect(1, 2, 3, 0, 0),
+      conect(1, 8, 2),
+      'CONECT0000100002',
+    ])
       expect(pdb(atoms, 'END', record).topology.bonds).toEqual([0, 1]);
   });
 
@@ -168,7 +173,8 @@ describe('PDB', () => {
       atom('CA', 'PRO', 2, 4, { alt: 'B' }),
       atom('CA', 'SER', 2, 5, { alt: 'C' }),
       atom('OG', 'SER', 2, 6, { alt: 'C' }),
-      atom('O', 'HOH', 3, 7, { alt: 'B' }),
+      atom('O', 'HOH', 3, 7),
+      atom('O', 'HOH', 3, 8, { alt: 'B' }),
     );
     expect(topology.residueNames).toEqual(['SER', 'PRO', 'HOH']);
     expectClose(positions.filter(Boolean), [0.1, 0.2, 0.4, 0.7]);
@@ -176,17 +182,18 @@ describe('PDB', () => {
   });
 
   test('insertion codes, chains, segments and TER each start a residue', () => {
-    const segment = { chain: 'B', tail: '  1.00  0.00      PROB' };
+    const segment = (name) => ({ chain: 'B', tail: `  1.00  0.00      ${name}` });
     const { topology } = pdb(
-      atom('N', 'GLY', 52, 0),
-      atom('CA', 'GLY', 52, 1),
+      atom('N', 'GLY', 52, 0, { tail: '  1.00  0.00    -0.347' }),
+      atom('CA', 'GLY', 52, 1, { tail: '  1.00  0.00     0.177' }),
       atom('N', 'GLY', '52A', 2),
-      atom('N', 'GLY', '52A', 3, { chain: 'B' }),
-      atom('N', 'GLY', '52A', 4, segment),
+      atom('N', 'GLY', '52A', 3, segment('PROA')),
+      atom('H', 'GLY', '52A', 4, segment('')),
+      atom('N', 'GLY', '52A', 5, segment('PROB')),
       'TER',
-      atom('N', 'GLY', '52A', 5, segment),
+      atom('N', 'GLY', '52A', 6, segment('PROB')),
     );
-    expect(topology.residueOf).toEqual([0, 0, 1, 2, 3, 4]);
+    expect(topology.residueOf).toEqual([0, 0, 1, 2, 2, 3, 4]);
     expect(topology.residueIds).toEqual(['52', '52A', '52A', '52A', '52A']);
   });
 
@@ -243,7 +250,6 @@ describe('PDB', () => {
     [[good.replace(/ +/g, '\t')], 'a.pdb:1: the fields of a PDB file lie in fixed columns'],
     [[good, ` ${good}`], 'a.pdb:2: ATOM must start in column 1'],
     [[good, `>${good}`], 'a.pdb:2: this looks like an atom, but does not start with ATOM'],
-    [[good, conect(1, 7)], 'a.pdb:2: CONECT names atom 7, which is not in the file'],
     [[good, atom('O', 'HOH', 2, 9), conect(1, 1)], 'a.pdb:3: CONECT joins 1 and 1, but several'],
     [['CRYST1   20.000   20.000', good], 'a.pdb:1: CRYST1 must give three lengths'],
     [['CRYST1 20 20 20 30 30 90', good], 'a.pdb:1: no box has the lengths and angles'],
@@ -326,6 +332,11 @@ describe('XYZ', () => {
     expectClose(positions, [0.1, 0.2, 0.3, 1.5, -0.05, 0, 0, 0, 9]);
   });
 
+  test('capitals may be the name of an atom', () => {
+    const { topology } = xyz('4', '', 'CA 0 0 0', 'HG 1.1 0 0', 'CL -1.8 0 0', 'CA 9 0 0');
+    expect(topology.elements).toEqual(['C', 'H', 'Cl', 'Ca']);
+  });
+
   test('extended XYZ gives the box and the order of the columns', () => {
     const header =
       'Properties=id:I:1:pos:R:3:species:S:1:velo:R:3 Lattice="20 0 0 5 30 0 0 1 40" pbc="T T T"';
@@ -375,6 +386,24 @@ describe.each(['pdb', 'gro', 'xyz'])('a %s file', (format) => {
     expectClose(found.velocities ?? [], format === 'gro' ? velocities : [], 1e-6);
     expect(topology.bonds).toEqual(format === 'pdb' ? [0, 1] : []);
     expect(readdirSync(folder).filter((name) => name.endsWith('.part'))).toEqual([]);
+  });
+
+  test('of over 99,999 atoms keeps its residues', () => {
+    const waters = Array.from({ length: 33_400 }, (_, i) => i);
+    const perAtom = (...three) => waters.flatMap(() => three);
+    const topology = {
+      atomNames: perAtom('O', 'H1', 'H2'),
+      elements: perAtom('O', 'H', 'H'),
+      residueOf: waters.flatMap((i) => [i, i, i]),
+      residueNames: waters.map(() => 'HOH'),
+      residueIds: waters.map((i) => String(i + 80_000)),
+      chains: waters.map(() => ''),
+      bonds: [],
+    };
+    const positions = Float64Array.from({ length: 300_600 }, (_, i) => i / 1000);
+    const found = parseStructure(format, formatStructure(format, { topology, positions }), '');
+    expect(found.topology.residueOf.join()).toBe(topology.residueOf.join());
+    expectClose(found.positions.slice(-3), positions.slice(-3));
   });
 
   test.each([

@@ -12,8 +12,9 @@ export interface Status {
   readonly done: number;
 }
 
-export function samplingStatus({ phase, result, seconds, secondsLeft }: Progress): Status {
-  if (phase === 'first paths') return { text: 'finding first paths', done: 0 };
+export function samplingStatus({ phase, stage, result, seconds, secondsLeft }: Progress): Status {
+  if (phase === 'first paths')
+    return { text: `finding first paths${stage ? `: ${stage}` : ''}`, done: 0 };
   const parts = result.rates.map((rate) => `${rate.from} -> ${rate.to} ${estimate(rate)}`);
   if (secondsLeft !== undefined) parts.push(`${duration(secondsLeft)} left`);
   parts.push(`${count(result.steps)} steps`);

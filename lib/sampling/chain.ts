@@ -29,6 +29,8 @@ export interface ChainStart {
 
 /** One Markov chain in path space. Its steps do not depend on how they are cut into batches. */
 class Chain {
+  /** Where the search for first paths is. */
+  stage: string | undefined;
   private steps: number;
   private state: ChainState | undefined;
   private readonly search: Search<SampleSet>;
@@ -83,8 +85,10 @@ class Chain {
 
   /** Returns whether the first paths are found. */
   private continueSearch(): boolean {
-    const { done, value: set } = this.search.next();
+    const { done, value } = this.search.next();
+    this.stage = done ? undefined : value;
     if (!done) return false;
+    const set = value;
     const { setup, engine, legend, network } = this.simulation;
     this.recorder.recordFirstPaths(set, engine.mdSteps);
     this.state = { set, flux: undefined };
@@ -130,5 +134,10 @@ export class ChainService {
   /** Makes up to `steps` steps, in about `seconds`. Undefined if it has nothing to show for them. */
   advance(steps: number, seconds: number): Batch | undefined {
     return this.chain?.advance(steps, seconds);
+  }
+
+  /** Where the search for first paths is, while it lasts. */
+  stage(): string | undefined {
+    return this.chain?.stage;
   }
 }

@@ -11,6 +11,8 @@ import { meetsError, nextLook, secondsLeft } from './limits.js';
 
 export interface Progress {
   readonly phase: 'first paths' | 'sampling';
+  /** While first paths are sought: a few words on how far that has got. */
+  readonly stage?: string;
   /** The estimates so far. */
   readonly result: RunResult;
   /** Since this `run` or `resume` began to sample. */
@@ -53,6 +55,7 @@ export class Driver {
   private promised = 0;
   private checkpointAt = 0;
   private reviewAt = 0;
+  private stage: string | undefined;
 
   constructor(private readonly parts: DriverParts) {
     this.stepsAtStart = this.steps;
@@ -130,6 +133,7 @@ export class Driver {
         this.promised += quota;
         const batch = await worker.call('advance', quota, this.batchSeconds);
         this.promised -= quota;
+        if (!batch && chain === 0) this.stage = await worker.call('stage');
         const previous = writing;
         if (batch) writing = this.accept(chain, batch).catch((error: unknown) => this.fail(error));
         const atLook = batch !== undefined && this.looksAtFixedSteps && this.isAtLook();
@@ -179,6 +183,7 @@ export class Driver {
     this.reviewAt = seconds + Math.max(REVIEW_SECONDS, (this.seconds - seconds) / REVIEW_SHARE);
     onProgress?.({
       phase: tallies.size > 0 ? 'sampling' : 'first paths',
+      stage: tallies.size > 0 ? undefined : this.stage,
       result,
       seconds,
       secondsLeft: secondsLeft(result, limits, seconds, result.steps - this.stepsAtStart),

@@ -13,8 +13,8 @@ import { brief } from '../support/numbers.js';
 import type { Simulation } from './simulation.js';
 import { prepareStart } from './starting-point.js';
 
-/** Work that pauses after each trajectory, so that its caller can let the event loop turn. */
-export type Search<T> = Generator<undefined, T, undefined>;
+/** Work that pauses after each trajectory and says where it is, so that the event loop can turn. */
+export type Search<T> = Generator<string, T, undefined>;
 
 /** Tries without any headway before a stage is given up. */
 const PATIENCE = 1000;
@@ -26,9 +26,11 @@ const RELAXING_SHOTS = 30;
 const DEAD_END_SHOTS = 100;
 /** The frames of one try to get from a structure outside the state into it. */
 const DESCENT_FRAMES = 200;
+/** The steps in which molecules warm up, and the most steps and frames between draws of velocities. */
+const WARMING = { steps: 2500, stepsPerDraw: 250, framesPerDraw: 25 };
 
 const BLOW_UP_ADVICE =
-  'Lower engine.timestep, and check that no particles overlap and that every formula is defined.';
+  'Lower engine.timestep or set engine.minimize, and check that no particles overlap and that every formula is defined.';
 
 /** Finds a path for every ensemble from the one structure of the setup. None of this is counted. */
 class FirstPaths {
@@ -49,7 +51,9 @@ class FirstPaths {
 
   *search(): Search<SampleSet> {
     const { minus, plus, excursions } = this.network;
-    const [stay, excursion] = yield* this.findBestExit(yield* this.enterState());
+    const entered = yield* this.enterState();
+    const inside = this.engine.system.topology ? yield* this.warmUp(entered) : entered;
+    const [stay, excursion] = yield* this.findBestExit(inside);
     const found = new Map([[minus, stay]]);
     let [path, home] = [excursion, excursions];
     for (const ensemble of plus) {
@@ -87,12 +91,33 @@ class FirstPaths {
         if (nearest - lowest > 1e-3 * (Math.abs(lowest) + Math.abs(heights[0]))) tries = 0;
         [best, nearest] = [path.snapshot(heights.indexOf(lowest)), lowest];
       }
-      yield;
+      yield `entering ${network.from}, ${this.describe(nearest)}`;
     }
     if (nearest === Infinity) throw new RarepathError(`the dynamics blows up. ${BLOW_UP_ADVICE}`);
     throw new RarepathError(
       `the starting structure is not in state ${network.from} (${network.state.toString()}), and the dynamics gets no nearer than ${this.describe(nearest)}. Start within the state.`,
     );
+  }
+
+  /**
+   * A minimised structure turns half of any heat into potential energy, and so one draw of velocities
+   * leaves it far too cold. Sampling would mend that too, but at the price of whole paths.
+   */
+  private *warmUp(start: Snapshot): Search<Snapshot> {
+    const { engine, network, random } = this;
+    const { stepsPerFrame } = this.simulation.setup.engine;
+    const frames = Math.min(WARMING.framesPerDraw, Math.ceil(WARMING.stepsPerDraw / stepsPerFrame));
+    const stop = allOut(network.targets).stopForward();
+    let inside = start;
+    for (let steps = 0; steps < WARMING.steps; steps += frames * stepsPerFrame) {
+      yield 'warming up';
+      const options = { stop, maxFrames: frames + 1, random };
+      const { path, ending } = engine.propagate(this.redraw(inside), options);
+      let last = ending === 'blow-up' ? -1 : path.length - 1;
+      while (last >= 0 && !network.state.contains(path, last)) last--;
+      if (last >= 0) inside = path.snapshot(last);
+    }
+    return inside;
   }
 
   /** A state may have exits that lead nowhere near the interfaces, and shooting may never get round. */
@@ -116,7 +141,7 @@ class FirstPaths {
     let start = inside;
     let failure = '';
     for (let tries = 0; tries < EXIT_TRIES; tries++) {
-      yield;
+      yield `leaving ${network.from}`;
       const leaving = engine.propagate(this.redraw(start), { stop, random });
       failure = leaving.ending === 'blow-up' ? leaving.ending : 'the dynamics does not leave it';
       if (leaving.ending === 'max-frames') start = leaving.path.snapshot(-1);
@@ -160,7 +185,7 @@ class FirstPaths {
     for (let shots = 0; shots - lastRecord < PATIENCE && shots < 20 * PATIENCE; shots++) {
       const member = goal.split(sample.path).at(0);
       if (member && shots >= RELAXING_SHOTS / 3) return member;
-      yield;
+      yield `${goal.name}, ${this.describe(record)}`;
       // Ordinary shooting for a while gets a path out of a dead end.
       if (shots - lastGain > DEAD_END_SHOTS)
         [relaxUntil, lastGain] = [shots + RELAXING_SHOTS, shots];

@@ -42,12 +42,12 @@ export function* prepareStart(
   engine: NativeEngine,
   setup: DynamicsSetup,
   random: Random,
-): Generator<undefined, Snapshot, undefined> {
+): Generator<string, Snapshot, undefined> {
   if (!setup.engine.minimize) return engine.initialSnapshot(random);
   const minimization = new Minimization(engine, setup);
   while (!minimization.isDone) {
     minimization.step();
-    yield;
+    yield 'minimising';
   }
   return engine.initialSnapshot(random, minimization.positions);
 }

@@ -2,6 +2,8 @@ cmake_minimum_required(VERSION 3.18)
 project(rarepath LANGUAGES CXX)
 
 option(RAREPATH_WERROR "Treat compiler warnings as errors" OFF)
+option(RAREPATH_FFTW "Use FFTW for PME, in place of our own FFT" OFF)
+option(RAREPATH_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -17,25 +19,14 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${RAREPATH_WERROR
 # Without fused multiply-adds, C++ and TypeScript put a frame on the same side of every boundary.
 add_compile_options(-ffp-contract=off -fno-math-errno)
 
-add_library(rarepath_core STATIC
-  native/cv/cv_program.cpp
-  native/cv/group.cpp
-  native/cv/group_cvs.cpp
-  native/cv/superposition.cpp
-  native/constraints/constraints.cpp
-  native/constraints/projector.cpp
-  native/forces/ewald_sum.cpp
-  native/forces/force_field.cpp
-  native/forces/nonbonded_term.cpp
-  native/forces/plain_nonbonded.cpp
-  native/forces/neighbour_list.cpp
-  native/formulas/tape.cpp
-  native/geometry/box.cpp
-  native/os/file_lock.cpp
-  native/propagation/propagator.cpp
-  native/propagation/stop_table.cpp
-  native/random/noise.cpp
-  native/system.cpp)
+if(RAREPATH_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS native/*.cpp)
+list(FILTER core_sources EXCLUDE REGEX "/native/(test/[^/]*|simd/kernels.cpp)$")
+add_library(rarepath_core OBJECT ${core_sources})
 target_include_directories(rarepath_core PUBLIC native)
 
 find_package(OpenMP COMPONENTS CXX)
@@ -43,6 +34,31 @@ if(OpenMP_CXX_FOUND)
   target_link_libraries(rarepath_core PRIVATE OpenMP::OpenMP_CXX)
 else()
   target_compile_options(rarepath_core PRIVATE -Wno-unknown-pragmas)
+endif()
+
+if(RAREPATH_FFTW)
+  find_path(FFTW_INCLUDE_DIR fftw3.h REQUIRED)
+  find_library(FFTW_LIBRARY fftw3f REQUIRED)
+  target_include_directories(rarepath_core SYSTEM PRIVATE ${FFTW_INCLUDE_DIR})
+  target_compile_definitions(rarepath_core PUBLIC RAREPATH_FFTW)
+  target_link_libraries(rarepath_core PRIVATE ${FFTW_LIBRARY})
+endif()
+
+# The kernels are compiled once for each instruction set. Of the copies of an inline function, a
+# linker keeps the first, so objects must be linked in this order: the core, then the sets from the
+# oldest up. Otherwise the core could get a copy that an older processor cannot run.
+set(linked_parts rarepath_core)
+function(add_kernels name)
+  add_library(rarepath_${name} OBJECT native/simd/kernels.cpp)
+  target_include_directories(rarepath_${name} PRIVATE native)
+  target_compile_options(rarepath_${name} PRIVATE -ffp-contract=fast ${ARGN})
+  set(linked_parts ${linked_parts} rarepath_${name} PARENT_SCOPE)
+endfunction()
+add_kernels(portable)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+  add_kernels(avx2 -DRAREPATH_AVX2 -mavx2 -mfma)
+  add_kernels(avx512 -DRAREPATH_AVX512 -mavx2 -mfma -mavx512f -mavx512dq -mavx512vl)
+  target_compile_definitions(rarepath_core PRIVATE RAREPATH_X86_KERNELS)
 endif()
 
 if(CMAKE_JS_VERSION)
@@ -54,7 +70,7 @@ if(CMAKE_JS_VERSION)
   target_compile_definitions(rarepath PRIVATE
     NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_ADDON_API_CPP_EXCEPTIONS_ALL
     NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
-  target_link_libraries(rarepath PRIVATE rarepath_core ${CMAKE_JS_LIB})
+  target_link_libraries(rarepath PRIVATE ${linked_parts} ${CMAKE_JS_LIB})
   if(APPLE)
     target_link_options(rarepath PRIVATE -undefined dynamic_lookup)
   else()
@@ -67,5 +83,5 @@ file(GLOB test_sources CONFIGURE_DEPENDS native/test/*.cpp)
 if(test_sources)
   add_executable(rarepath_tests EXCLUDE_FROM_ALL ${test_sources})
   find_package(Threads REQUIRED)
-  target_link_libraries(rarepath_tests PRIVATE rarepath_core Threads::Threads)
+  target_link_libraries(rarepath_tests PRIVATE ${linked_parts} Threads::Threads)
 endif()

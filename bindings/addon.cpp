@@ -8,6 +8,7 @@
 #include "constraints/projector.hpp"
 #include "descriptions.hpp"
 #include "os/file_lock.hpp"
+#include "simd/kernels.hpp"
 #include "values.hpp"
 
 namespace rarepath::bindings {
@@ -54,6 +55,7 @@ class PropagatorObject : public Napi::ObjectWrap<PropagatorObject> {
     return DefineClass(env, "Propagator",
                        {InstanceMethod<&PropagatorObject::propagate>("propagate"),
                         InstanceMethod<&PropagatorObject::evaluateCvs>("evaluateCvs"),
+                        InstanceMethod<&PropagatorObject::profile>("profile"),
                         InstanceMethod<&PropagatorObject::computeEnergies>("computeEnergies")});
   }
 
@@ -92,6 +94,18 @@ class PropagatorObject : public Napi::ObjectWrap<PropagatorObject> {
     expect(terms.size() == energies.terms.size(), info[2], "room for the terms");
     std::copy(energies.terms.begin(), energies.terms.end(), terms.begin());
     copyVirial(energies.virial, info[3]);
+  }
+
+  Napi::Value profile(const Napi::CallbackInfo& info) {
+    const auto [instructionSet, threads, seconds] = propagator_->profile();
+    if (instructionSet.empty()) return info.Env().Undefined();
+    auto stages = Napi::Float64Array::New(info.Env(), seconds.size());
+    std::copy(seconds.begin(), seconds.end(), stages.Data());
+    auto result = Napi::Object::New(info.Env());
+    result.Set("instructionSet", std::string(instructionSet));
+    result.Set("threads", threads);
+    result.Set("seconds", stages);
+    return result;
   }
 
   std::unique_ptr<Propagator> propagator_;
@@ -139,6 +153,13 @@ class ProjectorObject : public Napi::ObjectWrap<ProjectorObject> {
   std::unique_ptr<ConstraintProjector> projector_;
 };
 
+Napi::Value instructionSets(const Napi::CallbackInfo& info) {
+  auto names = Napi::Array::New(info.Env());
+  for (const simd::Kernels* kernels : simd::usableKernels())
+    names.Set(names.Length(), std::string(kernels->name));
+  return names;
+}
+
 Napi::Value lock(const Napi::CallbackInfo& info) {
   const LockResult result = lockFile(toInteger<std::int32_t>(info[0]));
   if (result == LockResult::Locked) return Napi::String::New(info.Env(), "locked");
@@ -149,6 +170,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports.Set("Propagator", PropagatorObject::define(env));
   exports.Set("ConstraintProjector", ProjectorObject::define(env));
   exports.Set("createStopTable", Napi::Function::New(env, createStopTable));
+  exports.Set("instructionSets", Napi::Function::New(env, instructionSets));
   exports.Set("lockFile", Napi::Function::New(env, lock));
   return exports;
 }

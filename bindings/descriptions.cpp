@@ -95,10 +95,22 @@ System toSystem(const Napi::Value& value) {
 
 Dynamics toDynamics(const Napi::Value& value) {
   const Napi::Object object = toObject(value);
+  const auto textOr = [](const Napi::Value& given) {
+    return given.IsUndefined() ? "" : toString(given);
+  };
+  const auto numberOr = [](const Napi::Value& given) {
+    return given.IsUndefined() ? 0 : toNumber(given);
+  };
   // OpenMP ends the process if it cannot start a thread.
   const std::uint32_t threads =
       std::min(toIndex(object.Get("threads")), std::thread::hardware_concurrency());
-  return {toIntegrator(object), toIndex(object.Get("stepsPerFrame")), threads};
+  return {toIntegrator(object),
+          toIndex(object.Get("stepsPerFrame")),
+          threads,
+          textOr(object.Get("precision")) == "double",
+          numberOr(object.Get("kT")),
+          numberOr(object.Get("driftTolerance")),
+          textOr(object.Get("instructionSet"))};
 }
 
 StopTable::Description toStopTable(const Napi::Value& value) {

@@ -20,7 +20,13 @@ void validateTerm(const FieldTerm& term, const System& system) {
   }
 }
 
+void validateCutoff(double cutoff, const System& system) {
+  require(cutoff <= Box<3>(system.lattice).safeRadius() * (1 + 1e-12),
+          "a cutoff is over half the box");
+}
+
 void validateTerm(const LennardJonesTerm& term, const System& system) {
+  validateCutoff(term.longestCutoff(), system);
   require(term.types.size() == system.masses.size(), "every particle needs a type");
   require(term.table.size() == term.typeCount * term.typeCount,
           "every pair of types needs Lennard-Jones parameters");
@@ -55,8 +61,8 @@ void validateTerm(const NonbondedTerm& term, const System& system) {
   require(term.charges.size() == system.masses.size(), "every atom needs a charge");
   validateTerm(term.lennardJones, system);
   validateTerm(term.exceptions, system);
-  require(term.cutoff > 0 && term.cutoff <= Box<3>(system.lattice).safeRadius() * (1 + 1e-12),
-          "a cutoff is over half the box");
+  require(term.cutoff > 0, "a cutoff must be positive");
+  validateCutoff(term.cutoff, system);
   if (term.method != Electrostatics::Ewald) return;
   require(system.lattice.size() == 3, "an Ewald sum needs a periodic box");
   require(term.tolerance >= 1e-15 && term.tolerance < 0.5 && term.givenAlpha >= 0,

@@ -26,7 +26,24 @@ export interface NativeDynamics {
   friction: number;
   stepsPerFrame: number;
   threads: number;
+  precision?: 'mixed' | 'double';
+  driftTolerance?: number;
+  /** The fastest unless given. */
+  instructionSet?: string;
 }
+
+/** As `Stage` in native/threads/team.hpp. */
+export const STAGES = [
+  'search',
+  'pairs',
+  'spread',
+  'fft',
+  'gather',
+  'bonded',
+  'update',
+  'exchange',
+  'frames',
+] as const;
 
 export interface NativeStopTableDescription {
   branches: { slot: number; period: number; threshold: number; below: number; atOrAbove: number }[];
@@ -54,6 +71,8 @@ export interface NativePropagator {
     cancel: Int32Array,
   ): number;
   evaluateCvs(data: Float64Array, offset: number, frames: number): void;
+  /** The seconds of the first thread in each of `STAGES`. Plain loops are not timed. */
+  profile(): { instructionSet: string; threads: number; seconds: Float64Array } | undefined;
   /** Fills the last three arrays. The virial is 3 by 3 in any dimension. */
   computeEnergies(
     positions: Float64Array,
@@ -85,6 +104,8 @@ export interface Addon {
     cvs: Pick<CvProgram, 'tape' | 'outputs' | 'columns' | 'groupCvs'>,
   ) => NativePropagator;
   createStopTable(description: NativeStopTableDescription): NativeStopTable;
+  /** Those that this processor can run, the fastest first. */
+  instructionSets(): string[];
   /** An exclusive lock that lasts until the descriptor closes or the process dies. */
   lockFile(descriptor: number): 'locked' | 'busy' | 'unsupported';
 }

@@ -3,7 +3,8 @@ import type { Path } from '../paths/path.js';
 
 /** Numbers in a block. Allocating one for each trajectory would cost as much as integrating it. */
 const BLOCK_SIZE = 16_384;
-const MIN_FRAMES_PER_BLOCK = 16;
+/** A block of larger frames has 16 if they fit in 16 MB, and at least 5. */
+const LARGE_BLOCK = { size: 2 ** 21, mostFrames: 16, leastFrames: 5 };
 /** The most blocks that are watched for reuse. Any more are left to the garbage collector. */
 const MAX_WATCHED = 256;
 
@@ -18,7 +19,10 @@ export class FramePool {
   private readonly spare: FrameBlock[] = [];
 
   constructor(private readonly frameSize: number) {
-    this.rows = Math.max(MIN_FRAMES_PER_BLOCK, Math.floor(BLOCK_SIZE / frameSize));
+    const { size, mostFrames, leastFrames } = LARGE_BLOCK;
+    this.rows = Math.floor(
+      Math.max(BLOCK_SIZE / frameSize, Math.min(mostFrames, size / frameSize), leastFrames),
+    );
     this.block = this.allocate();
   }
 
@@ -44,6 +48,9 @@ export class FramePool {
     for (const { slices } of live()) for (const { block } of slices) inUse.add(block);
     this.spare.push(...this.filled.filter((block) => !inUse.has(block)));
     this.filled = this.filled.filter((block) => inUse.has(block));
+    if (inUse.size > 0) return;
+    this.block.forget();
+    this.row = 0;
   }
 
   private allocate(): FrameBlock {

@@ -16,6 +16,7 @@ import { ConstraintProjector } from './constraint-projector.js';
 import type { Energies, Engine, Perturbation, PropagateOptions, Trajectory } from './engine.js';
 import { FramePool } from './frame-pool.js';
 import type { EngineOptions } from './options.js';
+import { chosenInstructionSet, type Profile, profileOf } from './profile.js';
 import { VelocitySource } from './velocity-source.js';
 import { Watcher } from './watcher.js';
 
@@ -89,7 +90,13 @@ export class NativeEngine implements Engine {
     this.degreesOfFreedom = this.velocities.degreesOfFreedom;
     this.native = new (addon().Propagator)(
       { dimensions, masses: [...masses], lattice: box?.lattice ?? [], terms, constraints },
-      { ...options, kT, friction: options.friction ?? 0, threads },
+      {
+        ...options,
+        kT,
+        friction: options.friction ?? 0,
+        threads,
+        instructionSet: chosenInstructionSet(),
+      },
       cvs,
     );
   }
@@ -171,6 +178,11 @@ export class NativeEngine implements Engine {
       ...this.virial.subarray(3 * row, 3 * row + dimensions),
     ]);
     return { total, terms: terms as Record<string, number>, forces, virial };
+  }
+
+  /** Where the time of its dynamics went; null for the plain loops of small systems. */
+  profile(): Profile | null {
+    return profileOf(this.native);
   }
 
   /** A path of the given frames, with its CVs evaluated. */

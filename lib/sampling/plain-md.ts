@@ -1,4 +1,5 @@
 import type { NativeEngine } from '../engines/native-engine.js';
+import type { Profile } from '../engines/profile.js';
 import type { Snapshot } from '../paths/frames.js';
 import { Purpose, Random } from '../random/random.js';
 import { Cancelled, RarepathError } from '../support/errors.js';
@@ -13,6 +14,8 @@ export interface MdResult {
   readonly mdSteps: number;
   /** The wall time of the integration. */
   readonly seconds: number;
+  /** Which vector kernels ran, and where the time went. Null for the plain loops of small systems. */
+  readonly profile: Profile | null;
   /** The speed of the integration. Reduced units have none. */
   readonly nsPerDay: number | null;
   readonly seed: number;
@@ -110,6 +113,7 @@ class PlainMd {
     return {
       mdSteps,
       seconds,
+      profile: this.engine.profile(),
       nsPerDay:
         units === 'reduced' || mdSteps === 0 ? null : new UnitSystem(units).express(perDay, 'ns'),
       seed: this.start.seed,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "cv/group_cvs.hpp"
@@ -40,6 +41,12 @@ class CvProgram {
   void evaluate(double* frame) {
     for (const Assignment& copy : copies_) frame[copy.to] = frame[copy.from];
     if (!Plain && !isPlain()) runTape(frame);
+  }
+
+  /// Of every whole row.
+  void evaluateAll(std::span<double> frames) {
+    for (; frames.size() >= frameSize_; frames = frames.subspan(frameSize_))
+      evaluate(frames.data());
   }
 
  private:

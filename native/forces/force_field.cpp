@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "require.hpp"
-
 namespace rarepath {
 namespace {
 
@@ -35,7 +33,6 @@ ForceField<D>::ForceField(const System& system, std::size_t threads)
   for (std::size_t term = 0; term < terms_.size(); ++term) {
     if (const auto* lennardJones = std::get_if<LennardJonesTerm>(&terms_[term])) {
       const double cutoff = lennardJones->longestCutoff();
-      require(cutoff <= box_.safeRadius() * (1 + 1e-12), "a cutoff is over half the box");
       if (cutoff > 0) lists_[term].emplace(box_, particles_, cutoff);
     }
     if constexpr (D == 3) {
@@ -49,6 +46,11 @@ ForceField<D>::ForceField(const System& system, std::size_t threads)
 template <std::size_t D>
 void ForceField<D>::computeForces(const double* positions, double* forces) {
   std::fill_n(forces, particles_ * D, 0.0);
+  addForces(positions, forces);
+}
+
+template <std::size_t D>
+void ForceField<D>::addForces(const double* positions, double* forces) {
   NoSums none;
   for (std::size_t term = 0; term < terms_.size(); ++term) addTerm(term, positions, forces, none);
 }

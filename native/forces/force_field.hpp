@@ -23,6 +23,7 @@ class ForceField {
   ForceField(const System& system, std::size_t threads);
 
   void computeForces(const double* positions, double* forces);
+  void addForces(const double* positions, double* forces);
   Energies computeAll(const double* positions, double* forces);
 
  private:

@@ -1,11 +1,12 @@
 // One step of each integrator. Every step begins and ends with on-step velocities and current
-// forces.
+// forces. `schedule` gives the same step as data, for the vector kernels.
 #pragma once
 
 #include <cmath>
 #include <cstddef>
 #include <variant>
 
+#include "integrators/schedule.hpp"
 #include "random/noise.hpp"
 
 namespace rarepath {
@@ -47,6 +48,7 @@ class Thermostat {
   }
 
   [[nodiscard]] double damping() const { return damping_; }
+  [[nodiscard]] VelocityUpdate update() const { return {damping_, 0, spread_}; }
 
   template <class Array>
   void operator()(Phase<Array>& phase, Noise& noise) const {
@@ -71,6 +73,11 @@ class VelocityVerlet {
     drift(phase, timestep_);
     updateForces(phase);
     kick(phase, timestep_ / 2);
+  }
+
+  [[nodiscard]] Schedule schedule() const {
+    const VelocityUpdate halfKick{1, timestep_ / 2, 0};
+    return {timestep_, halfKick, std::nullopt, halfKick};
   }
 
  private:
@@ -100,6 +107,11 @@ class Baoab {
     kick(phase, halfStep_);
   }
 
+  [[nodiscard]] Schedule schedule() const {
+    const VelocityUpdate halfKick{1, halfStep_, 0};
+    return {2 * halfStep_, halfKick, thermostat_.update(), halfKick};
+  }
+
  private:
   double halfStep_;
   Thermostat thermostat_;
@@ -119,6 +131,12 @@ class Vvvr {
     halfThermostat_(phase, noise);
   }
 
+  [[nodiscard]] Schedule schedule() const {
+    const Schedule inner = verlet_.schedule();
+    const VelocityUpdate bath = halfThermostat_.update();
+    return {inner.timestep, bath.then(inner.first), std::nullopt, inner.last.then(bath)};
+  }
+
  private:
   VelocityVerlet verlet_;
   Thermostat halfThermostat_;
@@ -128,7 +146,9 @@ class Vvvr {
 class Brownian {
  public:
   Brownian(double timestep, double kT, double friction)
-      : mobility_(timestep / friction), spread_(std::sqrt(2 * kT * mobility_)) {}
+      : timestep_(timestep),
+        mobility_(timestep / friction),
+        spread_(std::sqrt(2 * kT * mobility_)) {}
 
   template <class Array, class Forces>
   void step(Phase<Array>& phase, Forces& updateForces, Noise& noise) const {
@@ -139,7 +159,12 @@ class Brownian {
     updateForces(phase);
   }
 
+  [[nodiscard]] Schedule schedule() const {
+    return {timestep_, {0, mobility_ / timestep_, spread_ / timestep_}, std::nullopt, {}, false};
+  }
+
  private:
+  double timestep_;
   double mobility_;  // times the time step, for unit mass
   double spread_;
 };

@@ -4,11 +4,16 @@
 #include <optional>
 #include <tuple>
 
+#include "forces/team_forces.hpp"
 #include "propagation/trajectory_loop.hpp"
+#include "propagation/vector_propagator.hpp"
 #include "require.hpp"
 
 namespace rarepath {
 namespace {
+
+/// Up to this many particles, all is in double precision.
+constexpr std::size_t maxSmallSystem = 256;
 
 /// The fields on a single particle, sorted by kind so that no step has to ask what each one is.
 template <class Variant>
@@ -78,11 +83,7 @@ class CpuPropagator final : public Propagator {
         dynamics_.integrator);
   }
 
-  void evaluateCvs(std::span<double> frames) override {
-    for (; frames.size() >= frameSize(); frames = frames.subspan(frameSize())) {
-      cvs_.evaluate(frames.data());
-    }
-  }
+  void evaluateCvs(std::span<double> frames) override { cvs_.evaluateAll(frames); }
 
   Energies computeEnergies(std::span<const double> positions, std::span<double> forces) override {
     require(positions.size() == arrays_.positions.size() && forces.size() == positions.size(),
@@ -139,6 +140,11 @@ std::unique_ptr<Propagator> Propagator::create(const System& system, const Dynam
                                                const CvDescription& cvs) {
   validateSystem(system);
   require(dynamics.stepsPerFrame > 0, "a frame needs at least one step");
+  const bool isLarge = system.dimensions == 3 && system.masses.size() > maxSmallSystem;
+  const auto tuned =
+      isLarge && !dynamics.doublePrecision ? TeamForces::tunableTerm(system) : std::nullopt;
+  if (tuned || !system.constraints.empty())
+    return createVectorPropagator(system, dynamics, cvs, tuned);
   switch (system.dimensions) {
     case 1: return std::make_unique<CpuPropagator<1>>(system, dynamics, cvs);
     case 2: return std::make_unique<CpuPropagator<2>>(system, dynamics, cvs);

@@ -2,12 +2,14 @@
 
 #include <memory>
 #include <span>
+#include <string>
 
 #include "cv/cv_program.hpp"
 #include "forces/force_field.hpp"
 #include "integrators/integrators.hpp"
 #include "propagation/stop_table.hpp"
 #include "system.hpp"
+#include "threads/team.hpp"
 
 namespace rarepath {
 
@@ -15,6 +17,18 @@ struct Dynamics {
   Integrator integrator = VelocityVerlet(0);
   std::size_t stepsPerFrame = 1;
   std::size_t threads = 1;
+  bool doublePrecision = false;  // even for a large system
+  double kT = 0;                 // or 0, if there is no temperature
+  double driftTolerance = 0;     // of pair lists: energy for each atom and time; 0 for the default
+  std::string instructionSet{};  // empty for the fastest
+};
+
+/// How the dynamics so far was computed. Without an instruction set it was by plain loops, which
+/// are not timed.
+struct Profile {
+  std::string_view instructionSet;
+  std::size_t threads = 0;
+  StageSeconds seconds{};
 };
 
 /// All that a trajectory needs besides its last frame to go on, bit for bit, in a later call.
@@ -31,7 +45,8 @@ struct Propagation {
   std::size_t frames;  // with the first; after a blow-up the last one is not usable
 };
 
-/// The dynamics of one system. It carries nothing from call to call that could change a result.
+/// The dynamics of one system. A trajectory depends only on its first frame and its cursor, whether
+/// it is made in one call or in several that follow each other.
 class Propagator {
  public:
   static std::unique_ptr<Propagator> create(const System& system, const Dynamics& dynamics,
@@ -55,6 +70,8 @@ class Propagator {
   virtual void evaluateCvs(std::span<double> frames) = 0;
 
   virtual Energies computeEnergies(std::span<const double> positions, std::span<double> forces) = 0;
+
+  [[nodiscard]] virtual Profile profile() { return {}; }
 };
 
 }  // namespace rarepath

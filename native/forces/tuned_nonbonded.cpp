@@ -1,0 +1,178 @@
+#include "forces/tuned_nonbonded.hpp"
+
+#include <algorithm>
+#include <limits>
+
+namespace rarepath {
+namespace {
+
+/// A water is listed for the nearest of 36 pairs of sites. Of the pairs just out of reach, at most
+/// this share is then missing from the lists.
+constexpr double missingOfWater = 0.25;
+
+/// In squared cutoffs, for the mean atom since the last search: far beyond any sound step.
+constexpr double blownUp = 100;
+
+Box<3> scaledBox(const Box<3>& box, double scale) {
+  return Box<3>({scale * box.vector(0), scale * box.vector(1), scale * box.vector(2)});
+}
+
+}  // namespace
+
+TunedNonbonded::TunedNonbonded(const NonbondedTerm& term, const Box<3>& box, AtomStore& store,
+                               const simd::Kernels& kernels, std::size_t threads)
+    : store_(store),
+      kernels_(kernels),
+      model_(term, store),
+      lists_(model_, store, box, kernels, threads),
+      packed_(store.places()),
+      listedAt_(3 * store.places()) {
+  if (model_.charged && term.method == Electrostatics::Ewald) {
+    pme_.emplace(scaledBox(box, 1 / model_.lengthUnit), term.alpha() * model_.lengthUnit,
+                 chooseMesh(term, box), kernels, threads);
+  }
+  const double water =
+      static_cast<double>(model_.waterSites.size()) / static_cast<double>(term.charges.size());
+  Worker worker{{}, ListBuffer(model_.atCutoff, water * missingOfWater + (1 - water))};
+  worker.atoms.resize(lists_.emptySlot());
+  worker.atoms.insert(worker.atoms.end(), simd::waterSites,
+                      {-simd::nowhere, -simd::nowhere, -simd::nowhere, 0});
+  worker.forces.resize(worker.atoms.size());
+  worker.rows.resize(4 * model_.typeCount);
+  workers_.assign(threads, worker);
+  for (const Worker& each : workers_) allForces_.push_back(each.forces.data());
+}
+
+void TunedNonbonded::restart(double tolerance, bool withSums) {
+  tolerance_ = tolerance / model_.energyUnit;
+  withSums_ = withSums;
+  const bool useTable = kernels_.hasCoulombTable && model_.charged && model_.hasCutoff;
+  for (Worker& worker : workers_) {
+    worker.hasLists = false;
+    worker.coulomb = useTable ? simd::Coulomb::Table : model_.coulomb.series;
+  }
+}
+
+simd::Displacements TunedNonbonded::packShare(std::size_t rank, bool isListed) {
+  return kernels_.packPositions(store_.state(), store_.share(rank),
+                                {lists_.offsets(), 1 / model_.lengthUnit, model_.charges.data(),
+                                 listedAt_.data(), isListed, packed_.data()});
+}
+
+void TunedNonbonded::pack(const Team::Member& me) {
+  Worker& worker = workers_[me.rank()];
+  if (worker.hasLists) worker.displacements = packShare(me.rank(), false);
+}
+
+void TunedNonbonded::copySorted(Worker& worker) const {
+  const simd::Record* packed = packed_.data();
+  simd::Record* next = worker.atoms.data();
+  for (const std::uint32_t place : lists_.placeAt()) *next++ = packed[place];
+}
+
+bool TunedNonbonded::makeLists(const Team::Member& me) {
+  Worker& worker = workers_[me.rank()];
+  if (me.rank() == 0) isSorted_ = lists_.sort(!worker.hasLists);
+  me.meet();
+  if (!isSorted_) return false;
+  if (!worker.hasLists) worker.buffer.start(tolerance_, lists_.density());
+  worker.hasLists = true;
+  packShare(me.rank(), true);
+  me.meet();
+  copySorted(worker);
+  lists_.search(me, worker.atoms.data(),
+                std::sqrt(model_.cutoffSquared) + static_cast<float>(worker.buffer.width()));
+  me.meet();
+  shareOut(me);
+  me.lap(Stage::Search);
+  return true;
+}
+
+/// A mesh is costly to pass between cores, so as few threads as can do PME, and get fewer pairs.
+void TunedNonbonded::shareOut(const Team::Member& me) {
+  Worker& worker = workers_[me.rank()];
+  const double pmeCost = pme_ ? kernels_.pmeCost * pme_->cost(lists_.emptySlot()) : 0;
+  const double each = (lists_.cost() + pmeCost) / static_cast<double>(me.size());
+  worker.pmeThreads = pme_ ? std::min(me.size(), static_cast<std::size_t>(pmeCost / each) + 1) : 0;
+  const auto startOf = [&](std::size_t rank) {
+    if (rank == me.size()) return std::numeric_limits<double>::infinity();
+    const auto withPme = static_cast<double>(std::min(rank, worker.pmeThreads));
+    return static_cast<double>(rank) * each -
+           (withPme > 0 ? withPme * pmeCost / static_cast<double>(worker.pmeThreads) : 0);
+  };
+  lists_.select(startOf(me.rank()), startOf(me.rank() + 1), worker.lists);
+}
+
+void TunedNonbonded::addPairs(Worker& worker) const {
+  simd::PairJob job{worker.atoms.data(),
+                    worker.forces.data(),
+                    lists_.types(),
+                    lists_.shifts(),
+                    model_.typeCount,
+                    model_.lennardJones.data(),
+                    worker.rows.data(),
+                    0,
+                    {},
+                    worker.coulomb,
+                    &model_.coulomb.fit,
+                    model_.cutoffSquared};
+  if (!model_.waterSites.empty()) {
+    job.oxygenType = model_.types[model_.waterSites[0]];
+    for (std::size_t site = 0; site < simd::waterSites; ++site)
+      job.waterCharges[site] = model_.charges[model_.waterSites[site]];
+  }
+  std::fill(worker.forces.begin(), worker.forces.end(), simd::Record{});
+  simd::PairSums sums;
+  for (const std::span<const simd::ClusterList> lists : worker.lists) {
+    if (kernels_.addPairForces(job, lists, withSums_ ? &sums : nullptr)) continue;
+    worker.coulomb = model_.coulomb.series;  // for the rest of the trajectory
+    return addPairs(worker);
+  }
+  worker.sums.merge(sums.energy, sums.virial);
+}
+
+bool TunedNonbonded::compute(const Team::Member& me) {
+  Worker& worker = workers_[me.rank()];
+  simd::Displacements moved;
+  for (const Worker& each : workers_) {
+    moved.squares += each.displacements.squares;
+    moved.fourthPowers += each.displacements.fourthPowers;
+  }
+  if (worker.hasLists && model_.hasCutoff &&
+      !(moved.squares < blownUp * static_cast<double>(store_.places())))
+    return false;
+  if (worker.hasLists && !(model_.hasCutoff && worker.buffer.advance(moved))) {
+    copySorted(worker);
+    me.lap(Stage::Exchange);
+  } else if (!makeLists(me)) {
+    return false;
+  }
+
+  worker.sums = {};
+  const std::span<const simd::Record> atoms(worker.atoms.data(), lists_.emptySlot());
+  const bool doesPme = me.rank() < worker.pmeThreads;
+  addPairs(worker);
+  me.lap(Stage::Pairs);
+  if (doesPme) {
+    pme_->solve(me.among(worker.pmeThreads), atoms, withSums_ ? &worker.sums : nullptr);
+    pme_->addForces(me.among(worker.pmeThreads), atoms, worker.forces.data());
+  }
+  return true;
+}
+
+void TunedNonbonded::collect(const Team::Member& me) {
+  kernels_.collectForces(store_.state(), store_.share(me.rank()),
+                         {allForces_, lists_.slotOf(), model_.energyUnit / model_.lengthUnit});
+}
+
+EnergySums TunedNonbonded::sums() const {
+  EnergySums total;
+  for (const Worker& worker : workers_) {
+    Matrix<3> virial = worker.sums.virial();
+    for (Vec<3>& row : virial) row = model_.energyUnit * row;
+    total.merge(model_.energyUnit * worker.sums.energy(), virial);
+  }
+  return total;
+}
+
+}  // namespace rarepath

@@ -1,0 +1,58 @@
+#include "pairs/list_buffer.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+#include <numbers>
+
+namespace rarepath {
+namespace {
+
+/// A search costs about as much as a step. This balances that against the pairs in the buffer.
+const double wantedAge = getenv("AGE") ? atof(getenv("AGE")) : 16;
+constexpr double firstWidth = 0.05;
+constexpr double minWidth = 0.01;
+constexpr double maxWidth = 0.25;
+
+}  // namespace
+
+void ListBuffer::start(double tolerance, double density) {
+  tolerance_ = tolerance;
+  density_ = density;
+  width_ = tolerance > 0 ? firstWidth : 1e-4;
+  age_ = 0;
+}
+
+double ListBuffer::energyError(double width, double deviation) const {
+  const double u = width / deviation;
+  const double density = std::exp(-u * u / 2) * std::numbers::inv_sqrtpi / std::numbers::sqrt2;
+  const double tail = std::erfc(u / std::numbers::sqrt2) / 2;
+  // The mean square and cube of the part of a standard normal number that exceeds u.
+  const double second = (1 + u * u) * tail - u * density;
+  const double third = (2 + u * u) * density - u * (3 + u * u) * tail;
+  const double pairsPerLength =
+      missing_ * density_ * 2 * std::numbers::pi * (1 + width) * (1 + width);
+  return pairsPerLength * deviation * deviation *
+         (forces_.slope * second / 2 + forces_.curvature * deviation * third / 6);
+}
+
+bool ListBuffer::advance(const simd::Displacements& displacements) {
+  ++age_;
+  if (displacements.squares == 0) return false;
+  // A Gaussian has <d^4> / <d^2> = 5 variances an axis. In a mixture this leans to the fast atoms.
+  const double deviation = std::sqrt(2 * displacements.fourthPowers / displacements.squares / 5);
+  if (deviation < width_ && energyError(width_, deviation) <= age_ * tolerance_) return false;
+
+  if (getenv("DBG")) printf("age %g width %g dev %g\n", age_, width_, deviation);
+  const double expected = deviation * wantedAge / age_;
+  double low = std::max(minWidth, std::min(expected, maxWidth));
+  width_ = maxWidth;
+  for (int halvings = 0; halvings < 8; ++halvings) {
+    const double middle = (low + width_) / 2;
+    (energyError(middle, expected) <= wantedAge * tolerance_ ? width_ : low) = middle;
+  }
+  age_ = 0;
+  return true;
+}
+
+}  // namespace rarepath

@@ -1,0 +1,133 @@
+#include "pairs/pair_model.hpp"
+
+#include <algorithm>
+
+namespace rarepath {
+namespace {
+
+/// A water must be small beside the cutoff, or it could reach beyond the next image of the box.
+constexpr double maxWaterRadius = 0.25;
+constexpr double noCutoffSquared = 1e24;
+
+ListedTerm<PairException> byPlace(ListedTerm<PairException> exceptions,
+                                  const std::vector<std::uint32_t>& placeOf) {
+  for (auto& exception : exceptions)
+    exception.atoms = {placeOf[exception.atoms[0]], placeOf[exception.atoms[1]]};
+  return exceptions;
+}
+
+void chooseUnits(const NonbondedTerm& term, PairModel& model) {
+  double widest = 0;
+  double strongest = 0;
+  for (const LennardJones& pair : term.lennardJones.table) {
+    if (pair.c6() == 0) continue;
+    widest = std::max(widest, std::pow(pair.c12() / pair.c6(), 1. / 6));
+    strongest = std::max(strongest, std::abs(pair.c6() * (pair.c6() / pair.c12()) / 4));
+  }
+  model.hasCutoff = std::isfinite(term.cutoff);
+  if (model.hasCutoff || widest > 0) model.lengthUnit = model.hasCutoff ? term.cutoff : 3 * widest;
+  for (const double charge : term.charges) {
+    strongest = std::max(strongest, charge * charge / model.lengthUnit);
+    model.charged = model.charged || charge != 0;
+  }
+  if (strongest > 0) model.energyUnit = strongest;
+}
+
+/// Whether a water is like the `typical` one, has Lennard-Jones terms on its oxygen alone, and is
+/// excluded from itself and nothing else.
+bool suitsWaterKernels(const AtomStore::Water& water, const AtomStore::Water& typical,
+                       const PairModel& model, const std::vector<std::uint32_t>& placeOf) {
+  const auto isOwn = [&](std::uint32_t place) {
+    return std::any_of(water.begin(), water.end(),
+                       [&](std::uint32_t atom) { return placeOf[atom] == place; });
+  };
+  for (std::size_t site = 0; site < simd::waterSites; ++site) {
+    const std::uint32_t place = placeOf[water[site]];
+    const std::uint32_t like = placeOf[typical[site]];
+    const auto excluded = model.exclusions.of(place);
+    const simd::Record* row = &model.lennardJones[model.types[place] * model.typeCount];
+    const bool isPlain = std::all_of(row, row + model.typeCount,
+                                     [](const simd::Record& pair) { return pair[2] == 0; });
+    if (model.charges[place] != model.charges[like] ||
+        (site == 0 ? model.types[place] != model.types[like] : !isPlain) || excluded.size() != 2 ||
+        excluded[0] == excluded[1] || !isOwn(excluded[0]) || !isOwn(excluded[1])) {
+      return false;
+    }
+  }
+  return true;
+}
+
+/// `force(r)` is -dV/dr.
+template <class Force>
+void addAtCutoff(double weight, double cutoff, Force force, CutoffForces& mean) {
+  constexpr double step = 1e-4;
+  const double inside = force(cutoff * (1 - step));
+  mean.slope += weight * std::abs(force(cutoff));
+  mean.curvature += weight * std::abs(inside - force(cutoff)) / (step * cutoff);
+}
+
+CutoffForces meanAtCutoff(const NonbondedTerm& term, const PairModel& model) {
+  const LennardJonesTerm& lennardJones = term.lennardJones;
+  const auto atoms = static_cast<double>(lennardJones.types.size());
+  std::vector<double> shares(model.typeCount);
+  for (const std::uint32_t type : lennardJones.types) shares[type] += 1 / atoms;
+  CutoffForces mean;
+  for (std::size_t i = 0; i < lennardJones.table.size(); ++i) {
+    const LennardJones& pair = lennardJones.table[i];
+    if (pair.cutoffSquared() == 0) continue;
+    addAtCutoff(
+        shares[i / model.typeCount] * shares[i % model.typeCount], std::sqrt(pair.cutoffSquared()),
+        [&](double r) { return r * pair(r * r).forceOverDistance; }, mean);
+  }
+  double charge = 0;
+  for (const double each : term.charges) charge += std::abs(each) / atoms;
+  const auto force = [&](double r) {
+    return r * (coulomb(1 / r).forceOverDistance - term.smoothPart(r * r).forceOverDistance);
+  };
+  addAtCutoff(charge * charge, term.cutoff, force, mean);
+  const double perForce = model.lengthUnit / model.energyUnit;
+  return {mean.slope * perForce, mean.curvature * perForce * model.lengthUnit};
+}
+
+}  // namespace
+
+PairModel::PairModel(const NonbondedTerm& term, const AtomStore& store)
+    : typeCount(term.lennardJones.typeCount),
+      charges(store.places()),
+      types(store.places()),
+      exclusions(store.places(), byPlace(term.exceptions, store.placeOf())) {
+  chooseUnits(term, *this);
+  for (const LennardJones& pair : term.lennardJones.table) {
+    const double sixth = std::pow(lengthUnit, 6);
+    lennardJones.push_back({static_cast<float>(pair.c6() / sixth / energyUnit),
+                            static_cast<float>(pair.c12() / sixth / sixth / energyUnit),
+                            static_cast<float>(std::min(
+                                noCutoffSquared, pair.cutoffSquared() / lengthUnit / lengthUnit)),
+                            static_cast<float>(pair.shift() / energyUnit)});
+  }
+  cutoffSquared = static_cast<float>(hasCutoff ? 1 : noCutoffSquared);
+  if (charged) coulomb = fitCoulomb(term, lengthUnit);
+  if (hasCutoff) atCutoff = meanAtCutoff(term, *this);
+
+  const std::vector<std::uint32_t>& placeOf = store.placeOf();
+  for (std::size_t atom = 0; atom < placeOf.size(); ++atom) {
+    charges[placeOf[atom]] =
+        static_cast<float>(term.charges[atom] / std::sqrt(lengthUnit * energyUnit));
+    types[placeOf[atom]] = term.lennardJones.types[atom];
+  }
+
+  std::vector<bool> isTaken(placeOf.size());
+  for (const AtomStore::Water& water : store.waters()) {
+    if (!charged || store.waterShape().bond > maxWaterRadius * lengthUnit) break;
+    if (!suitsWaterKernels(water, store.waters().back(), *this, placeOf)) continue;
+    for (const std::uint32_t atom : water) {
+      waterSites.push_back(placeOf[atom]);
+      isTaken[atom] = true;
+    }
+  }
+  for (std::size_t atom = 0; atom < placeOf.size(); ++atom) {
+    if (!isTaken[atom]) otherAtoms.push_back(placeOf[atom]);
+  }
+}
+
+}  // namespace rarepath

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <memory>
+
+#include "simd/kernels.hpp"
+#include "threads/team.hpp"
+
+namespace rarepath {
+
+/// The transform between a real mesh and its spectrum, both where a layout says. As in FFTXlib, the
+/// caller sees one interface whichever library does the work.
+class Fft {
+ public:
+  Fft() = default;
+  Fft(const Fft&) = delete;
+  Fft(Fft&&) = delete;
+  Fft& operator=(const Fft&) = delete;
+  Fft& operator=(Fft&&) = delete;
+  virtual ~Fft() = default;
+
+  /// For every member of a team, once all of the input is there. They meet before they return. The
+  /// input is lost, and padding is left with any values.
+  virtual void transform(const Team::Member& me, simd::Direction direction) = 0;
+};
+
+/// The smallest size of at least `least` whose only prime factors are 2, 3, 5 and 7.
+std::size_t fftSizeFrom(std::size_t least);
+
+std::unique_ptr<Fft> createOwnFft(const simd::FftLayout& layout, const simd::Kernels& kernels,
+                                  std::size_t threads);
+
+#if defined(RAREPATH_FFTW)
+std::unique_ptr<Fft> createFftw(const simd::FftLayout& layout);
+#endif
+
+}  // namespace rarepath

@@ -1,0 +1,169 @@
+#include "pme/pme.hpp"
+
+#include <algorithm>
+
+#include "require.hpp"
+
+namespace rarepath {
+namespace {
+
+constexpr std::size_t margin = simd::splineOrder - 1;
+constexpr double minPoints = 8;
+constexpr double maxMeshPoints = 3e8;
+
+/// Counted from -size / 2.
+int signedIndex(std::size_t index, std::size_t size) {
+  return static_cast<int>(index) - (2 * index > size ? static_cast<int>(size) : 0);
+}
+
+/// The square of what interpolation by cubic B-splines does to a wave.
+double splineResponse(std::size_t index, std::size_t size) {
+  const double cosine =
+      std::cos(2 * std::numbers::pi * static_cast<double>(index) / static_cast<double>(size));
+  return std::pow((2 + cosine) / 3, 2);
+}
+
+}  // namespace
+
+std::array<std::size_t, 3> chooseMesh(const NonbondedTerm& term, const Box<3>& box) {
+  const double spacing =
+      (getenv("SP") ? atof(getenv("SP")) : 1) * 2.0 * std::pow(term.tolerance, 0.25) / term.alpha();
+  Vec<3> wanted{};
+  for (std::size_t k = 0; k < 3; ++k) {
+    const double edge = std::sqrt(dot(box.vector(k), box.vector(k)));
+    wanted[k] =
+        std::max({minPoints, std::ceil(edge / spacing), static_cast<double>(term.minGrid[k])});
+  }
+  require(wanted[0] * wanted[1] * wanted[2] < maxMeshPoints,
+          "the PME mesh would have over 300 million points: raise the tolerance or the cutoff");
+  return {2 * fftSizeFrom(static_cast<std::size_t>(wanted[0] + 1) / 2),
+          fftSizeFrom(static_cast<std::size_t>(wanted[1])),
+          fftSizeFrom(static_cast<std::size_t>(wanted[2]))};
+}
+
+/// Visits each wave of a plane, with its index in the spectrum and along the other two axes. It
+/// leaves out 0, and the shortest waves along each axis, which have no sign.
+template <class Visit>
+void Pme::forEachWave(std::size_t plane, Visit visit) const {
+  const auto [as, bs, cs] = layout_.points;
+  for (std::size_t c = 0; c < cs; ++c) {
+    for (std::size_t b = 0; b < bs; ++b) {
+      if (plane + b + c == 0 || 2 * plane == as || 2 * b == bs || 2 * c == cs) continue;
+      visit(plane * layout_.planeStride() + c * layout_.rowStride() + b,
+            waves_.wave({static_cast<int>(plane), signedIndex(b, bs), signedIndex(c, cs)}), b, c);
+    }
+  }
+}
+
+Pme::Pme(const Box<3>& box, double alpha, const std::array<std::size_t, 3>& points,
+         const simd::Kernels& kernels, [[maybe_unused]] std::size_t threads)
+    : kernels_(kernels), waves_(box, alpha) {
+  layout_.points = points;
+  layout_.meshRowStride = simd::roundUp(points[2] + margin);
+  // An odd number of cache lines keeps the points of a column out of one set of the cache.
+  layout_.meshPlaneStride = (layout_.meshRowStride * (points[1] + margin)) | simd::maxWidth;
+  values_.resize(layout_.meshPlaneStride * (points[0] + margin));
+  influence_.resize(layout_.planeStride() * layout_.planes());
+  spectrum_.resize(2 * influence_.size());
+  layout_.mesh = values_.data();
+  layout_.real = spectrum_.data();
+  layout_.imaginary = &spectrum_[influence_.size()];
+#if defined(RAREPATH_FFTW)
+  fft_ = createFftw(layout_);
+#else
+  fft_ = createOwnFft(layout_, kernels, threads);
+#endif
+
+  mesh_ = {values_.data(),
+           {},
+           static_cast<std::ptrdiff_t>(layout_.meshRowStride),
+           static_cast<std::ptrdiff_t>(layout_.meshPlaneStride),
+           {}};
+  std::array<std::vector<double>, 3> responses;
+  for (std::size_t k = 0; k < 3; ++k) {
+    mesh_.points[k] = static_cast<int>(points[k]);
+    for (std::size_t i = 0; i < 3; ++i)
+      mesh_.toMesh[i][k] = static_cast<float>(mesh_.points[k] * box.reciprocal(k)[i]);
+    mesh_.toMesh[3][k] = static_cast<float>(points[k]) / 2;
+    for (std::size_t i = 0; i < points[k]; ++i)
+      responses[k].push_back(splineResponse(i, points[k]));
+  }
+  for (std::size_t a = 0; a < layout_.planes(); ++a) {
+    forEachWave(a, [&](std::size_t index, const Vec<3>& m, std::size_t b, std::size_t c) {
+      const double influence =
+          waves_.weight(dot(m, m)) / (responses[0][a] * responses[1][b] * responses[2][c]);
+      influence_[index] =
+          influence > 1e-25 ? static_cast<float>(influence) : 0;  // subnormals are slow
+    });
+  }
+}
+
+/// Adds what was spread beyond the last points of a plane to the first.
+void Pme::foldMargins(std::size_t plane) {
+  const auto [as, bs, cs] = layout_.points;
+  const std::size_t stride = layout_.meshRowStride;
+  float* values = &values_[plane * layout_.meshPlaneStride];
+  for (std::size_t i = 0; i < margin * stride; ++i) values[i] += values[bs * stride + i];
+  for (float* row = values; row < values + bs * stride; row += stride) {
+    for (std::size_t c = 0; c < margin; ++c) row[c] += row[cs + c];
+  }
+}
+
+/// Repeats the first points beyond the last, along all three axes.
+void Pme::fillMargins(std::size_t plane) {
+  const auto [as, bs, cs] = layout_.points;
+  const std::size_t stride = layout_.meshRowStride;
+  float* values = &values_[plane * layout_.meshPlaneStride];
+  for (float* row = values; row < values + bs * stride; row += stride) {
+    for (std::size_t c = 0; c < margin; ++c) row[cs + c] = row[c];
+  }
+  std::copy_n(values, margin * stride, values + bs * stride);
+  if (plane < margin)
+    std::copy_n(values, layout_.meshPlaneStride, values + as * layout_.meshPlaneStride);
+}
+
+void Pme::solve(const Team::Member& me, std::span<const simd::Record> atoms, EnergySums* sums) {
+  // Each member spreads every atom onto its own planes, so there is nothing to add up afterwards.
+  const auto [first, last] = me.partOf(layout_.points[0]);
+  std::fill(&values_[first * layout_.meshPlaneStride], &values_[last * layout_.meshPlaneStride],
+            0.F);
+  kernels_.spreadCharges(mesh_, atoms, static_cast<int>(first), static_cast<int>(last));
+  for (std::size_t plane = first; plane < last; ++plane) foldMargins(plane);
+  me.meet();
+  me.lap(Stage::Spread);
+
+  fft_->transform(me, simd::Direction::Forward);
+  const auto [firstWave, lastWave] = me.partOf(layout_.planes());
+  for (std::size_t plane = firstWave; plane < lastWave && sums != nullptr; ++plane) {
+    const double share =
+        plane == 0 ? 0.5 : 1;  // the other planes stand for their mirror images too
+    forEachWave(
+        plane, [&](std::size_t index, const Vec<3>& m, std::size_t /*b*/, std::size_t /*c*/) {
+          const double real = layout_.real[index];
+          const double imaginary = layout_.imaginary[index];
+          waves_.add(m, share * influence_[index] * (real * real + imaginary * imaginary), *sums);
+        });
+  }
+  const std::size_t start = firstWave * layout_.planeStride();
+  kernels_.multiplySpectrum(influence_.data() + start,
+                            (lastWave - firstWave) * layout_.planeStride(), layout_.real + start,
+                            layout_.imaginary + start);
+  me.meet();
+  fft_->transform(me, simd::Direction::Backward);
+  for (std::size_t plane = first; plane < last; ++plane) fillMargins(plane);
+  me.meet();
+  me.lap(Stage::Fft);
+}
+
+void Pme::addForces(const Team::Member& me, std::span<const simd::Record> atoms,
+                    simd::Record* forces) const {
+  const auto [first, last] = me.partOf(atoms.size() / 4);
+  kernels_.gatherForces(mesh_, atoms.subspan(4 * first, 4 * (last - first)), forces + 4 * first);
+  me.lap(Stage::Gather);
+}
+
+double Pme::cost(std::size_t atoms) const {
+  return 70 * static_cast<double>(atoms) + 6 * static_cast<double>(influence_.size());
+}
+
+}  // namespace rarepath

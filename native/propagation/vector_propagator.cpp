@@ -1,0 +1,199 @@
+#include "propagation/vector_propagator.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "forces/team_forces.hpp"
+#include "require.hpp"
+
+namespace rarepath {
+namespace {
+
+/// Below this many atoms a thread, passing them between cores costs more than it saves.
+constexpr std::size_t minAtomsPerThread = 256;
+
+/// In kT, for each atom and step. At 300 K and 2 fs it is a quarter of the default of GROMACS.
+constexpr double defaultDriftTolerance = 1e-6;
+/// For a system at rest, kT is taken as this share of its strongest interaction.
+constexpr double coldest = 1e-3;
+
+/// Its noise is counter-based: the first two words of a cursor are the key, and the third counts.
+class VectorPropagator final : public Propagator {
+ public:
+  VectorPropagator(const System& system, const Dynamics& dynamics, const CvDescription& cvs,
+                   std::optional<std::size_t> tuned)
+      : team_(tuned ? std::min(dynamics.threads, system.masses.size() / minAtomsPerThread) : 1),
+        dynamics_(dynamics),
+        schedule_(std::visit([](const auto& integrator) { return integrator.schedule(); },
+                             dynamics.integrator)),
+        kernels_(simd::kernelsNamed(dynamics.instructionSet)),
+        masses_(system.masses),
+        store_(system, team_.size()),
+        forces_(system, tuned, store_, kernels_, team_),
+        cvs_(system, cvs),
+        lastFrame_(6 * masses_.size()) {
+    require(schedule_.inertial || system.constraints.empty(),
+            "Brownian dynamics has no constraints");
+    for (std::size_t rank = 0; rank < team_.size(); ++rank) {
+      const simd::Share& share = store_.share(rank);
+      normals_.emplace_back(simd::roundUp(3 * (share.end - share.begin), 4 * simd::maxWidth));
+    }
+  }
+
+  [[nodiscard]] std::size_t frameSize() const override { return cvs_.frameSize(); }
+
+  Propagation propagate(std::span<double> frames, const StopTable& table, Cursor& cursor,
+                        const std::int32_t& cancel) override {
+    require(frames.size() >= frameSize(), "there is no room for the first frame");
+    require(table.accepts(frameSize(), cursor.state), "the stop table does not fit these frames");
+    team_.startClock();
+    double* frame = frames.data();
+    if (!resumes(frame, cursor) && !start(frame, cursor)) return {Ending::BlewUp, 1};
+    for (std::size_t count = 1;; ++count, frame += frameSize()) {
+      cvs_.evaluate(frame);
+      const std::uint32_t next = table.read(cursor.state, frame).state;
+      team_.lap(Stage::Frames);
+      if (next == StopTable::notANumber) return {Ending::BlewUp, count};
+      if (!table.isOpen(next)) return {Ending::Stopped, count};
+      if (count == frames.size() / frameSize()) {
+        cursor.noise = noise_;
+        std::copy_n(frame, lastFrame_.size(), lastFrame_.begin());
+        isPaused_ = true;
+        return {Ending::Full, count};
+      }
+      cursor.state = next;
+      const bool finished = advance(cancel);
+      if (!finished && isSet(cancel)) return {Ending::Cancelled, count};
+      if (!finished || !storeFrame(frame + frameSize())) return {Ending::BlewUp, count + 1};
+    }
+  }
+
+  void evaluateCvs(std::span<double> frames) override { cvs_.evaluateAll(frames); }
+
+  Energies computeEnergies(std::span<const double> positions, std::span<double> forces) override {
+    require(positions.size() == 3 * masses_.size() && forces.size() == positions.size(),
+            "positions and forces need one number for each particle and dimension");
+    isPaused_ = false;
+    const StageSeconds ofDynamics = team_.seconds();
+    Energies energies = forces_.computeAll(positions.data(), forces.data());
+    team_.seconds() = ofDynamics;
+    return energies;
+  }
+
+  [[nodiscard]] Profile profile() override {
+    return {kernels_.name, team_.size(), team_.seconds()};
+  }
+
+ private:
+  static bool isSet(const std::int32_t& flag) {
+    return __atomic_load_n(&flag, __ATOMIC_RELAXED) != 0;
+  }
+
+  /// Sums depend on when the pair lists were made. So a trajectory that goes on in another call
+  /// keeps its lists, and comes out the same wherever it was cut.
+  bool resumes(const double* frame, const Cursor& cursor) {
+    return std::exchange(isPaused_, false) && cursor.noise == noise_ &&
+           std::equal(lastFrame_.begin(), lastFrame_.end(), frame);
+  }
+
+  /// Returns whether the frame is finite.
+  bool start(const double* frame, const Cursor& cursor) {
+    const double* velocities = frame + 3 * masses_.size();
+    double twiceKinetic = 0;
+    double sum = 0;
+    for (std::size_t atom = 0; atom < masses_.size(); ++atom) {
+      twiceKinetic += masses_[atom] * dot(load<3>(velocities, atom), load<3>(velocities, atom));
+      sum += dot(load<3>(frame, atom), {1, 1, 1});
+    }
+    const double kinetic = std::max(twiceKinetic / static_cast<double>(3 * masses_.size()),
+                                    coldest * forces_.energyUnit());
+    const double given = dynamics_.driftTolerance * schedule_.timestep;
+    forces_.restart(
+        given > 0 ? given : defaultDriftTolerance * (dynamics_.kT > 0 ? dynamics_.kT : kinetic));
+    store_.setPositions(frame);
+    store_.setVelocities(velocities);
+    noise_ = cursor.noise;
+    hasForces_ = false;
+    return std::isfinite(sum + twiceKinetic);
+  }
+
+  /// Makes the steps of one frame. Returns false after a cancellation or a blow-up.
+  bool advance(const std::int32_t& cancel) {
+    bool finished = false;
+    team_.run([&](const Team::Member& me) {
+      const bool mine = makeSteps(me, cancel);
+      if (me.rank() == 0) finished = mine;
+    });
+    noise_[2] += 2 * dynamics_.stepsPerFrame + 1;
+    hasForces_ = true;
+    return finished;
+  }
+
+  bool makeSteps(const Team::Member& me, const std::int32_t& cancel) {
+    const simd::State state = store_.state();
+    simd::Share& share = store_.share(me.rank());
+    std::uint64_t draw = noise_[2];
+    const auto update = [&](const VelocityUpdate& change) {
+      simd::Aligned<float>& normals = normals_[me.rank()];
+      if (change.spread != 0)
+        kernels_.drawNormals(keyOf(draw++, me.rank()), normals.size(), normals.data());
+      kernels_.updateVelocities(state, share, change, normals.data());
+    };
+
+    if (!hasForces_ && !forces_.update(me, false)) return false;
+    const VelocityUpdate between = schedule_.last.then(schedule_.first);
+    for (std::size_t step = 0; step < dynamics_.stepsPerFrame; ++step) {
+      update(step == 0 ? schedule_.first : between);
+      if (schedule_.halfway) {
+        kernels_.drift(state, share, schedule_.timestep / 2);
+        update(*schedule_.halfway);
+      }
+      kernels_.drift(state, share, schedule_.timestep / (schedule_.halfway ? 2 : 1));
+      me.lap(Stage::Update);
+      if (!forces_.update(me, isSet(cancel))) return false;
+    }
+    update(schedule_.last);
+    kernels_.constrainVelocities(state, share);
+    me.lap(Stage::Update);
+    return true;
+  }
+
+  [[nodiscard]] simd::NoiseKey keyOf(std::uint64_t draw, std::size_t rank) const {
+    const auto low = [](std::uint64_t word) { return static_cast<std::uint32_t>(word); };
+    return {{low(noise_[0]), low(noise_[0] >> 32U), low(noise_[1]), low(noise_[1] >> 32U)},
+            {low(draw), low(draw >> 32U), low(rank)}};
+  }
+
+  /// Returns whether all of it is finite.
+  bool storeFrame(double* frame) const {
+    const std::size_t coordinates = 3 * masses_.size();
+    const double sum = store_.getPositions(frame) + store_.getVelocities(frame + coordinates);
+    if (!schedule_.inertial)
+      std::copy_n(frame + coordinates - frameSize(), coordinates, frame + coordinates);
+    return std::isfinite(sum);
+  }
+
+  Team team_;
+  Dynamics dynamics_;
+  Schedule schedule_;
+  const simd::Kernels& kernels_;
+  std::vector<double> masses_;
+  AtomStore store_;
+  TeamForces forces_;
+  CvProgram<3> cvs_;
+  std::vector<simd::Aligned<float>> normals_;  // by thread
+  std::vector<double> lastFrame_;
+  NoiseState noise_{};
+  bool hasForces_ = false;
+  bool isPaused_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Propagator> createVectorPropagator(const System& system, const Dynamics& dynamics,
+                                                   const CvDescription& cvs,
+                                                   std::optional<std::size_t> tuned) {
+  return std::make_unique<VectorPropagator>(system, dynamics, cvs, tuned);
+}
+
+}  // namespace rarepath

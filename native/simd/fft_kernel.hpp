@@ -1,0 +1,210 @@
+// Fourier transforms of as many lines at once as a vector has lanes. No butterfly crosses lanes:
+// the only shuffles are those of one transposition in each plane.
+#pragma once
+
+#include <algorithm>
+#include <numbers>
+
+#include "simd/fft_data.hpp"
+#include "simd/vectors.hpp"
+
+namespace rarepath::simd::RAREPATH_SET {
+
+struct Complex {
+  Floats real;
+  Floats imaginary;
+
+  Complex operator+(const Complex& b) const { return {real + b.real, imaginary + b.imaginary}; }
+  Complex operator-(const Complex& b) const { return {real - b.real, imaginary - b.imaginary}; }
+  Complex operator*(float b) const { return {real * b, imaginary * b}; }
+  Complex operator*(const std::array<float, 2>& b) const {
+    return {real * b[0] - imaginary * b[1], real * b[1] + imaginary * b[0]};
+  }
+  [[nodiscard]] Complex overI() const { return {imaginary, -real}; }
+  [[nodiscard]] Complex conjugate() const { return {real, -imaginary}; }
+};
+
+/// exp(-2 pi i k / n), by its series.
+consteval std::array<float, 2> rootOfUnity(std::size_t k, std::size_t n) {
+  const double angle = -2 * std::numbers::pi * static_cast<double>(k % n) / static_cast<double>(n);
+  std::array<double, 2> sums{};
+  double term = 1;
+  for (int power = 0; power < 40; ++power) {
+    sums[static_cast<std::size_t>(power % 2)] += power % 4 < 2 ? term : -term;
+    term *= angle / (power + 1);
+  }
+  return {static_cast<float>(sums[0]), static_cast<float>(sums[1])};
+}
+
+/// A forward transform in registers: an even one by halves, an odd one by symmetric pairs.
+template <std::size_t N>
+std::array<Complex, N> butterfly(const std::array<Complex, N>& in) {
+  std::array<Complex, N> out = in;
+  if constexpr (N % 2 == 0) {
+    std::array<Complex, N / 2> sums{};
+    std::array<Complex, N / 2> differences{};
+    unrolled<N / 2>([&](auto k) {
+      sums[k] = in[k] + in[k + N / 2];
+      const Complex difference = in[k] - in[k + N / 2];
+      constexpr std::array<float, 2> root = rootOfUnity(k, N);
+      differences[k] = k == 0 ? difference : 4 * k == N ? difference.overI() : difference * root;
+    });
+    sums = butterfly(sums);
+    differences = butterfly(differences);
+    unrolled<N / 2>([&](auto k) {
+      out[2 * k] = sums[k];
+      out[2 * k + 1] = differences[k];
+    });
+  } else {
+    unrolled<N / 2>([&](auto k) {
+      out[0] = out[0] + (in[k + 1] + in[N - 1 - k]);
+      Complex even = in[0];
+      Complex odd{};
+      unrolled<N / 2>([&](auto j) {
+        constexpr std::array<float, 2> root = rootOfUnity((j + 1) * (decltype(k)::value + 1), N);
+        even = even + (in[j + 1] + in[N - 1 - j]) * root[0];
+        const Complex term = (in[j + 1] - in[N - 1 - j]) * -root[1];
+        odd = j == 0 ? term : odd + term;
+      });
+      out[k + 1] = even + odd.overI();
+      out[N - 1 - k] = even - odd.overI();
+    });
+  }
+  return out;
+}
+
+/// Vectors of complex numbers at a stride.
+struct Line {
+  float* real;
+  float* imaginary;
+  std::size_t stride;
+
+  [[nodiscard]] Complex get(std::size_t i) const {
+    return {loadVector(real + i * stride), loadVector(imaginary + i * stride)};
+  }
+  void set(std::size_t i, const Complex& value) const {
+    store(real + i * stride, value.real);
+    store(imaginary + i * stride, value.imaginary);
+  }
+  [[nodiscard]] Line from(std::size_t offset) const {
+    return {real + offset, imaginary + offset, stride};
+  }
+  /// A forward transform with real and imaginary parts exchanged is a backward one.
+  [[nodiscard]] Line toward(Direction direction) const {
+    return direction == Direction::Forward ? *this : Line{imaginary, real, stride};
+  }
+};
+
+/// One pass of Stockham's self-sorting algorithm, after earlier ones whose radices multiply to
+/// `done`.
+template <std::size_t Radix>
+[[gnu::flatten, gnu::noinline]] void stockhamPass(const LinePlan& plan, std::size_t done,
+                                                  const Line in, const Line out) {
+  const std::size_t gap = plan.length / Radix;
+  const std::array<float, 2>* roots = plan.roots.data();
+  for (std::size_t start = 0; start < gap; start += done) {
+    for (std::size_t q = 0; q < done; ++q) {
+      std::array<Complex, Radix> values{};
+      unrolled<Radix>([&](auto k) { values[k] = in.get(start + q + k * gap); });
+      values = butterfly(values);
+      if (start > 0) {
+        unrolled<Radix - 1>(
+            [&](auto k) { values[k + 1] = values[k + 1] * roots[start * (k + 1)]; });
+      }
+      unrolled<Radix>([&](auto k) { out.set(Radix * start + q + k * done, values[k]); });
+    }
+  }
+}
+
+/// One of the three lines that fit in the work space.
+inline Line workLine(const FftJob& job, const LinePlan& plan, std::size_t index) {
+  float* start = job.lineWork + index * 2 * width * plan.length;
+  return {start, start + width, 2 * width};
+}
+
+inline void transformLine(const FftJob& job, const LinePlan& plan, Line in, const Line& out) {
+  static constexpr std::array passes{stockhamPass<2>,       stockhamPass<3>, stockhamPass<4>,
+                                     stockhamPass<5>,       stockhamPass<6>, stockhamPass<7>,
+                                     stockhamPass<maxRadix>};
+  std::size_t done = 1;
+  for (std::size_t pass = 0; pass < plan.radices.size(); ++pass) {
+    const Line to = pass + 1 == plan.radices.size() ? out : workLine(job, plan, pass % 2);
+    passes[plan.radices[pass] - 2](plan, done, in, to);
+    done *= plan.radices[pass];
+    in = to;
+  }
+}
+
+/// The even and odd points of a real line are the two parts of a complex one of half its length.
+/// This goes between the transforms of the two, either way.
+inline void untangle(const LinePlan& realLine, Direction direction, const Line in, const Line out) {
+  const std::size_t half = realLine.length / 2;
+  const bool forward = direction == Direction::Forward;
+  const float scale = forward ? 0.5F : 1;
+  for (std::size_t k = 0; 2 * k <= half; ++k) {
+    const Complex low = in.get(k);
+    const Complex high = in.get(forward && k == 0 ? 0 : half - k).conjugate();
+    const auto [cosine, sine] = realLine.roots[k];
+    const Complex even = (low + high) * scale;
+    const Complex odd = (low - high) * std::array{scale * sine, forward ? -scale * cosine : cosine};
+    out.set(k, even + odd);
+    if (forward || k > 0) out.set(half - k, (even - odd).conjugate());
+  }
+}
+
+inline void transformColumns(const FftJob& job, std::size_t row, Direction direction) {
+  const FftLayout& layout = job.layout;
+  const LinePlan& plan = job.lines[0];
+  const Line work = workLine(job, plan, 2);
+  const Line meshRow =
+      Line{layout.mesh, layout.mesh + layout.meshPlaneStride, 2 * layout.meshPlaneStride}.from(
+          row * layout.meshRowStride);
+  const Line spectrumRow = Line{layout.real, layout.imaginary, layout.planeStride()}.from(
+      row * roundUp(layout.points[2]));
+  for (std::size_t lane = 0; lane < layout.points[2]; lane += width) {
+    if (direction == Direction::Forward) {
+      transformLine(job, plan, meshRow.from(lane), work);
+      untangle(job.realLine, direction, work, spectrumRow.from(lane));
+    } else {
+      untangle(job.realLine, direction, spectrumRow.from(lane), work);
+      transformLine(job, plan, work.toward(direction), meshRow.from(lane).toward(direction));
+    }
+  }
+}
+
+/// Lane i of vector k becomes column k of row i. Columns are padded with zeros.
+[[gnu::flatten]] inline void storeTransposed(const float* from, std::size_t count, float* to,
+                                             std::size_t stride) {
+  for (std::size_t first = 0; first < count; first += width) {
+    std::array<Floats, width> block;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+    unrolled<width>([&](auto k) {
+      block[k] = first + k < count ? loadVector(from + (first + k) * 2 * width) : Floats{};
+    });
+    transpose(block);
+    unrolled<width>([&](auto i) { store(to + i * stride + first, block[i]); });
+  }
+}
+
+/// Forward from [b][c] to [kc][kb], and backward from there to [b][c].
+inline void transformPlane(const FftJob& job, std::size_t plane, Direction direction) {
+  const FftLayout& layout = job.layout;
+  const LinePlan& first = job.lines[direction == Direction::Forward ? 1 : 2];
+  const LinePlan& second = job.lines[direction == Direction::Forward ? 2 : 1];
+  const Line before = Line{layout.real, layout.imaginary, roundUp(second.length)}
+                          .from(plane * layout.planeStride())
+                          .toward(direction);
+  const Line between{job.planeWork, job.planeWork + layout.planeStride(), roundUp(first.length)};
+  const Line after{before.real, before.imaginary, between.stride};
+  const Line work = workLine(job, first, 2);
+  for (std::size_t lane = 0; lane < second.length; lane += width) {
+    transformLine(job, first, before.from(lane), work);
+    const Line rows = between.from(lane * between.stride);
+    storeTransposed(work.real, first.length, rows.real, rows.stride);
+    storeTransposed(work.imaginary, first.length, rows.imaginary, rows.stride);
+  }
+  for (std::size_t lane = 0; lane < first.length; lane += width) {
+    transformLine(job, second, between.from(lane), after.from(lane));
+  }
+}
+
+}  // namespace rarepath::simd::RAREPATH_SET

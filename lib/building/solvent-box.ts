@@ -152,5 +152,5 @@ export function boxSolute(structure: NamedConfiguration, request: BoxRequest): B
   const gap = Math.min(...lengths) - diameter;
   if (gap < TOUCHING) checkImages(solute, box);
   const notice = `the solute is ${brief(diameter, 3)} nm long, and may come within ${brief(Math.max(0, gap), 2)} nm of its own image as it turns`;
-  return { box, solute, notices: gap < DEFAULT_PADDING ? [notice] : [] };
+  return { box, solute, notices: size && gap < DEFAULT_PADDING ? [notice] : [] };
 }

@@ -134,10 +134,11 @@ function assignNonbonded(
 /** All is flexible: nothing is constrained yet. */
 export function assignParameters(subject: TypedStructure, forceField: ForceField): Parameters {
   const { structure, neighbours, typed } = subject;
+  const bonds = assignBonds(subject, forceField);
   return {
-    topology: { ...structure.topology, bonds: pairsOf(neighbours) },
+    topology: { ...structure.topology, bonds: bonds.atoms },
     masses: typed.map(({ atom }) => atom.type.mass),
-    bonds: assignBonds(subject, forceField),
+    bonds,
     angles: assignAngles(subject, forceField),
     torsions: assignTorsions(structure.topology, neighbours, typed, forceField),
     nonbonded: assignNonbonded(subject, forceField),

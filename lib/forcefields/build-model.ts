@@ -34,9 +34,17 @@ interface Scales {
   kJ: number;
 }
 
-function times(values: Iterable<number>, factor: number): number[] {
+/** It works in place, since the columns are long. */
+function scaled(values: number[], factor: number): number[] {
   // Adding 0 turns -0 into 0, as storing it in JSON would.
-  return Array.from(values, (value) => value * factor + 0);
+  for (let n = 0; n < values.length; n++) values[n] = values[n] * factor + 0;
+  return values;
+}
+
+function columnOf(values: Float64Array): number[] {
+  const column = new Array<number>(values.length).fill(NaN);
+  for (let n = 0; n < values.length; n++) column[n] = values[n];
+  return column;
 }
 
 function requestOf(
@@ -100,7 +108,8 @@ function chooseSettings(
 
 function checkCutoff(cutoff: number, vectors: number[][], { openmmSystem }: Request): void {
   const { safeRadius } = new Box({ vectors, periodic: true }, 3);
-  if (cutoff <= safeRadius) return;
+  // The margin is for rounding, so that exactly half the box is allowed.
+  if (cutoff <= safeRadius * (1 + 1e-14)) return;
   throw new InputError(
     openmmSystem === undefined ? ['nonbonded', 'cutoff'] : ['openmmSystem'],
     `the cutoff of ${brief(cutoff, 6)} nm is over half the box, whose smallest width is ${brief(2 * safeRadius, 6)} nm. ` +
@@ -108,6 +117,7 @@ function checkCutoff(cutoff: number, vectors: number[][], { openmmSystem }: Requ
   );
 }
 
+/** It uses up the parameters. */
 function convert(
   { topology, masses, bonds, angles, torsions, nonbonded, constraints }: Parameters,
   { cutoff, alpha, ...settings }: NonbondedSettings,
@@ -116,27 +126,31 @@ function convert(
   const { exceptions } = nonbonded;
   return {
     topology,
-    masses: times(masses, dalton),
-    bonds: { atoms: bonds.atoms, length: times(bonds.length, nm), k: times(bonds.k, kJ / nm ** 2) },
-    angles: { ...angles, k: times(angles.k, kJ) },
-    torsions: { ...torsions, phase: times(torsions.phase, 1), k: times(torsions.k, kJ) },
+    masses: scaled(masses, dalton),
+    bonds: {
+      atoms: bonds.atoms,
+      length: scaled(bonds.length, nm),
+      k: scaled(bonds.k, kJ / nm ** 2),
+    },
+    angles: { ...angles, angle: scaled(angles.angle, 1), k: scaled(angles.k, kJ) },
+    torsions: { ...torsions, phase: scaled(torsions.phase, 1), k: scaled(torsions.k, kJ) },
     nonbonded: {
       ...settings,
       ...(cutoff !== undefined && { cutoff: cutoff * nm }),
       ...(alpha !== undefined && { alpha: alpha / nm }),
       coulombConstant: COULOMB * kJ * nm,
-      charges: times(nonbonded.charges, 1),
+      charges: scaled(nonbonded.charges, 1),
       types: nonbonded.types,
-      sigma: times(nonbonded.sigma, nm),
-      epsilon: times(nonbonded.epsilon, kJ),
+      sigma: scaled(nonbonded.sigma, nm),
+      epsilon: scaled(nonbonded.epsilon, kJ),
       exceptions: {
         atoms: exceptions.atoms,
-        chargeProduct: times(exceptions.chargeProduct, 1),
-        sigma: times(exceptions.sigma, nm),
-        epsilon: times(exceptions.epsilon, kJ),
+        chargeProduct: scaled(exceptions.chargeProduct, 1),
+        sigma: scaled(exceptions.sigma, nm),
+        epsilon: scaled(exceptions.epsilon, kJ),
       },
     },
-    constraints: { atoms: constraints.atoms, length: times(constraints.length, nm) },
+    constraints: { atoms: constraints.atoms, length: scaled(constraints.length, nm) },
   };
 }
 
@@ -156,7 +170,7 @@ export async function buildModel(
   const parameters = withoutIdleTerms(loaded.parameters);
   const structure = {
     ...loaded.structure,
-    positions: wholePositions(loaded.structure, parameters),
+    positions: wholePositions(loaded.structure, loaded.neighbours),
   };
   if (settings.method === 'no-cutoff' && structure.box) {
     notices.push('the box is ignored, since the nonbonded method no-cutoff is not periodic');
@@ -168,10 +182,10 @@ export async function buildModel(
   return {
     model: {
       ...convert(parameters, settings, scales),
-      positions: times(positions, nm),
-      ...(velocities && { velocities: times(velocities, nm / ps) }),
+      positions: scaled(columnOf(positions), nm),
+      ...(velocities && { velocities: scaled(columnOf(velocities), nm / ps) }),
     },
-    box: box && describeBox(box.map((edge) => times(edge, nm))),
+    box: box && describeBox(box.map((edge) => scaled(edge, nm))),
     notices,
   };
 }

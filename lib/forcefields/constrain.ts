@@ -2,22 +2,12 @@
 import { InputError } from '../support/errors.js';
 import { brief } from '../support/numbers.js';
 import type { Constraints } from '../system/molecular-model.js';
-import { findWater, neighboursOf, pairKey, pairKeys } from './graph.js';
+import { pairTest } from './graph.js';
 import { atomLabel } from './labels.js';
 import type { MolecularOptions } from './options.js';
 import { filterTerms, type Parameters } from './parameters.js';
 
-/** By atom: whether it is in a water that `isRigid` holds for. */
-export function findRigidWater(
-  { topology }: Parameters,
-  isRigid: (atom: number) => boolean,
-): Uint8Array {
-  const neighbours = neighboursOf(topology.elements.length, topology.bonds);
-  return findWater(topology.elements, neighbours).map((isWater, atom) =>
-    Number(isWater && isRigid(atom)),
-  );
-}
-
+/** `isRigid` tells by atom whether it is in a rigid water. */
 export function chooseConstraints(
   { topology: { elements }, bonds, angles }: Parameters,
   choice: MolecularOptions['constraints'],
@@ -30,14 +20,16 @@ export function chooseConstraints(
       choice === 'all-bonds' ||
       pair.some((atom) => isRigid[atom] || (choice === 'h-bonds' && elements[atom] === 'H')),
   );
-  const lengths = new Map(
-    length.map((value, row) => [pairKey(atoms[2 * row], atoms[2 * row + 1]), value]),
-  );
+  const isFixed = pairTest(atoms);
+  const lengthToOxygen = new Float64Array(elements.length);
+  atoms.forEach((atom, n) => {
+    if (elements[atoms[n ^ 1]] === 'O') lengthToOxygen[atom] = length[n >> 1];
+  });
   // Amber bonds the hydrogens of a water. Elsewhere their distance follows from the angle.
   angles.angle.forEach((angle, row) => {
     const [i, vertex, j] = angles.atoms.slice(3 * row, 3 * row + 3);
-    if (!isRigid[vertex] || lengths.has(pairKey(i, j))) return;
-    const [a, b] = [i, j].map((atom) => lengths.get(pairKey(atom, vertex)) ?? NaN);
+    if (!isRigid[vertex] || isFixed(i, j)) return;
+    const [a, b] = [lengthToOxygen[i], lengthToOxygen[j]];
     atoms.push(i, j);
     length.push(Math.sqrt(a * a + b * b - 2 * a * b * Math.cos(angle)));
   });
@@ -47,8 +39,7 @@ export function chooseConstraints(
 /** Leaves out the bonds and angles that constraints hold fixed, and those with no force constant. */
 export function withoutIdleTerms(parameters: Parameters): Parameters {
   const { bonds, angles, torsions, constraints } = parameters;
-  const fixed = pairKeys(constraints.atoms);
-  const isFixed = (i: number, j: number): boolean => fixed.has(pairKey(i, j));
+  const isFixed = pairTest(constraints.atoms);
   return {
     ...parameters,
     bonds: filterTerms(bonds, 2, ([i, j], row) => bonds.k[row] !== 0 && !isFixed(i, j)),

@@ -11,11 +11,16 @@ export function neighboursOf(count: number, pairs: readonly number[]): number[][
   return neighbours;
 }
 
-/** The lists are replaced, since one that grows by `push` keeps room for 16 more. */
+/** A new list, since one that grows by `push` keeps room for 16 more. */
+function including(atoms: readonly number[], atom: number): number[] {
+  const place = atoms.findLastIndex((other) => other < atom) + 1;
+  return atoms.toSpliced(place, 0, atom);
+}
+
 export function link(neighbours: number[][], i: number, j: number): void {
   if (i === j || neighbours[i].includes(j)) return;
-  neighbours[i] = neighbours[i].concat(j).sort((a, b) => a - b);
-  neighbours[j] = neighbours[j].concat(i).sort((a, b) => a - b);
+  neighbours[i] = including(neighbours[i], j);
+  neighbours[j] = including(neighbours[j], i);
 }
 
 export function unlink(neighbours: number[][], i: number, j: number): void {
@@ -36,10 +41,21 @@ export function pairKey(i: number, j: number): number {
   return Math.min(i, j) * 2 ** 26 + Math.max(i, j);
 }
 
-export function pairKeys(pairs: readonly number[]): Set<number> {
-  const keys = new Set<number>();
-  for (let n = 0; n < pairs.length; n += 2) keys.add(pairKey(pairs[n], pairs[n + 1]));
-  return keys;
+/** Tells whether two atoms are among `pairs`. It bisects, since a Set takes ten times the memory. */
+export function pairTest(pairs: readonly number[]): (i: number, j: number) => boolean {
+  const keys = new Float64Array(pairs.length / 2);
+  for (let n = 0; n < keys.length; n++) keys[n] = pairKey(pairs[2 * n], pairs[2 * n + 1]);
+  keys.sort();
+  return (i, j) => {
+    const key = pairKey(i, j);
+    let [low, high] = [0, keys.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (keys[middle] < key) low = middle + 1;
+      else high = middle;
+    }
+    return keys[low] === key;
+  };
 }
 
 /** Visits the atoms molecule by molecule, each after its `parent`. The first of a molecule has -1. */

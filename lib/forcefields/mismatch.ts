@@ -103,18 +103,30 @@ function nearest(
     [name, `N${name}`, `C${name}`, `${name}5`, `${name}3`].includes(template.name);
   const rough = (template: Template): number =>
     formulaGap(residue, template) - (isNamesake(template) ? 2.5 : 0);
+  const isComparable = ({ atoms }: Template): boolean =>
+    residue.length <= 2 * atoms.length + 10 &&
+    atoms.some(
+      ({ type }) => type.element !== 'H' && residue.some(({ element }) => element === type.element),
+    );
   const scored = templates
-    .filter(({ atoms }) =>
-      atoms.some(({ type }) => residue.some(({ element }) => element === type.element)),
-    )
+    .filter(isComparable)
     .sort((a, b) => rough(a) - rough(b))
-    .slice(0, 12)
+    .filter(
+      (template, rank) =>
+        isNamesake(template) || (rank < 12 && rough(template) < residue.length / 2),
+    )
     .map((template) => {
       const found = differencesOf(residue, align(residue, template));
       const atoms = found.missing.length + found.extra.length;
       const bonds = found.absentBonds.length + found.extraBonds.length;
       const links = found.unlinked.length + found.linked.length;
-      return { template, found, score: rough(template) + 0.1 * atoms + 0.5 * bonds + 1.5 * links };
+      // Crystal structures often lack the end of a side chain.
+      const bonus = isNamesake(template) && found.extra.length === 0 ? 10 : 0;
+      return {
+        template,
+        found,
+        score: rough(template) + 0.1 * atoms + 0.5 * bonds + 1.5 * links - bonus,
+      };
     });
   const best = scored.sort((a, b) => a.score - b.score).at(0);
   return best && [best.template, best.found];
@@ -158,11 +170,14 @@ export function explainMismatch(
     if (!elements.includes('H') && template.atoms.some(({ type }) => type.element === 'H'))
       sentences.push('The structure needs all of its hydrogens.');
   }
+  if (/xyz$/i.test(structure.file) && residueNames[residueOf[first]] === 'MOL')
+    sentences.push('An XYZ file has no residues, so each whole molecule needs a template.');
   const unknown = elements.filter((element) => element !== '' && !known.has(element));
   if (unknown.length > 0) sentences.push(`No template holds ${listed(unknown)}.`);
-  if (residue.length === 1 || (residue.length === 3 && elements.sort().join() === 'H,O'))
-    if (found?.absentBonds.length !== 1)
-      sentences.push('Water and ions often have a force-field file of their own.');
+  const isSolvent =
+    residue.length === 1 || (residue.length === 3 && elements.sort().join() === 'H,O');
+  if (isSolvent && !(template && formulaGap(residue, template) < 0.5))
+    sentences.push('Water and ions often have a force-field file of their own.');
   if (patches.length > 0) {
     const names = listed(
       patches.map((patch) => patch.optional('name') ?? '?'),

@@ -44,7 +44,7 @@ function checkVersion(element: XmlElement, type: string): void {
   const version = element.whole('version');
   if (version >= 1 && version <= VERSIONS[type]) return;
   throw element.mistake(
-    `version ${version} of ${type} is not supported. The newest that is, is ${VERSIONS[type]}.`,
+    `version ${version} of ${type} is not supported. rarepath reads up to version ${VERSIONS[type]}.`,
   );
 }
 

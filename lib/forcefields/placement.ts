@@ -1,7 +1,7 @@
 // Makes molecules whole, and refuses atoms that overlap.
 import { RarepathError } from '../support/errors.js';
 import { brief } from '../support/numbers.js';
-import { neighboursOf, pairKey, pairKeys, walkMolecules } from './graph.js';
+import { type Neighbours, pairTest, walkMolecules } from './graph.js';
 import { atomLabel, placeOf, type StructureFile } from './labels.js';
 import type { Parameters } from './parameters.js';
 import { Space } from './space.js';
@@ -19,22 +19,21 @@ function bothAtoms(structure: StructureFile, i: number, j: number): string {
 }
 
 /** The positions with each atom moved by lattice vectors next to those that it is bonded to. */
-export function wholePositions(structure: StructureFile, { topology }: Parameters): Float64Array {
+export function wholePositions(structure: StructureFile, neighbours: Neighbours): Float64Array {
   if (!structure.box) return structure.positions;
   const positions = structure.positions.slice();
   const space = new Space(positions, structure.box);
-  const neighbours = neighboursOf(positions.length / 3, topology.bonds);
   walkMolecules(neighbours, (atom, parent) => {
     if (parent >= 0)
       space.imageShift(parent, atom).forEach((x, k) => (positions[3 * atom + k] += x));
   });
-  for (let n = 0; n < topology.bonds.length; n += 2) {
-    const [i, j] = topology.bonds.slice(n, n + 2);
-    if (space.imageShift(i, j).every((x) => x === 0)) continue;
+  neighbours.forEach((others, i) => {
+    const j = others.find((other) => other > i && space.imageShift(i, other).some((x) => x !== 0));
+    if (j === undefined) return;
     throw new RarepathError(
       `${bothAtoms(structure, i, j)} bond a molecule to its own periodic image, which is not supported`,
     );
-  }
+  });
   return positions;
 }
 
@@ -46,10 +45,9 @@ export function checkOverlaps(
 ): void {
   const limit = Math.max(CLOSEST_CONTACT, CLOSEST_SHARE_OF_CUTOFF * cutoff);
   const space = new Space(structure.positions, structure.box);
-  let excluded: Set<number> | undefined;
+  const isExcluded = pairTest(nonbonded.exceptions.atoms);
   space.nearPairs([...nonbonded.charges.keys()], limit, (i, j, distance) => {
-    excluded ??= pairKeys(nonbonded.exceptions.atoms);
-    if (distance > CLOSEST_BOND && excluded.has(pairKey(i, j))) return;
+    if (distance > CLOSEST_BOND && isExcluded(i, j)) return;
     const across = space.imageShift(i, j).some((x) => x !== 0) ? ' across the periodic box' : '';
     const reason = distance < CLOSEST_CONTACT ? '' : ', a sixteenth of the cutoff';
     throw new RarepathError(

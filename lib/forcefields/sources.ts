@@ -5,7 +5,7 @@ import { brief } from '../support/numbers.js';
 import { Box } from '../system/box.js';
 import { checkAtomCount, checkElements, checkMasses } from './agreement.js';
 import { assignParameters } from './assign.js';
-import { chooseConstraints, findRigidWater, repartition } from './constrain.js';
+import { chooseConstraints, repartition } from './constrain.js';
 import {
   checkMoleculesAreConsecutive,
   findBonds,
@@ -13,7 +13,7 @@ import {
   residuesFromMolecules,
 } from './find-bonds.js';
 import { readForceField } from './force-field.js';
-import { chemicalBonds, pairsOf } from './graph.js';
+import { chemicalBonds, findWater, type Neighbours, neighboursOf, pairsOf } from './graph.js';
 import { isInpcrd, readInpcrd } from './inpcrd.js';
 import type { StructureFile } from './labels.js';
 import { type NonbondedSettings, readOpenmmSystem } from './openmm-system.js';
@@ -31,6 +31,8 @@ export interface Loaded {
   /** With the box that counts. */
   structure: StructureFile;
   parameters: Parameters;
+  /** The bonds of the topology. */
+  neighbours: Neighbours;
   /** If the files leave nothing to choose. */
   settings?: NonbondedSettings;
   /** What the force field asks for, if it does. */
@@ -70,11 +72,14 @@ function lacksResidues({ file, topology }: StructureFile): boolean {
 
 function constrained(
   parameters: Parameters,
+  neighbours: Neighbours,
   request: Request,
   isRigidByDefault: (atom: number) => boolean,
 ): Parameters {
   const { constraints, rigidWater, hydrogenMass } = request;
-  const isRigid = findRigidWater(parameters, (atom) => rigidWater ?? isRigidByDefault(atom));
+  const isRigid = findWater(parameters.topology.elements, neighbours).map((isWater, atom) =>
+    Number(isWater && (rigidWater ?? isRigidByDefault(atom))),
+  );
   return {
     ...parameters,
     constraints: chooseConstraints(parameters, constraints, isRigid),
@@ -107,8 +112,10 @@ export async function fromForceField(
   const flexible = assignParameters({ structure, neighbours, typed }, forceField);
   return {
     structure,
+    neighbours,
     parameters: constrained(
       flexible,
+      neighbours,
       request,
       (atom) => typed[atom].template.source.flag('rigidWater') ?? true,
     ),
@@ -193,6 +200,7 @@ export async function fromOpenmmSystem(
       box: box && (request.box ?? chooseBox(structure, box, file, notices)),
     },
     parameters: { ...parameters, topology },
+    neighbours,
     settings,
   };
 }
@@ -211,6 +219,7 @@ export async function fromPrmtop(
   const topology = lacksResidues(structure)
     ? prmtop.parameters.topology
     : { ...structure.topology, elements, bonds };
+  const neighbours = neighboursOf(elements.length, bonds);
   let { box } = structure;
   if (!box && request.box !== null && prmtop.isPeriodic) {
     if (!prmtop.box)
@@ -223,6 +232,7 @@ export async function fromPrmtop(
   }
   return {
     structure: { ...structure, topology, box },
-    parameters: constrained({ ...prmtop.parameters, topology }, request, () => true),
+    neighbours,
+    parameters: constrained({ ...prmtop.parameters, topology }, neighbours, request, () => true),
   };
 }

@@ -80,17 +80,22 @@ export class Space {
       return count === 1 ? [own] : [own, (own + step) % count];
     };
     const keyOf = (x: number, y: number, z: number): number => (x * MAX_CELLS + y) * MAX_CELLS + z;
-    const lastInCell = new Map<number, number>();
+    const keys = new Int32Array(atoms.length);
     const previous = new Int32Array(atoms.length);
+    const bits = Math.ceil(Math.log2(atoms.length)) + 1;
+    const lastInSlot = new Int32Array(2 ** bits).fill(-1);
+    // Fibonacci hashing.
+    const slotOf = (key: number): number => Math.imul(key, 0x9e3779b1) >>> (32 - bits);
+    const visitCell = (key: number, b: number): void => {
+      for (let a = lastInSlot[slotOf(key)]; a >= 0; a = previous[a])
+        if (keys[a] === key) visit(a, b);
+    };
     atoms.forEach((atom, b) => {
       const [xs, ys, zs] = [cellsAlong(atom, 0), cellsAlong(atom, 1), cellsAlong(atom, 2)];
-      for (const x of xs)
-        for (const y of ys)
-          for (const z of zs)
-            for (let a = lastInCell.get(keyOf(x, y, z)) ?? -1; a >= 0; a = previous[a]) visit(a, b);
-      const own = keyOf(xs[0], ys[0], zs[0]);
-      previous[b] = lastInCell.get(own) ?? -1;
-      lastInCell.set(own, b);
+      for (const x of xs) for (const y of ys) for (const z of zs) visitCell(keyOf(x, y, z), b);
+      keys[b] = keyOf(xs[0], ys[0], zs[0]);
+      previous[b] = lastInSlot[slotOf(keys[b])];
+      lastInSlot[slotOf(keys[b])] = b;
     });
   }
 

@@ -104,6 +104,11 @@ export async function readXml(file: string): Promise<XmlElement> {
   const levels: XmlElement[][] = [[]];
   const start = Math.max(0, text.search(/\S/));
   const blankLines = text.slice(0, start).split('\n').length - 1;
+  const texts = new Map<string, string>();
+  const shared = (value: string): string => {
+    if (!texts.has(value)) texts.set(value, value);
+    return texts.get(value) ?? value;
+  };
   let line = 1;
   parser.on('error', ({ message }) => {
     const cause = message.replace(/^\d+:\d+: /, '');
@@ -114,8 +119,9 @@ export async function readXml(file: string): Promise<XmlElement> {
     line = parser.line + blankLines - (parser.column === 0 ? 1 : 0);
   });
   parser.on('opentag', ({ name, attributes }) => {
-    // The parser's attributes are a hash table. A plain copy takes a fraction of the memory.
-    const element = new XmlElement(name, { ...attributes }, file, line);
+    // The parser's attributes are a hash table. A plain copy with shared texts takes a fraction of the memory.
+    const copy = Object.entries(attributes).map(([key, value]) => [key, shared(value)] as const);
+    const element = new XmlElement(shared(name), Object.fromEntries(copy), file, line);
     levels[open.length].push(element);
     open.push(element);
     levels.push([]);

@@ -241,7 +241,7 @@ test.each([
   ],
   [
     'water has a fourth site',
-    [[/(.*) H2 ( HOH B  15.*)H\n/, '$&$1 MW $2\n']],
+    [[/(.*) H2 ( HOH B {2}15.*)H\n/, '$&$1 MW $2\n']],
     'O   HOH B  15',
     /nearest is HOH .*extra atoms: MW/,
   ],
@@ -258,6 +258,31 @@ test.each([
     `${placeIn(structure, firstAtom)}: the force field has no template for`,
   );
   expect(message).toMatch(explanation);
+});
+
+test('a molecule that is bonded to its own image is refused', async () => {
+  const forceField = written(
+    `<ForceField><AtomTypes><Type name="S" class="S" element="S" mass="32"/></AtomTypes>
+    <Residues><Residue name="S"><Atom name="S" type="S"/><ExternalBond from="0"/><ExternalBond from="0"/></Residue></Residues>
+    <HarmonicBondForce><Bond class1="" class2="" length="1" k="1"/></HarmonicBondForce>
+    <HarmonicAngleForce><Angle class1="" class2="" class3="" angle="3" k="1"/></HarmonicAngleForce>
+    <NonbondedForce coulomb14scale="1" lj14scale="1"><Atom type="S" charge="0" sigma="1" epsilon="0"/></NonbondedForce></ForceField>`,
+    'xml',
+  );
+  const topology = {
+    atomNames: ['S', 'S', 'S'],
+    elements: ['S', 'S', 'S'],
+    residueOf: [0, 1, 2],
+    residueNames: ['S', 'S', 'S'],
+    residueIds: ['1', '2', '3'],
+    chains: ['A', 'A', 'A'],
+    bonds: [0, 1, 1, 2, 2, 0],
+  };
+  const positions = Float64Array.of(0, 0, 0, 0.8, 0, 0, 1.6, 0, 0);
+  const structure = written(formatStructure('pdb', { topology, positions, box: small.box }), 'pdb');
+  expect(await refusal({ structure, forceField })).toContain(
+    'bond a molecule to its own periodic image',
+  );
 });
 
 test('atoms that overlap are named, across the box too', async () => {

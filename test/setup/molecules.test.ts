@@ -1,9 +1,19 @@
 // The keys of a molecular system, and its resolved form.
+import { rmSync } from 'node:fs';
+
 import { expect, test } from '@jest/globals';
 
-import { energy } from '../../lib/index.js';
-import { expectClose, written } from '../support/helpers.js';
-import { amber, fixture, peptide, refusal, resolved, serialised } from '../support/molecules.js';
+import { energy, resume, run } from '../../lib/index.js';
+import { expectClose, fresh, outcome, written } from '../support/helpers.js';
+import {
+  amber,
+  fixture,
+  peptide,
+  refusal,
+  resolved,
+  serialised,
+  textOf,
+} from '../support/molecules.js';
 
 const open = { size: 3, periodic: false };
 
@@ -120,6 +130,27 @@ test.each([peptide, serialised, amber, { ...peptide, structure: fixture('triclin
     expect(setup).toEqual(JSON.parse(stored));
   },
 );
+
+test('a run resumes without its files, as if it had not stopped', async () => {
+  const system = {
+    structure: written('3\n\nO 0 0 0\nH 0.98 0 0\nH -0.28 0.94 0', 'xyz'),
+    forceField: written(textOf('water.xml'), 'xml'),
+    potentials: [{ type: 'harmonic', k: 500 }],
+  };
+  const setup = {
+    units: 'gromacs',
+    system,
+    engine: { integrator: 'baoab', timestep: '4 fs', temperature: 300, friction: 10 },
+    cvs: { x: { type: 'position', atom: 0, axis: 'x' } },
+    states: { A: { cv: 'x', max: 0 }, B: { cv: 'x', min: 0.06 } },
+    sampling: { method: 'retis', interfaces: { A: { cv: 'x', values: [0, 0.03] } } },
+  };
+  const [output, options] = [fresh(), { seed: 1, workers: 1 }];
+  const unbroken = await run(setup, { ...options, output: fresh(), steps: 40 });
+  await run(setup, { ...options, output, steps: 20 });
+  for (const file of [system.structure, system.forceField]) rmSync(file);
+  expect(outcome(await resume(output, { ...options, steps: 40 }))).toBe(outcome(unbroken));
+});
 
 test('every column of a stored model is checked', async () => {
   const { system } = (await resolved(amber)).setup;

@@ -51,7 +51,9 @@ set(linked_parts rarepath_core)
 function(add_kernels name)
   add_library(rarepath_${name} OBJECT native/simd/kernels.cpp)
   target_include_directories(rarepath_${name} PRIVATE native)
-  target_compile_options(rarepath_${name} PRIVATE -ffp-contract=fast ${ARGN})
+  # GCC would otherwise pull apart the independent work that the kernels put side by side.
+  target_compile_options(rarepath_${name} PRIVATE
+    -ffp-contract=fast $<$<CXX_COMPILER_ID:GNU>:-fno-tree-ter> ${ARGN})
   set(linked_parts ${linked_parts} rarepath_${name} PARENT_SCOPE)
 endfunction()
 add_kernels(portable)

@@ -41,6 +41,8 @@ double LennardJonesTerm::longestCutoff() const {
 }
 
 double NonbondedTerm::alpha() const {
+  // What the cutoff leaves out goes as exp(-(alpha cutoff)^2) (Kolafa and Perram, Mol. Simul. 9,
+  // 351).
   return givenAlpha > 0 ? givenAlpha : std::sqrt(-std::log(tolerance)) / cutoff;
 }
 

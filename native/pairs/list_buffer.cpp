@@ -2,14 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 #include <numbers>
 
 namespace rarepath {
 namespace {
 
 /// A search costs about as much as a step. This balances that against the pairs in the buffer.
-const double wantedAge = getenv("AGE") ? atof(getenv("AGE")) : 16;
+constexpr double wantedAge = 16;
 constexpr double firstWidth = 0.05;
 constexpr double minWidth = 0.01;
 constexpr double maxWidth = 0.25;
@@ -43,14 +42,9 @@ bool ListBuffer::advance(const simd::Displacements& displacements) {
   const double deviation = std::sqrt(2 * displacements.fourthPowers / displacements.squares / 5);
   if (deviation < width_ && energyError(width_, deviation) <= age_ * tolerance_) return false;
 
-  if (getenv("DBG")) printf("age %g width %g dev %g\n", age_, width_, deviation);
-  const double expected = deviation * wantedAge / age_;
-  double low = std::max(minWidth, std::min(expected, maxWidth));
-  width_ = maxWidth;
-  for (int halvings = 0; halvings < 8; ++halvings) {
-    const double middle = (low + width_) / 2;
-    (energyError(middle, expected) <= wantedAge * tolerance_ ? width_ : low) = middle;
-  }
+  // Displacements grow at least as the root of time, so this never overshoots the width that is
+  // due.
+  width_ = std::clamp(width_ * std::sqrt(wantedAge / age_), minWidth, maxWidth);
   age_ = 0;
   return true;
 }

@@ -26,8 +26,9 @@ double splineResponse(std::size_t index, std::size_t size) {
 }  // namespace
 
 std::array<std::size_t, 3> chooseMesh(const NonbondedTerm& term, const Box<3>& box) {
-  const double spacing =
-      (getenv("SP") ? atof(getenv("SP")) : 1) * 2.0 * std::pow(term.tolerance, 0.25) / term.alpha();
+  // The error of cubic splines goes as (alpha spacing)^4. In water, this factor makes it half of
+  // the error that the cutoff leaves.
+  const double spacing = 2 * std::pow(term.tolerance, 0.25) / term.alpha();
   Vec<3> wanted{};
   for (std::size_t k = 0; k < 3; ++k) {
     const double edge = std::sqrt(dot(box.vector(k), box.vector(k)));

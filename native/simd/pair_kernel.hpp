@@ -2,6 +2,7 @@
 // quad meets another unit of the list.
 #pragma once
 
+#include <algorithm>
 #include <span>
 
 #include "forces/coulomb.hpp"
@@ -24,7 +25,7 @@ class SeriesCoulomb {
   static constexpr bool charged = true;
   explicit SeriesCoulomb(const CoulombFit& fit) : fit_(fit) {}
 
-  Floats force(Floats squared, Mask /*among*/) {
+  Floats force(Floats squared) {
     const float* series =
         ForceTerms == CoulombFit::shortTerms ? fit_.shortForce.data() : fit_.longForce.data();
     return coulomb(inverseRoot(squared)).forceOverDistance -
@@ -57,8 +58,8 @@ class TableCoulomb : public SeriesCoulomb<CoulombFit::longTerms> {
     });
   }
 
-  Floats force(Floats squared, Mask among) {
-    nearest_ = lesserAmong(among, nearest_, squared);
+  Floats force(Floats squared) {
+    nearest_ = lesser(nearest_, std::bit_cast<Words>(squared));
     const Words piece = std::bit_cast<Words>(squared) >> CoulombFit::pieceShift;
     Floats sum = lookUp(table_[terms - 1], piece);
     unrolled<terms - 1>(
@@ -69,13 +70,14 @@ class TableCoulomb : public SeriesCoulomb<CoulombFit::longTerms> {
   static Floats inverseSquare(Floats squared) { return inverse(squared); }
 
   [[nodiscard]] bool wasInRange() const {
-    return bitsOf(isLess(maskOf(~0U), nearest_, splat(CoulombFit::tableStart))) == 0;
+    return bitsOf(isLess(std::bit_cast<Floats>(nearest_), splat(CoulombFit::tableStart))) == 0;
   }
 
  private:
   static constexpr std::size_t terms = CoulombFit::tableTerms;
   std::array<std::array<Floats, 2>, terms> table_{};
-  Floats nearest_ = splat(1.F);
+  // As integers, floats of 0 or more sort alike, and need no floating-point unit.
+  Words nearest_ = std::bit_cast<Words>(splat(1.F));
 };
 #else
 constexpr bool hasCoulombTable = false;
@@ -91,6 +93,10 @@ struct LennardJonesLanes {
 };
 
 /// The interactions of one cluster with its list. A water has Lennard-Jones terms on site 0 only.
+///
+/// A stretch of the list is taken in three passes: distances, strengths and forces. In one pass,
+/// the chain from a load to a store is longer than the processor can look ahead, and what it needs
+/// does not fit in the registers.
 template <std::size_t ISites, std::size_t JSites, class Electrostatics, bool WithSums>
 class ClusterPairs {
  public:
@@ -98,30 +104,39 @@ class ClusterPairs {
       : job_(job), list_(list), coulomb_(*job.fit) {
     static constexpr Record empty{nowhere, nowhere, nowhere, 0};
     unrolled<ISites>([&](auto site) {
-      const auto [x, y, z, charge] = acrossUnits([&](std::size_t unit) {
+      const std::array<Floats, 4> fields = acrossUnits([&](std::size_t unit) {
         return unit < list.units ? &job.atoms[list.firstSlot + unit * ISites + site] : &empty;
       });
-      positions_[site] = {x, y, z};
+      positions_[site] = {fields[0], fields[1], fields[2]};
       unrolled<JSites>([&](auto other) {
-        products_[site][other] = JSites == 1 ? charge : charge * job.waterCharges[other];
+        products_[other][site] = JSites == 1 ? fields[3] : fields[3] * job.waterCharges[other];
       });
     });
-    if constexpr (JSites == 1) {
-      if (job.typeCount > 1) {
-        for (std::size_t type = 0; type < job.typeCount; ++type) tabulate(type);
-        return;
-      }
+    if (isUniform()) {
+      const auto [c6, c12, cutoffSquared, shift] = lennardJonesWith(job.oxygenType);
+      uniform_ = {c6, c12, cutoffSquared, shift};
+    } else {
+      for (std::size_t type = 0; type < job.typeCount; ++type) tabulate(type);
     }
-    const auto [c6, c12, cutoffSquared, shift] = lennardJonesWith(job.oxygenType);
-    uniform_ = {c6, c12, cutoffSquared, shift};
   }
 
   /// Returns whether every distance was in the range of the Coulomb functor.
   bool run(PairSums* sums) {
-    const std::uint32_t* entries = list_.entries;
-    const std::uint32_t* firstWhole = entries + list_.masked;
-    for (const std::uint32_t* end = entries + list_.size; entries < end; entries += quads) {
-      meet(entries, maskOf(entries < firstWhole ? lanesOf(entries) : ~0U));
+    std::array<Meeting, stretch> meetings;
+    for (std::size_t first = 0; first < list_.size; first += stretch * quads) {
+      const auto forEach = [&](std::size_t end, auto pass) {
+        Meeting* meeting = meetings.data();
+        for (std::size_t i = first; i < std::min(end, first + stretch * quads); i += quads)
+          pass(list_.entries + i, *meeting++);
+      };
+      forEach(list_.size,
+              [&](const std::uint32_t* entries, Meeting& meeting) { measure(entries, meeting); });
+      forEach(list_.masked,
+              [&](const std::uint32_t* entries, Meeting& meeting) { exclude(entries, meeting); });
+      forEach(list_.size,
+              [&](const std::uint32_t* entries, Meeting& meeting) { weigh(entries, meeting); });
+      forEach(list_.size,
+              [&](const std::uint32_t* entries, Meeting& meeting) { push(entries, meeting); });
     }
     unrolled<ISites>([&](auto site) {
       const auto records =
@@ -140,6 +155,19 @@ class ClusterPairs {
   }
 
  private:
+  /// The cluster with one unit of the list in each quad.
+  struct Meeting {
+    std::array<Floats, JSites> records;
+    /// [j][i]: first the squared distance, and then the force over the distance.
+    std::array<std::array<Floats, ISites>, JSites> pairs;
+  };
+
+  /// Meetings fill at most 12 kB of the first-level cache.
+  static constexpr std::size_t stretch = 12288 / sizeof(Meeting);
+
+  /// Whether the list holds one Lennard-Jones type.
+  [[nodiscard]] bool isUniform() const { return JSites > 1 || job_.typeCount == 1; }
+
   /// From a record for each unit of the cluster to a vector for each field of a record.
   template <class RecordOf>
   static std::array<Floats, 4> acrossUnits(RecordOf recordOf) {
@@ -161,74 +189,94 @@ class ClusterPairs {
         [&](auto field) { store(job_.rows[4 * type + field].data(), quadOf<0>(fields[field])); });
   }
 
-  static unsigned lanesOf(const std::uint32_t* entries) {
-    unsigned lanes = 0;
-    unrolled<quads>([&](auto g) { lanes |= (entries[g] & Entry::wholeCluster) << (4 * g); });
-    return lanes;
-  }
-
-  [[nodiscard]] LennardJonesLanes lennardJonesOf(
-      const std::array<std::size_t, quads>& slots) const {
-    if (JSites > 1 || job_.typeCount == 1) return uniform_;
+  [[nodiscard]] LennardJonesLanes lennardJonesOf(const std::uint32_t* entries) const {
+    if (isUniform()) return uniform_;
     const auto field = [&](std::size_t index) {
       return loadQuads([&](std::size_t g) {
-        return job_.rows[4 * std::size_t{job_.types[slots[g]]} + index].data();
+        return job_.rows[4 * std::size_t{job_.types[Entry::slotOf(entries[g])]} + index].data();
       });
     };
     return {field(0), field(1), field(2), field(3)};
   }
 
-  void meet(const std::uint32_t* entries, Mask among) {
-    std::array<std::size_t, quads> slots{};
-    unrolled<quads>([&](auto g) { slots[g] = Entry::slotOf(entries[g]); });
+  [[nodiscard]] Vec<3, Floats> separation(std::size_t site, Floats record) const {
+    return positions_[site] -
+           Vec<3, Floats>{spread<0>(record), spread<1>(record), spread<2>(record)};
+  }
+
+  void measure(const std::uint32_t* entries, Meeting& meeting) const {
     const Floats shift =
         loadQuads([&](std::size_t g) { return job_.shifts[Entry::imageOf(entries[g])].data(); });
-    const LennardJonesLanes lennardJones = lennardJonesOf(slots);
-
     unrolled<JSites>([&](auto j) {
-      const Floats record =
-          shift + loadQuads([&](std::size_t g) { return job_.atoms[slots[g] + j].data(); });
-      const Vec<3, Floats> position{spread<0>(record), spread<1>(record), spread<2>(record)};
-      Vec<3, Floats> total;
+      const Floats record = shift + loadQuads([&](std::size_t g) {
+                              return job_.atoms[Entry::slotOf(entries[g]) + j].data();
+                            });
+      meeting.records[j] = record;
+      unrolled<ISites>(
+          [&](auto i) { meeting.pairs[j][i] = dot(separation(i, record), separation(i, record)); });
+    });
+  }
+
+  /// Puts the pairs that do not interact beyond any cutoff.
+  static void exclude(const std::uint32_t* entries, Meeting& meeting) {
+    unsigned lanes = 0;
+    unrolled<quads>([&](auto g) { lanes |= (entries[g] & Entry::wholeCluster) << (4 * g); });
+    const Floats far = keep(maskOf(~lanes), splat(nowhere * nowhere));
+    for (auto& row : meeting.pairs) {
+      for (Floats& squared : row) squared += far;
+    }
+  }
+
+  void weigh(const std::uint32_t* entries, Meeting& meeting) {
+    const LennardJonesLanes lennardJones = lennardJonesOf(entries);
+    unrolled<JSites>([&](auto j) {
       unrolled<ISites>([&](auto i) {
-        const Vec<3, Floats> separation = positions_[i] - position;
-        const Floats product = JSites == 1 ? products_[i][0] * spread<3>(record) : products_[i][j];
-        const Floats strength =
-            interact < i == 0 && j == 0 > (separation, product, lennardJones, among);
-        const Vec<3, Floats> force = strength * separation;
-        forces_[i] = forces_[i] + force;
-        total = i == 0 ? force : total + force;
+        const Floats product =
+            JSites == 1 ? products_[j][i] * spread<3>(meeting.records[j]) : products_[j][i];
+        meeting.pairs[j][i] =
+            interact < i == 0 && j == 0 > (meeting.pairs[j][i], product, lennardJones);
       });
-      subtractFromQuads([&](std::size_t g) { return job_.forces[slots[g] + j].data(); },
-                        sumWithinQuads(total));
     });
   }
 
   /// The force over the distance.
   template <bool WithLennardJones>
-  Floats interact(const Vec<3, Floats>& separation, Floats product,
-                  const LennardJonesLanes& lennardJones, Mask among) {
-    const Floats squared = dot(separation, separation);
+  Floats interact(Floats squared, Floats product, const LennardJonesLanes& lennardJones) {
     PairResult<Floats> pair;
-    Mask inRange;
     if constexpr (Electrostatics::charged) {
-      inRange = isLess(among, squared, splat(job_.cutoffSquared));
-      pair = product * PairResult<Floats>{coulomb_.energy(squared), coulomb_.force(squared, among)};
+      pair = product * PairResult<Floats>{coulomb_.energy(squared), coulomb_.force(squared)};
       if constexpr (WithLennardJones) {
         pair = pair + twelveSix(lennardJones.c6, lennardJones.c12, coulomb_.inverseSquare(squared));
       }
     } else {
-      inRange = isLess(among, squared, lennardJones.cutoffSquared);
       pair = twelveSix(lennardJones.c6, lennardJones.c12, inverse(squared));
       pair.energy -= lennardJones.shift;
     }
-    const Floats strength = keep(inRange, pair.forceOverDistance);
-    if constexpr (WithSums) {
-      energy_ += keep(inRange, pair.energy);
-      unrolled<3>(
-          [&](auto k) { virial_[k] = virial_[k] + (strength * separation[k]) * separation; });
-    }
-    return strength;
+    const Mask inRange = isLess(
+        squared, Electrostatics::charged ? splat(job_.cutoffSquared) : lennardJones.cutoffSquared);
+    if constexpr (WithSums) energy_ += keep(inRange, pair.energy);
+    return keep(inRange, pair.forceOverDistance);
+  }
+
+  void push(const std::uint32_t* entries, const Meeting& meeting) {
+    std::array<Floats, JSites> totals{};
+    unrolled<JSites>([&](auto j) {
+      Vec<3, Floats> total;
+      unrolled<ISites>([&](auto i) {
+        const Vec<3, Floats> apart = separation(i, meeting.records[j]);
+        const Vec<3, Floats> force = meeting.pairs[j][i] * apart;
+        forces_[i] = forces_[i] + force;
+        total = i == 0 ? force : total + force;
+        if constexpr (WithSums)
+          unrolled<3>([&](auto k) { virial_[k] = virial_[k] + force[k] * apart; });
+      });
+      totals[j] = sumWithinQuads(total);
+    });
+    unrolled<JSites>([&](auto j) {
+      subtractFromQuads(
+          [&](std::size_t g) { return job_.forces[Entry::slotOf(entries[g]) + j].data(); },
+          totals[j]);
+    });
   }
 
   const PairJob job_;  // copies, which no store of a force can change
@@ -236,8 +284,8 @@ class ClusterPairs {
   Electrostatics coulomb_;
   std::array<Vec<3, Floats>, ISites> positions_{};
   std::array<Vec<3, Floats>, ISites> forces_{};
-  std::array<std::array<Floats, JSites>, ISites> products_{};  // of charges
-  LennardJonesLanes uniform_{};                                // where the list holds one type
+  std::array<std::array<Floats, ISites>, JSites> products_{};  // of charges
+  LennardJonesLanes uniform_{};
   Floats energy_{};
   std::array<Vec<3, Floats>, 3> virial_{};
 };

@@ -110,7 +110,7 @@ class ClusterSearch {
       nearest = j == 0 ? least : lesser(nearest, least);
     });
     const Mask real = maskOf(left < width ? (1U << left) - 1 : ~0U);
-    const Mask near = isLess(real, nearest, splat(job_.reach * job_.reach));
+    const Mask near = real & isLess(nearest, splat(job_.reach * job_.reach));
     constexpr std::uint32_t perUnit = JSites << Entry::slotShift;
     storeChosen(next_, near, Entry::of(grid_.firstSlot, image) + (unit + laneNumbers()) * perUnit);
     next_ += std::popcount(bitsOf(near));

@@ -175,9 +175,7 @@ inline Doubles loadWidened(const float* from) {
 using Mask = __mmask16;
 inline Mask maskOf(unsigned bits) { return static_cast<Mask>(bits); }
 inline unsigned bitsOf(Mask mask) { return mask; }
-inline Mask isLess(Mask among, Floats a, Floats b) {
-  return _mm512_mask_cmp_ps_mask(among, a, b, _CMP_LT_OQ);
-}
+inline Mask isLess(Floats a, Floats b) { return _mm512_cmp_ps_mask(a, b, _CMP_LT_OQ); }
 inline Floats keep(Mask mask, Floats a) { return _mm512_maskz_mov_ps(mask, a); }
 inline Floats estimateInverseRoot(Floats a) { return _mm512_rsqrt14_ps(a); }
 inline Floats estimateInverse(Floats a) { return _mm512_rcp14_ps(a); }
@@ -206,17 +204,11 @@ inline Floats lookUp(const std::array<Floats, 2>& table, Words index) {
   return _mm512_permutex2var_ps(table[0], std::bit_cast<__m512i>(index), table[1]);
 }
 
-/// For floats of 0 or more. As integers they sort alike, and need no floating-point unit.
-inline Floats lesserAmong(Mask among, Floats a, Floats b) {
-  const __m512i bits = _mm512_castps_si512(a);
-  return _mm512_castsi512_ps(_mm512_mask_min_epu32(bits, among, bits, _mm512_castps_si512(b)));
-}
-
 #else
 
 using Mask = Ints;
 inline Mask maskOf(unsigned bits) { return (bits & (1U << laneNumbers())) != 0; }
-inline Mask isLess(Mask among, Floats a, Floats b) { return among & (a < b); }
+inline Mask isLess(Floats a, Floats b) { return a < b; }
 inline Floats keep(Mask mask, Floats a) {
   return std::bit_cast<Floats>(mask & std::bit_cast<Ints>(a));
 }

@@ -122,7 +122,7 @@ TEST(neighbourListsMissNoPairAsParticlesMove) {
 }
 
 TEST(aCutoffOverHalfTheBoxIsRefused) {
-  EXPECT(test::throws([] { return ForceField<3>(fluid(2, {{4, 0, 0}}), 1); }));
+  EXPECT(test::throws([] { validateSystem(fluid(2, {{4, 0, 0}})); }));
 }
 
 TEST(everyOperationHasTheDerivativesOfItsValue) {

@@ -1,5 +1,6 @@
 #include "harness.hpp"
 
+#include <algorithm>
 #include <iostream>
 #include <sstream>
 #include <stdexcept>
@@ -37,17 +38,23 @@ void expectNear(double got, double wanted, double tolerance, const char* text, c
 
 }  // namespace rarepath::test
 
-int main() {
+/// With arguments, it runs only the tests that have one of them in their name.
+int main(int count, char** words) {
+  std::size_t passed = 0;
   std::size_t failed = 0;
   for (const auto& [name, body] : rarepath::test::tests()) {
+    const auto isNamed = [own = std::string_view(name)](const char* part) {
+      return own.find(part) != std::string_view::npos;
+    };
+    if (count > 1 && std::none_of(words + 1, words + count, isNamed)) continue;
     try {
       body();
+      ++passed;
     } catch (const std::exception& error) {
       std::cout << "FAILED " << name << ": " << error.what() << "\n";
       ++failed;
     }
   }
-  std::cout << "native: " << rarepath::test::tests().size() - failed << " passed, " << failed
-            << " failed\n";
-  return failed == 0 ? 0 : 1;
+  std::cout << "native: " << passed << " passed, " << failed << " failed\n";
+  return failed == 0 && passed > 0 ? 0 : 1;
 }

@@ -4,7 +4,7 @@ import * as rarepath from '../../dist/index.js';
 const [name, ...args] = JSON.parse(process.argv[2]);
 const start = performance.now();
 const result = await rarepath[name](...args);
-const seconds = (performance.now() - start) / 1000;
+const wallSeconds = (performance.now() - start) / 1000;
 console.log(
-  JSON.stringify({ ...result, seconds, megabytes: process.resourceUsage().maxRSS / 1024 }),
+  JSON.stringify({ ...result, wallSeconds, megabytes: process.resourceUsage().maxRSS / 1024 }),
 );

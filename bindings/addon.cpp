@@ -8,6 +8,7 @@
 #include "constraints/projector.hpp"
 #include "descriptions.hpp"
 #include "os/file_lock.hpp"
+#include "os/memory.hpp"
 #include "simd/kernels.hpp"
 #include "values.hpp"
 
@@ -171,6 +172,8 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports.Set("ConstraintProjector", ProjectorObject::define(env));
   exports.Set("createStopTable", Napi::Function::New(env, createStopTable));
   exports.Set("instructionSets", Napi::Function::New(env, instructionSets));
+  exports.Set("trimMemory",
+              Napi::Function::New(env, [](const Napi::CallbackInfo&) { trimMemory(); }));
   exports.Set("lockFile", Napi::Function::New(env, lock));
   return exports;
 }

@@ -106,6 +106,8 @@ export interface Addon {
   createStopTable(description: NativeStopTableDescription): NativeStopTable;
   /** Those that this processor can run, the fastest first. */
   instructionSets(): string[];
+  /** Gives freed memory back to the system. Setting up a large system frees more than it keeps. */
+  trimMemory(): void;
   /** An exclusive lock that lasts until the descriptor closes or the process dies. */
   lockFile(descriptor: number): 'locked' | 'busy' | 'unsupported';
 }

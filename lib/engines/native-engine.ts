@@ -36,6 +36,9 @@ export interface NativeEngineParts {
 const MIN_BATCH = 4;
 const BATCH_SHARE = 1 / 8;
 
+/** From here on, the memory that setting up has freed is worth giving back. */
+const MANY_ATOMS = 10_000;
+
 /** The engine of the C++ core. */
 export class NativeEngine implements Engine {
   readonly system: System;
@@ -99,6 +102,7 @@ export class NativeEngine implements Engine {
       },
       cvs,
     );
+    if (masses.length > MANY_ATOMS) addon().trimMemory();
   }
 
   propagate(

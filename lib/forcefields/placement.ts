@@ -8,8 +8,6 @@ import { Space } from './space.js';
 
 /** nm. No force field lets atoms come this close. */
 const CLOSEST_CONTACT = 0.04;
-/** The tables of the fast kernels begin at this share of the cutoff. */
-const CLOSEST_SHARE_OF_CUTOFF = 1 / 16;
 /** nm. Even bonded atoms need a direction between them. */
 const CLOSEST_BOND = 0.001;
 
@@ -37,22 +35,15 @@ export function wholePositions(structure: StructureFile, neighbours: Neighbours)
   return positions;
 }
 
-/** `cutoff` is in nm, and 0 if there is none. */
-export function checkOverlaps(
-  structure: StructureFile,
-  { nonbonded }: Parameters,
-  cutoff: number,
-): void {
-  const limit = Math.max(CLOSEST_CONTACT, CLOSEST_SHARE_OF_CUTOFF * cutoff);
+export function checkOverlaps(structure: StructureFile, { nonbonded }: Parameters): void {
   const space = new Space(structure.positions, structure.box);
   const isExcluded = pairTest(nonbonded.exceptions.atoms);
-  space.nearPairs([...nonbonded.charges.keys()], limit, (i, j, distance) => {
+  space.nearPairs([...nonbonded.charges.keys()], CLOSEST_CONTACT, (i, j, distance) => {
     if (distance > CLOSEST_BOND && isExcluded(i, j)) return;
     const across = space.imageShift(i, j).some((x) => x !== 0) ? ' across the periodic box' : '';
-    const reason = distance < CLOSEST_CONTACT ? '' : ', a sixteenth of the cutoff';
     throw new RarepathError(
       `${bothAtoms(structure, i, j)} overlap: they are ${brief(distance, 3)} nm apart${across}, ` +
-        `and the least for atoms that are not bonded is ${brief(limit, 3)} nm${reason}`,
+        `and the least for atoms that are not bonded is ${CLOSEST_CONTACT} nm`,
     );
   });
 }

@@ -14,6 +14,11 @@ export async function trackingReads<T>(action: () => Promise<T>): Promise<[T, st
   return [await filesRead.run(files, action), files];
 }
 
+/** For files that were read on another thread. */
+export function noteReads(files: readonly string[]): void {
+  filesRead.getStore()?.push(...files);
+}
+
 /** UTF-16 shows in its byte-order mark, or else in the zero half of a first character that is ASCII. */
 function encodingOf([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return 'utf-16le';
@@ -23,7 +28,7 @@ function encodingOf([first, second]: Uint8Array): string {
 
 /** Reads UTF-8 or UTF-16, with or without a byte-order mark, and gives lines that end in LF. */
 export async function readText(file: string): Promise<string> {
-  filesRead.getStore()?.push(file);
+  noteReads([file]);
   let bytes: Uint8Array;
   try {
     if ((await stat(file)).size > MAX_BYTES) throw new Error('it is over 256 MiB');

@@ -4,7 +4,7 @@ import { count } from '../setup/options.js';
 import { resolveDynamics } from '../setup/resolve.js';
 import { mapping } from '../setup/schema-parts.js';
 import { closure, type MdSetup } from '../setup/schema.js';
-import { createCancelFlag, inWorker, onThisThread } from '../support/threads.js';
+import { createCancelFlag, inWorker, LITTLE_GARBAGE, onThisThread } from '../support/threads.js';
 import { loadSetup, type SetupOptions } from './load.js';
 import { type MdFileOptions, mdFilesShape, planOutput } from './md-files.js';
 import { checkOptions, cores, freshSeed, noticeShape, signal } from './options.js';
@@ -40,7 +40,7 @@ export async function md(setup: MdSetup | string, options: MdOptions): Promise<M
   const isLocal = hasClosures(resolved.setup);
   const service = isLocal
     ? onThisThread(new MdService())
-    : inWorker<MdService>(new URL('../sampling/md-worker.js', import.meta.url));
+    : inWorker<MdService>(new URL('../sampling/md-worker.js', import.meta.url), LITTLE_GARBAGE);
   const cancel = createCancelFlag();
   const abort = (): void => void Atomics.store(cancel, 0, 1);
   abortSignal?.addEventListener('abort', abort);

@@ -6,7 +6,7 @@ import { InputError, RarepathError } from '../support/errors.js';
 import { brief } from '../support/numbers.js';
 import { Box } from '../system/box.js';
 import type { SystemDescription } from '../system/system.js';
-import type { UnitSystem } from '../units/unit-system.js';
+import type { UnitsDescription } from '../units/unit-system.js';
 
 export type GivenSystem = SystemDescription &
   Partial<Omit<MolecularOptions, 'forceField'>> & {
@@ -77,7 +77,7 @@ function locate(path: string, folder: string): string {
 /** The system with a model in place of its files. Mistakes have their place under `system`. */
 export async function resolveMolecules(
   given: GivenSystem,
-  units: UnitSystem,
+  units: UnitsDescription,
   folder: string,
 ): Promise<{ system: SystemDescription; notices: string[] }> {
   const { dimensions, particles, potentials, structure, forceField, openmmSystem, prmtop } = given;
@@ -102,8 +102,8 @@ export async function resolveMolecules(
     hydrogenMass,
   };
   // The parsers are loaded on demand, which spares `resume` their start-up.
-  const { buildModel } = await import('../forcefields/build-model.js');
-  const { model, box, notices } = await buildModel(options, units).catch((error: unknown) => {
+  const { loadModel } = await import('./model-service.js');
+  const { model, box, notices } = await loadModel(options, units).catch((error: unknown) => {
     const isUnplaced = error instanceof RarepathError && !(error instanceof InputError);
     throw isUnplaced ? new InputError(['structure'], error.message) : error;
   });

@@ -102,7 +102,7 @@ async function staticPart(
   if (inSystem(() => isMolecular({ ...given, model }))) {
     const { system, notices } = await resolveMolecules(
       { ...given, model },
-      units,
+      parsed.units,
       source.folder,
     ).catch((error: unknown) =>
       inSystem(() => {

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { parentPort, Worker } from 'node:worker_threads';
+import { parentPort, type ResourceLimits, Worker } from 'node:worker_threads';
 
 import { messageOf, RarepathError } from './errors.js';
 
@@ -28,11 +28,14 @@ function invoke(service: object, { method, args }: Request): unknown {
   return Reflect.apply(Reflect.get(service, method) as Method, service, args) as unknown;
 }
 
+/** For a worker that would otherwise let 48 MB of young garbage pile up, to no gain. */
+export const LITTLE_GARBAGE: ResourceLimits = { maxYoungGenerationSizeMb: 6 };
+
 /** Starts a worker thread on a module that calls `serve`. */
-export function inWorker<Service>(module: URL): Remote<Service> {
+export function inWorker<Service>(module: URL, resourceLimits?: ResourceLimits): Remote<Service> {
   // A worker cannot start from a file while it inherits the flags of `node --eval`.
   const evaluating = process.execArgv.some((flag) => flag.startsWith('--input-type'));
-  const worker = new Worker(module, evaluating ? { execArgv: [] } : {});
+  const worker = new Worker(module, { resourceLimits, ...(evaluating && { execArgv: [] }) });
   const waiting: { resolve(value: unknown): void; reject(error: Error): void }[] = [];
   let death: Error | undefined;
   const die = (error: Error): void => {

@@ -72,17 +72,97 @@ function attempt({ system, dynamics, cvs, table, call }) {
   );
 }
 
+/** Large enough for the tuned kernels: a lattice of waters, of which the first is flexible. */
+function validMolecules() {
+  const waters = [...Array(90).keys()];
+  const sides = waters.slice(1).flatMap((w) => [0, 1, 0, 2, 1, 2].map((site) => 3 * w + site));
+  const each = (values) => waters.flatMap(() => values);
+  const zeros = Array(sides.length / 2).fill(0);
+  const sites = [0, 0, 0, 0.08, 0.06, 0, -0.08, 0.06, 0];
+  const positions = waters.flatMap((w) =>
+    sites.map((x, k) => x + 0.35 * (Math.floor(w / 5 ** (k % 3)) % 5)),
+  );
+  return {
+    system: {
+      dimensions: 3,
+      masses: each([16, 1, 1]),
+      lattice: [
+        [1.75, 0, 0],
+        [0.35, 1.75, 0],
+        [0, 0, 1.75],
+      ],
+      terms: [
+        { type: 'bonds', atoms: [0, 1], length: [0.1], k: [1] },
+        { type: 'angles', atoms: [1, 0, 2], angle: [2], k: [1] },
+        { type: 'torsions', atoms: [1, 0, 3, 4], periodicity: [3], phase: [0], k: [1] },
+        {
+          type: 'nonbonded',
+          method: 'pme',
+          cutoff: 0.6,
+          tolerance: 0.01,
+          alpha: 3,
+          grid: [8, 8, 8],
+          coulombConstant: 1,
+          charges: each([-2, 1, 1]),
+          types: each([0, 1, 1]),
+          sigma: [0.3, 1, 1, 1],
+          epsilon: [1, 0, 0, 0],
+          exceptions: {
+            atoms: [...sides],
+            chargeProduct: [...zeros],
+            sigma: [...zeros],
+            epsilon: [...zeros],
+          },
+        },
+      ],
+      constraints: { atoms: [0, 2, ...sides], length: [0.1, ...each([0.1, 0.1, 0.16]).slice(3)] },
+    },
+    dynamics: {
+      integrator: 'baoab',
+      timestep: 0.001,
+      kT: 1,
+      friction: 1,
+      threads: 2,
+      precision: 'mixed',
+      driftTolerance: 1,
+      instructionSet: '',
+    },
+    positions,
+    velocities: positions.map(() => 0),
+  };
+}
+
+function attemptMolecules({ system, dynamics, positions, velocities }) {
+  const [x, v, forces] = [positions, velocities, positions].map((values) =>
+    Float64Array.from(values),
+  );
+  const projector = new (addon().ConstraintProjector)(system);
+  const cvs = { tape: [], outputs: [], columns: 0 };
+  const propagator = new (addon().Propagator)(system, { ...dynamics, stepsPerFrame: 2 }, cvs);
+  propagator.computeEnergies(x, forces, new Float64Array(4), new Float64Array(9));
+  const data = new Float64Array(3 * 1620);
+  data.set([...x, ...v]);
+  projector.positions(x);
+  projector.velocities(x, v);
+  projector.virial(x, v, forces, new Float64Array(9));
+  return propagator.propagate(data, 0, 3, undefined, new Uint32Array(10), new Int32Array(1));
+}
+
 function placesIn(value, place = []) {
   const isTree = typeof value === 'object';
-  const keys = isTree ? Object.keys(value).slice(0, Array.isArray(value) ? 4 : 10) : [];
+  const keys = isTree ? Object.keys(value).slice(0, Array.isArray(value) ? 4 : 12) : [];
   return keys.flatMap((key) => [[...place, key], ...placesIn(value[key], [...place, key])]);
 }
 
 test('the valid call works', () => {
   expect(attempt(valid())).toBe(5);
+  expect(attemptMolecules(validMolecules())).toBe(3);
 });
 
-test('corrupted arguments give a result or an exception', () => {
+test.each([
+  ['particles', valid, attempt, 6000],
+  ['molecules', validMolecules, attemptMolecules, 1500],
+])('corrupted arguments for %s give a result or an exception', (_, make, call, numRuns) => {
   const detached = new Float64Array(1000);
   structuredClone(detached.buffer, { transfer: [detached.buffer] });
   const hostile = fc.constantFrom(
@@ -122,25 +202,25 @@ test('corrupted arguments give a result or an exception', () => {
   let refused = 0;
   fc.assert(
     fc.property(
-      fc.array(fc.tuple(fc.constantFrom(...placesIn(valid())), hostile), {
+      fc.array(fc.tuple(fc.constantFrom(...placesIn(make())), hostile), {
         minLength: 1,
         maxLength: 2,
       }),
       (changes) => {
-        const parts = valid();
+        const parts = make();
         try {
           for (const [place, value] of changes)
             place.slice(0, -1).reduce((inner, key) => inner[key], parts)[place.at(-1)] = value;
-          return attempt(parts) <= 5;
+          return call(parts) <= 5;
         } catch (error) {
           refused++;
           return typeof error.message === 'string';
         }
       },
     ),
-    { numRuns: 6000 },
+    { numRuns },
   );
-  expect(refused).toBeGreaterThan(1000);
+  expect(refused).toBeGreaterThan(numRuns / 6);
 });
 
 test('methods refuse another receiver, and tables another object', () => {

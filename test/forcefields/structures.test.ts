@@ -297,8 +297,5 @@ test('atoms that overlap are named, across the box too', async () => {
     /pdb:\d+: NA2:NA \(atom 98\) and NA1:NA \(atom 97\) on line \d+ overlap: they are 0.03 nm apart across the periodic box/,
   );
   await resolved({ ...peptide, structure, nonbonded: { method: 'no-cutoff' } });
-  expect(await refusal({ ...peptide, structure: apart(0.06) })).toContain(
-    '0.0625 nm, a sixteenth of the cutoff',
-  );
-  await resolved({ ...peptide, structure: apart(0.06), nonbonded: { cutoff: 0.9 } });
+  await resolved({ ...peptide, structure: apart(0.06) });
 });

@@ -1,0 +1,4 @@
+import { serve } from '../support/threads.js';
+import { ModelService } from './model-service.js';
+
+serve(new ModelService());

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 
 import { readStructure } from '../../lib/formats/structure-files.js';
-import { createSampler, energy, md, minimize, Random } from '../../lib/index.js';
+import { createSampler, energy, md, minimize, Random, solvate } from '../../lib/index.js';
 import { cli, doubleWell, expectClose, fresh, root, written } from '../support/helpers.js';
 
 const forceField = [join(root, 'examples/alanine-dipeptide/force-field.xml')];
@@ -76,6 +76,23 @@ test.each([
   expectClose([distanceIn(dimer, 3, 4), distanceIn(dimer, 4, 5)], [0.09572, 0.15139], 3e-6);
   const again = await energy({ units, system: { structure: output, forceField } });
   expectClose(again.total, result.energy, 1e-4);
+});
+
+test('a box from solvate is minimised and then runs at its temperature', async () => {
+  const structure = fresh('pdb');
+  await solvate({ size: 1.5, output: structure });
+  const setup = {
+    units: 'gromacs',
+    system: { structure, forceField, nonbonded: { method: 'reaction-field', cutoff: 0.7 } },
+    engine: {
+      ...{ integrator: 'vvvr', timestep: '2 fs', temperature: 300, friction: 20 },
+      minimize: { maxIterations: 30 },
+    },
+  };
+  const { averages } = await md(setup, { steps: 200, seed: 1 });
+  // One standard deviation of a single frame is 16 K. The liquid has about -40 kJ/mol for each water.
+  expect(Math.abs(averages.temperature - 300)).toBeLessThan(50);
+  expect(averages.potentialEnergy / 111).toBeLessThan(-36);
 });
 
 test('the first paths and md start from the minimum if the engine says so', async () => {

@@ -142,9 +142,9 @@ test.each([
     0.75,
   ],
 ])('a %s lattice has its lattice sum', async (arrangement, shells, perCell, cutoff) => {
-  const [side, count] = [1.6, 64 * perCell];
+  const [side, count] = [1.6, 27 * perCell];
   const { total, forces } = await energyOf(
-    fluid({ size: 4 * side }, [{ arrangement, count }], cutoff * side),
+    fluid({ size: 3 * side }, [{ arrangement, count }], cutoff * side),
   );
   expect(forces.length).toBe(count);
   expectClose(

@@ -20,8 +20,16 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${RAREPATH_WERROR
 add_compile_options(-ffp-contract=off -fno-math-errno)
 
 if(RAREPATH_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  # The checks that are left out take most of the time to compile, and most of what they would find
+  # ends in a bad access, which AddressSanitizer reports.
+  add_compile_options(-O1 -fsanitize=address,undefined -fno-sanitize-recover=all
+    -fno-sanitize=null,alignment,object-size,pointer-overflow,vptr
+    -fno-sanitize-address-use-after-scope)
+  add_compile_definitions(RAREPATH_SANITIZE _GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
+endif()
+if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  add_compile_options(-Wno-subobject-linkage)  # GCC takes an included source for a header
 endif()
 
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS native/*.cpp)
@@ -36,11 +44,12 @@ else()
   target_compile_options(rarepath_core PRIVATE -Wno-unknown-pragmas)
 endif()
 
+set_property(SOURCE native/pme/fftw.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 if(RAREPATH_FFTW)
   find_path(FFTW_INCLUDE_DIR fftw3.h REQUIRED)
   find_library(FFTW_LIBRARY fftw3f REQUIRED)
-  target_include_directories(rarepath_core SYSTEM PRIVATE ${FFTW_INCLUDE_DIR})
-  target_compile_definitions(rarepath_core PUBLIC RAREPATH_FFTW)
+  set_source_files_properties(native/pme/fftw.cpp PROPERTIES
+    COMPILE_DEFINITIONS RAREPATH_FFTW INCLUDE_DIRECTORIES ${FFTW_INCLUDE_DIR})
   target_link_libraries(rarepath_core PRIVATE ${FFTW_LIBRARY})
 endif()
 

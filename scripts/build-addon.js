@@ -1,5 +1,5 @@
 // Compiles the C++ core and its bindings to build/Release/rarepath.node.
-// RAREPATH_WERROR=1 turns compiler warnings into errors.
+// RAREPATH_WERROR=1 turns compiler warnings into errors, and RAREPATH_FFTW=1 links FFTW for PME.
 import { spawnSync } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
@@ -8,7 +8,9 @@ const cmakeJs = createRequire(import.meta.url).resolve('cmake-js/bin/cmake-js');
 const options = [
   '--log-level=warn',
   `--parallel=${Math.min(8, availableParallelism())}`,
-  `--CDRAREPATH_WERROR=${process.env.RAREPATH_WERROR ? 'ON' : 'OFF'}`,
+  ...['RAREPATH_WERROR', 'RAREPATH_FFTW'].map(
+    (name) => `--CD${name}=${process.env[name] || 'OFF'}`,
+  ),
 ];
 
 for (const command of ['configure', 'build']) {

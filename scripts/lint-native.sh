@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Checks all C++ with clang-format and clang-tidy, or with --format rewrites it. It needs a build.
+# Checks all C++ with clang-format and clang-tidy, or with --format rewrites it.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -8,5 +8,30 @@ if [ "${1-}" = --format ]; then
   exit
 fi
 find native bindings scripts -name '*.[ch]pp' -exec clang-format --dry-run --Werror {} +
-find native bindings -name '*.cpp' -print0 | xargs -0 -n 1 -P "$(getconf _NPROCESSORS_ONLN)" clang-tidy --quiet -p build
-clang-tidy --quiet scripts/bench/plain_loops.cpp -- -std=c++17 -Wall -Wextra -Werror
+
+# clang-tidy spends most of its time in the standard headers, so each part is checked as one file.
+# The static analyzer follows included sources only from a file whose name has "UnifiedSource".
+mkdir -p build/lint
+unify() {
+  local file=build/lint/UnifiedSource-$1.cpp
+  shift
+  find "$@" -name '*.cpp' | sort |
+    sed "s|.*|#include \"$PWD/&\"  // NOLINT(bugprone-suspicious-include)|" >"$file"
+  echo "$file"
+}
+
+flags='-- -std=c++20 -Inative -Wall -Wextra -Wpedantic -Wshadow -Wno-unknown-pragmas'
+flags+=' -Xclang -analyzer-config -Xclang max-nodes=40000'
+{
+  fftw=$(echo '#include <fftw3.h>' | c++ -E -x c++ - >/dev/null 2>&1 && echo -DRAREPATH_FFTW || true)
+  echo "$(unify core native ! -path '*/test/*' ! -name kernels.cpp) $flags $fftw -DRAREPATH_X86_KERNELS"
+  echo "$(unify tests native/test) $flags"
+  echo "$(unify bindings bindings) $flags -DNAPI_VERSION=8 -DNAPI_CPP_EXCEPTIONS" \
+    '-isystem node_modules/node-addon-api -isystem node_modules/node-api-headers/include'
+  echo "native/simd/kernels.cpp $flags"
+  if [ "$(uname -m)" = x86_64 ]; then
+    echo "native/simd/kernels.cpp $flags -DRAREPATH_AVX2 -march=haswell"
+    echo "native/simd/kernels.cpp $flags -DRAREPATH_AVX512 -march=skylake-avx512"
+  fi
+  echo "scripts/bench/plain_loops.cpp $flags"
+} | xargs -L 1 -P "$(getconf _NPROCESSORS_ONLN)" clang-tidy --quiet

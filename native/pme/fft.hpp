@@ -29,8 +29,9 @@ std::size_t fftSizeFrom(std::size_t least);
 std::unique_ptr<Fft> createOwnFft(const simd::FftLayout& layout, const simd::Kernels& kernels,
                                   std::size_t threads);
 
-#if defined(RAREPATH_FFTW)
+/// Whether the build was configured with RAREPATH_FFTW.
+bool hasFftw();
+
 std::unique_ptr<Fft> createFftw(const simd::FftLayout& layout);
-#endif
 
 }  // namespace rarepath

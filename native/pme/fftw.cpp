@@ -1,12 +1,11 @@
 // FFTW behind the same interface, for builds with RAREPATH_FFTW. One thread does the transform.
 #include "pme/fft.hpp"
+#include "require.hpp"
 
 #if defined(RAREPATH_FFTW)
 #include <fftw3.h>
 
 #include <mutex>
-
-#include "require.hpp"
 
 namespace rarepath {
 namespace {
@@ -63,9 +62,24 @@ class Fftw final : public Fft {
 
 }  // namespace
 
+bool hasFftw() { return true; }
+
 std::unique_ptr<Fft> createFftw(const simd::FftLayout& layout) {
   return std::make_unique<Fftw>(layout);
 }
 
 }  // namespace rarepath
+
+#else
+
+namespace rarepath {
+
+bool hasFftw() { return false; }
+
+std::unique_ptr<Fft> createFftw(const simd::FftLayout& /*layout*/) {
+  throw std::invalid_argument("this build has no FFTW");
+}
+
+}  // namespace rarepath
+
 #endif

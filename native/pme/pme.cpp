@@ -57,7 +57,7 @@ void Pme::forEachWave(std::size_t plane, Visit visit) const {
 }
 
 Pme::Pme(const Box<3>& box, double alpha, const std::array<std::size_t, 3>& points,
-         const simd::Kernels& kernels, [[maybe_unused]] std::size_t threads)
+         const simd::Kernels& kernels, std::size_t threads)
     : kernels_(kernels), waves_(box, alpha) {
   layout_.points = points;
   layout_.meshRowStride = simd::roundUp(points[2] + margin);
@@ -69,11 +69,7 @@ Pme::Pme(const Box<3>& box, double alpha, const std::array<std::size_t, 3>& poin
   layout_.mesh = values_.data();
   layout_.real = spectrum_.data();
   layout_.imaginary = &spectrum_[influence_.size()];
-#if defined(RAREPATH_FFTW)
-  fft_ = createFftw(layout_);
-#else
-  fft_ = createOwnFft(layout_, kernels, threads);
-#endif
+  fft_ = hasFftw() ? createFftw(layout_) : createOwnFft(layout_, kernels, threads);
 
   mesh_ = {values_.data(),
            {},

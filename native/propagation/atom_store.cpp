@@ -38,6 +38,7 @@ std::vector<simd::ConstraintBatch> batchesOf(std::span<const ConstraintGroup> gr
   for (const auto& [atoms, constraints] : groups) {
     if (constraints.empty()) continue;
     std::vector<ParticlePair> pairs;
+    pairs.reserve(constraints.size());
     for (const Constraint& constraint : constraints) pairs.push_back(constraint.atoms);
     if (!latest.contains(pairs) || batches[latest[pairs]].groups == lanes) {
       latest[pairs] = batches.size();

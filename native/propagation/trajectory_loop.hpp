@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "flatten.hpp"
 #include "propagation/propagator.hpp"
 
 namespace rarepath {
@@ -30,10 +31,10 @@ bool storeFrame(const Phase<Array>& phase, double* frame) {
 /// The one loop behind every trajectory. It is compiled for each integrator and source of forces,
 /// all inlined and taken by value, so that one particle is integrated in registers.
 template <bool PlainCvs, std::size_t D, class Array, class Stepper, class Forces>
-[[gnu::flatten, gnu::noinline]] Propagation runTrajectory(Phase<Array> phase,
-                                                          const Stepper integrator,
-                                                          Forces updateForces, CvProgram<D>& cvs,
-                                                          const TrajectoryRequest request) {
+RAREPATH_FLATTEN [[gnu::noinline]] Propagation runTrajectory(Phase<Array> phase,
+                                                             const Stepper integrator,
+                                                             Forces updateForces, CvProgram<D>& cvs,
+                                                             const TrajectoryRequest request) {
   const std::size_t frameSize = cvs.frameSize();
   const std::size_t capacity = request.frames.size() / frameSize;
   double* frame = request.frames.data();

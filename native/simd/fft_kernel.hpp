@@ -98,8 +98,8 @@ struct Line {
 /// One pass of Stockham's self-sorting algorithm, after earlier ones whose radices multiply to
 /// `done`.
 template <std::size_t Radix>
-[[gnu::flatten, gnu::noinline]] void stockhamPass(const LinePlan& plan, std::size_t done,
-                                                  const Line in, const Line out) {
+RAREPATH_FLATTEN [[gnu::noinline]] void stockhamPass(const LinePlan& plan, std::size_t done,
+                                                     const Line in, const Line out) {
   const std::size_t gap = plan.length / Radix;
   const std::array<float, 2>* roots = plan.roots.data();
   for (std::size_t start = 0; start < gap; start += done) {
@@ -173,7 +173,7 @@ inline void transformColumns(const FftJob& job, std::size_t row, Direction direc
 }
 
 /// Lane i of vector k becomes column k of row i. Columns are padded with zeros.
-[[gnu::flatten]] inline void storeTransposed(const float* from, std::size_t count, float* to,
+RAREPATH_FLATTEN inline void storeTransposed(const float* from, std::size_t count, float* to,
                                              std::size_t stride) {
   for (std::size_t first = 0; first < count; first += width) {
     std::array<Floats, width> block;  // NOLINT(cppcoreguidelines-pro-type-member-init)

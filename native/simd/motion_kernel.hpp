@@ -55,7 +55,7 @@ void forEachRattle(const State& state, Share& share, Action action) {
   }
 }
 
-[[gnu::flatten]] inline void drift(const State& state, Share& share, double time) {
+RAREPATH_FLATTEN inline void drift(const State& state, Share& share, double time) {
   const Settle settle(share.water);
   forEachWater(state, share, [&](WaterSites& positions, WaterSites& velocities) {
     const Doubles step = splat(time);
@@ -77,7 +77,7 @@ void forEachRattle(const State& state, Share& share, Action action) {
   }
 }
 
-[[gnu::flatten]] inline void constrainVelocities(const State& state, Share& share) {
+RAREPATH_FLATTEN inline void constrainVelocities(const State& state, Share& share) {
   const WaterProjection project(share.water);
   forEachWater(state, share, [&](const WaterSites& positions, WaterSites& velocities) {
     velocities = project(positions, velocities);

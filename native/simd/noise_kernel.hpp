@@ -60,7 +60,7 @@ inline void storeNormals(Words forRadius, Words forAngle, float* to) {
   store(to + width, signedRadius * angle * polynomial<6>(sine, angle * angle));
 }
 
-[[gnu::flatten]] inline void drawNormals(const NoiseKey& name, std::size_t count, float* normals) {
+RAREPATH_FLATTEN inline void drawNormals(const NoiseKey& name, std::size_t count, float* normals) {
   const auto [key, counter] = name;
   Words index = laneNumbers();
   for (std::size_t i = 0; i < count; i += 4 * width, index += std::uint32_t{width}) {

@@ -6,7 +6,7 @@
 
 namespace rarepath::simd::RAREPATH_SET {
 
-[[gnu::flatten]] inline Displacements packPositions(const State& state, const Share& share,
+RAREPATH_FLATTEN inline Displacements packPositions(const State& state, const Share& share,
                                                     const Packing& given) {
   const Packing packing = given;
   Floats squares{};
@@ -36,7 +36,7 @@ namespace rarepath::simd::RAREPATH_SET {
   return {sumOf(squares), sumOf(fourthPowers)};
 }
 
-[[gnu::flatten]] inline void collectForces(const State& state, const Share& share,
+RAREPATH_FLATTEN inline void collectForces(const State& state, const Share& share,
                                            const Collection& given) {
   const Collection collection = given;
   for (std::size_t place = share.begin; place < share.end; place += width) {

@@ -291,8 +291,8 @@ class ClusterPairs {
 };
 
 template <std::size_t ISites, std::size_t JSites, class Electrostatics, bool WithSums>
-[[gnu::flatten, gnu::noinline]] bool addCluster(const PairJob& job, const ClusterList& list,
-                                                PairSums* sums) {
+RAREPATH_FLATTEN [[gnu::noinline]] bool addCluster(const PairJob& job, const ClusterList& list,
+                                                   PairSums* sums) {
   return ClusterPairs<ISites, JSites, Electrostatics, WithSums>(job, list).run(sums);
 }
 

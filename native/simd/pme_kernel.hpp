@@ -59,7 +59,7 @@ inline Floats splineSlopes(Floats t) {
   return splinePower(1) + t * (2 * splinePower(2) + t * (3 * splinePower(3)));
 }
 
-[[gnu::flatten]] inline void spreadCharges(const PmeMesh& given, std::span<const Record> atoms,
+RAREPATH_FLATTEN inline void spreadCharges(const PmeMesh& given, std::span<const Record> atoms,
                                            int first, int last) {
   const PmeMesh mesh = given;
   const MeshLocator locate(mesh);
@@ -97,7 +97,7 @@ inline Floats splineSlopes(Floats t) {
   }
 }
 
-[[gnu::flatten]] inline void gatherForces(const PmeMesh& given, std::span<const Record> atoms,
+RAREPATH_FLATTEN inline void gatherForces(const PmeMesh& given, std::span<const Record> atoms,
                                           Record* forces) {
   const PmeMesh mesh = given;
   const MeshLocator locate(mesh);

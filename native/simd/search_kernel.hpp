@@ -123,7 +123,7 @@ class ClusterSearch {
 };
 
 template <std::size_t ISites, std::size_t JSites>
-[[gnu::flatten]] std::size_t search(const SearchJob& job, std::uint32_t* entries) {
+RAREPATH_FLATTEN std::size_t search(const SearchJob& job, std::uint32_t* entries) {
   return static_cast<std::size_t>(ClusterSearch<ISites, JSites>(job, entries).run() - entries);
 }
 

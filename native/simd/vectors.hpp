@@ -21,6 +21,7 @@
 #pragma GCC diagnostic pop
 #endif
 
+#include "flatten.hpp"
 #include "geometry/vec.hpp"
 #include "simd/aligned.hpp"
 

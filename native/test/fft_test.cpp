@@ -79,11 +79,10 @@ TEST(fftsOfEveryRadixFollowTheDefinition) {
         return createOwnFft(layout, *kernels, size);
       });
     }
-#if defined(RAREPATH_FFTW)
+    if (!hasFftw()) continue;
     expectTransforms(points, threads, [](const simd::FftLayout& layout, std::size_t /*size*/) {
       return createFftw(layout);
     });
-#endif
   }
 }
 

@@ -2,11 +2,15 @@
 #pragma once
 
 #include <cmath>
+#include <cstdint>
 #include <exception>
 #include <random>
 #include <string>
 
 namespace rarepath::test {
+
+/// A flag of cancellation that stays unset.
+constexpr std::int32_t never = 0;
 
 bool addTest(const char* name, void (*body)()) noexcept;
 void expect(bool condition, const char* text, const char* file, int line);

@@ -12,8 +12,7 @@ using namespace rarepath::test;
 
 namespace {
 
-constexpr double kT = 2.5;
-const std::int32_t never = 0;
+constexpr double roomKT = 2.5;
 
 Ending run(const System& system, const Dynamics& dynamics, std::vector<double>& frames) {
   Cursor cursor{{5, 6, 7, 8}};
@@ -70,7 +69,7 @@ void textbookStep(const System& system, double step, double* frame) {
 TEST(settleAndRattleMakeTheStepsOfTheTextbook) {
   Solution solution = makeSolution(cubic(1.5), 4, Electrostatics::ReactionField);
   solution.system.masses[1] = 2;  // a triangle that SETTLE cannot take
-  const std::vector<double> start = startingFrames(solution, kT, 2);
+  const std::vector<double> start = startingFrames(solution, roomKT, 2);
   std::vector<double> wanted(start.begin(), start.begin() + std::ssize(start) / 2);
   for (int step = 0; step < 5; ++step) textbookStep(solution.system, 0.002, wanted.data());
   for (const Dynamics& dynamics : onEveryBackEnd({VelocityVerlet(0.002), 5})) {
@@ -84,7 +83,7 @@ TEST(everyBackEndFollowsTheReferenceAndRetracesItself) {
   Solution solution = makeSolution(triclinic(1.7), 6, Electrostatics::Ewald);
   solution.nonbonded().tolerance = 1e-5;
   const std::size_t size = solution.positions.size();
-  const std::vector<double> start = startingFrames(solution, kT, 3);
+  const std::vector<double> start = startingFrames(solution, roomKT, 3);
   Dynamics verlet{VelocityVerlet(0.001), 15, 2};
   verlet.driftTolerance = 1e-7;
   std::vector<double> wanted = start;
@@ -106,9 +105,9 @@ TEST(aTrajectoryIsTheSameWhereverItIsCutAndWhateverCameBefore) {
   const Solution solution = makeSolution(cubic(1.9), 6, Electrostatics::Ewald);
   const std::size_t frameSize = 2 * solution.positions.size();
   for (const std::size_t threads : {1, 2}) {
-    const Dynamics dynamics{Vvvr(0.001, kT, 5), 7, threads};
+    const Dynamics dynamics{Vvvr(0.001, roomKT, 5), 7, threads};
     const auto propagator = Propagator::create(solution.system, dynamics, {});
-    std::vector<double> whole = startingFrames(solution, kT, 7);
+    std::vector<double> whole = startingFrames(solution, roomKT, 7);
     std::vector<double> cut = whole;
     Cursor cursor{{5, 6, 7, 8}};
     propagator->propagate(whole, {}, cursor, never);
@@ -129,12 +128,12 @@ TEST(aBlowUpOrACancellationEndsATrajectory) {
       for (const std::size_t index :
            {std::size_t{0}, size + 3, size + 27}) {  // a place, and the speeds of hydrogens
         if (index == 0 && wild < 1e9) continue;
-        std::vector<double> frames = startingFrames(solution, kT, 2);
+        std::vector<double> frames = startingFrames(solution, roomKT, 2);
         frames[index] = wild;
         EXPECT(run(solution.system, dynamics, frames) == Ending::BlewUp);
       }
     }
-    std::vector<double> frames = startingFrames(solution, kT, 2);
+    std::vector<double> frames = startingFrames(solution, roomKT, 2);
     Cursor cursor;
     EXPECT(Propagator::create(solution.system, dynamics, {})
                ->propagate(frames, {}, cursor, 1)
@@ -159,18 +158,18 @@ TEST(constrainedThermostatsGiveTheCanonicalKineticEnergyAndPressure) {
   constexpr std::size_t samples = 3000;
   constexpr double freeBodies = 9;  // six waters, an ion and the two parts of the solute
   for (const Integrator& integrator :
-       {Integrator(Vvvr(0.0005, kT, 2000)), Integrator(Baoab(0.0005, kT, 2000))}) {
+       {Integrator(Vvvr(0.0005, roomKT, 2000)), Integrator(Baoab(0.0005, roomKT, 2000))}) {
     for (const Dynamics& dynamics : onEveryBackEnd({integrator, 4})) {
-      std::vector<double> frames = startingFrames(solution, kT, samples + 1);
+      std::vector<double> frames = startingFrames(solution, roomKT, samples + 1);
       run(system, dynamics, frames);
       Vec<3> means{};
       for (std::size_t i = 1; i <= samples; ++i) {
         const double* frame = &frames[2 * size * i];
-        const double twice = 2 * kineticEnergy(system, frame) / kT;
+        const double twice = 2 * kineticEnergy(system, frame) / roomKT;
         const Matrix<3> virial = projector.virial(frame, frame + size, noForces.data());
-        means = means +
-                (1. / samples) * Vec<3>{twice, std::pow(twice - freedom, 2),
-                                        twice + (virial[0][0] + virial[1][1] + virial[2][2]) / kT};
+        means = means + (1. / samples) *
+                            Vec<3>{twice, std::pow(twice - freedom, 2),
+                                   twice + (virial[0][0] + virial[1][1] + virial[2][2]) / roomKT};
       }
       EXPECT_NEAR(means[0], freedom, 4 * std::sqrt(2 * freedom / samples));
       EXPECT_NEAR(means[1], 2 * freedom,
@@ -191,7 +190,7 @@ TEST(vectorIntegratorsHaveTheRightFriction) {
                {}};
   Uniform uniform(1);
   for (std::size_t i = 0; i < 3 * count; ++i) gas.positions.push_back(uniform(0, 50));
-  const std::vector<double> start = startingFrames(gas, kT, 3);
+  const std::vector<double> start = startingFrames(gas, roomKT, 3);
   const auto meanAfter = [&](const Integrator& integrator, auto quantity) {
     std::vector<double> frames = start;
     run(gas.system, {integrator, 5, 2}, frames);
@@ -201,7 +200,7 @@ TEST(vectorIntegratorsHaveTheRightFriction) {
     return mean;
   };
   const auto correlation = [](const double* before, const double* after) {
-    return before[3 * count] * after[3 * count] * 3 / kT;
+    return before[3 * count] * after[3 * count] * 3 / roomKT;
   };
   const auto squared = [](const double* before, const double* after) {
     return std::pow(*after - *before, 2);
@@ -210,10 +209,11 @@ TEST(vectorIntegratorsHaveTheRightFriction) {
     return std::abs(after[3 * count] - before[3 * count]);
   };
   const double error = std::sqrt(2. / (3 * count));
-  EXPECT_NEAR(meanAfter(Vvvr(0.01, kT, 7), correlation), std::exp(-0.7), 4 * error);
-  EXPECT_NEAR(meanAfter(Baoab(0.01, kT, 7), correlation), std::exp(-0.7), 4 * error);
-  EXPECT_NEAR(meanAfter(Brownian(0.01, kT, 7), squared) / (2 * kT / 21 * 0.1), 1, 4 * error);
-  EXPECT(meanAfter(Brownian(0.01, kT, 7), change) == 0);
+  EXPECT_NEAR(meanAfter(Vvvr(0.01, roomKT, 7), correlation), std::exp(-0.7), 4 * error);
+  EXPECT_NEAR(meanAfter(Baoab(0.01, roomKT, 7), correlation), std::exp(-0.7), 4 * error);
+  EXPECT_NEAR(meanAfter(Brownian(0.01, roomKT, 7), squared) / (2 * roomKT / 21 * 0.1), 1,
+              4 * error);
+  EXPECT(meanAfter(Brownian(0.01, roomKT, 7), change) == 0);
 }
 
 TEST(threefryGivesItsPublishedValues) {

@@ -116,7 +116,8 @@ Solution makeSolution(const Lattice& cell, int side, Electrostatics method) {
   }
   NonbondedTerm& term = builder.nonbonded;
   term.method = method;
-  term.cutoff = method == Electrostatics::NoCutoff ? noCutoff : cutoff;
+  term.cutoff = cutoff;
+  if (method == Electrostatics::NoCutoff) term.cutoff = noCutoff;
   term.dielectric = 78;
   term.tolerance = 5e-4;
   term.dispersionCorrection = true;

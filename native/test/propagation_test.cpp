@@ -11,7 +11,6 @@ namespace {
 constexpr double mass = 2;
 constexpr double stiffness = 3;
 constexpr double kT = 0.7;
-constexpr std::int32_t never = 0;
 
 /// Independent oscillators in one dimension.
 System oscillators(std::uint32_t count) {

@@ -17,14 +17,20 @@ function printPhases(result) {
   const phases = Object.entries(result.profile.seconds)
     .filter(([, seconds]) => seconds > 0)
     .map(([phase, seconds]) => `${phase} ${microseconds(seconds, result).toFixed(0)}`);
-  console.log(`    µs a step (${result.profile.instructionSet}): ${microseconds(result.seconds, result).toFixed(0)} = ${phases.join(', ')}`);
+  console.log(
+    `    µs a step (${result.profile.instructionSet}): ${microseconds(result.seconds, result).toFixed(0)} = ${phases.join(', ')}`,
+  );
 }
 
 export async function alanine() {
   const steps = 10_000;
   const simd = gromacsSimd();
   console.log(`\nAlanine dipeptide in water (median of 5 runs of ${steps} steps)`);
-  if (simd) prepareGromacs((await resolveDynamics(await openSource(ALANINE))).setup, ofAlanine('solvated.pdb'));
+  if (simd)
+    prepareGromacs(
+      (await resolveDynamics(await openSource(ALANINE))).setup,
+      ofAlanine('solvated.pdb'),
+    );
   else console.log('  No ratio: set GMX to a GROMACS that is built for this processor.');
   for (const threads of new Set([1, Math.min(2, availableParallelism())])) {
     const { ours, theirs, ratio, range } = medianRound(5, () => {
@@ -32,7 +38,9 @@ export async function alanine() {
       const ours = job('md', ALANINE, { steps, threads });
       return { ours, theirs, ratio: ours.nsPerDay / theirs };
     });
-    const beside = simd ? `, ${ratio.toFixed(2)} times GROMACS (${range}), which does ${theirs.toFixed(0)} with ${simd}` : '';
+    const beside = simd
+      ? `, ${ratio.toFixed(2)} times GROMACS (${range}), which does ${theirs.toFixed(0)} with ${simd}`
+      : '';
     console.log(`  ${threads} thread(s): ${ours.nsPerDay.toFixed(0)} ns/day${beside}`);
     printPhases(ours);
   }
@@ -71,7 +79,9 @@ export function melt() {
     const ours = job('md', example('melt'), { steps });
     return { ours, theirs, ratio: (theirs ?? 1) / ours.seconds };
   });
-  const beside = theirs ? `${ratio.toFixed(2)} times LAMMPS (${range})` : 'no ratio: set LMP to a LAMMPS';
+  const beside = theirs
+    ? `${ratio.toFixed(2)} times LAMMPS (${range})`
+    : 'no ratio: set LMP to a LAMMPS';
   console.log(`  ${(steps / ours.seconds).toFixed(0)} steps a second, ${beside}`);
   printPhases(ours);
 }
@@ -81,7 +91,13 @@ function solvated(side) {
   const structure = join(scratch, `${side}.gro`);
   const { atoms } = job('solvate', { output: structure, size: side });
   const system = { structure, forceField: ofAlanine('force-field.xml'), constraints: 'h-bonds' };
-  const engine = { integrator: 'vvvr', timestep: 0.002, temperature: 300, friction: 1, stepsPerFrame: 10 };
+  const engine = {
+    integrator: 'vvvr',
+    timestep: 0.002,
+    temperature: 300,
+    friction: 1,
+    stepsPerFrame: 10,
+  };
   return { atoms, setup: { units: 'gromacs', system, engine } };
 }
 
@@ -95,8 +111,12 @@ export async function size() {
     const many = job('md', large.setup, { steps: 400 });
     return { few, many, ratio: perAtom(many, large.atoms) / perAtom(few, atoms) };
   });
-  console.log(`  ${perAtom(few, atoms).toFixed(0)} and ${perAtom(many, large.atoms).toFixed(0)} ns an atom and step: ${ratio.toFixed(2)} times as much (${range})`);
+  console.log(
+    `  ${perAtom(few, atoms).toFixed(0)} and ${perAtom(many, large.atoms).toFixed(0)} ns an atom and step: ${ratio.toFixed(2)} times as much (${range})`,
+  );
   printPhases(many);
   const bytes = ((many.megabytes - few.megabytes) * 2 ** 20) / (large.atoms - atoms);
-  console.log(`  The process peaks at ${few.megabytes.toFixed(0)} and ${many.megabytes.toFixed(0)} MB: ${bytes.toFixed(0)} bytes for each further atom`);
+  console.log(
+    `  The process peaks at ${few.megabytes.toFixed(0)} and ${many.megabytes.toFixed(0)} MB: ${bytes.toFixed(0)} bytes for each further atom`,
+  );
 }

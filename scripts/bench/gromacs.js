@@ -36,7 +36,10 @@ function topologyOf({ topology, masses, bonds, angles, torsions, nonbonded, cons
     }).flat();
   return [
     '[defaults]\n1 2 no\n[atomtypes]',
-    Array.from({ length: typeCount }, (_, t) => `T${t} 1 0 A ${sigma[t * (typeCount + 1)]} ${epsilon[t * (typeCount + 1)]}`),
+    Array.from(
+      { length: typeCount },
+      (_, t) => `T${t} 1 0 A ${sigma[t * (typeCount + 1)]} ${epsilon[t * (typeCount + 1)]}`,
+    ),
     '[moleculetype]\nSolute 3\n[atoms]',
     atoms(0, solute),
     '[bonds]',
@@ -44,16 +47,35 @@ function topologyOf({ topology, masses, bonds, angles, torsions, nonbonded, cons
     '[constraints]',
     lines(constraints, 2, (i) => [1, constraints.length[i]]),
     '[pairs]',
-    lines(exceptions, 2, (i) => exceptions.chargeProduct[i] && [2, 1, exceptions.chargeProduct[i], 1, exceptions.sigma[i], exceptions.epsilon[i]]),
+    lines(
+      exceptions,
+      2,
+      (i) =>
+        exceptions.chargeProduct[i] && [
+          2,
+          1,
+          exceptions.chargeProduct[i],
+          1,
+          exceptions.sigma[i],
+          exceptions.epsilon[i],
+        ],
+    ),
     '[angles]',
     lines(angles, 3, (i) => [1, degrees(angles.angle[i]), angles.k[i]]),
     '[dihedrals]',
-    lines(torsions, 4, (i) => [1, degrees(torsions.phase[i]), torsions.k[i], torsions.periodicity[i]]),
+    lines(torsions, 4, (i) => [
+      1,
+      degrees(torsions.phase[i]),
+      torsions.k[i],
+      torsions.periodicity[i],
+    ]),
     '[moleculetype]\nSOL 2\n[atoms]',
     atoms(solute, 3),
     '[settles]\n1 1 0.09572 0.15139\n[exclusions]\n1 2 3\n2 3',
     `[system]\nbenchmark\n[molecules]\nSolute 1\nSOL ${(masses.length - solute) / 3}\n`,
-  ].flat().join('\n');
+  ]
+    .flat()
+    .join('\n');
 }
 
 export function prepareGromacs({ system, engine }, structure) {

@@ -68,4 +68,3 @@ export function scaling() {
     `  Ten times the cycles take ${running} times as long to run, and ${analysing} to analyse.`,
   );
 }
-

@@ -9,6 +9,7 @@ export { createEngine, createSampler, type Sampler } from './jobs/prepare.js';
 export { resume, type ResumeOptions, run, type RunOptions } from './jobs/run.js';
 export { solvate, type SolvateOptions, type SolvateResult } from './jobs/solvate.js';
 export type { Estimate, InterfaceResult, MoveSummary, Rate, RunResult } from './analysis/result.js';
+export type { Profile } from './engines/profile.js';
 export type { Progress } from './sampling/driver.js';
 export type { MdResult } from './sampling/plain-md.js';
 export type { EnergySetup, MdSetup, Setup } from './setup/schema.js';

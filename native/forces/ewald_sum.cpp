@@ -19,7 +19,8 @@ EwaldSum::EwaldSum(const Box<3>& box, double alpha, double tolerance)
       limitSquared_(-std::log(tolerance / 10) * std::pow(alpha / std::numbers::pi, 2)) {
   for (std::size_t axis = 0; axis < 3; ++axis) {
     const double reach = std::sqrt(limitSquared_ * dot(box.vector(axis), box.vector(axis)));
-    require(reach < maxReach, "the box is too large for an Ewald sum with this cutoff");
+    require(reach < maxReach,
+            "system.nonbonded: the box is too large for an Ewald sum with this cutoff");
     harmonics_[axis].reach = static_cast<int>(reach);
   }
 }

@@ -6,6 +6,9 @@
 namespace rarepath {
 namespace {
 
+/// In a box this long, rounding positions to single precision changes forces by up to 1e-3.
+constexpr double maxCutoffsPerEdge = 256;
+
 NonbondedTerm asNonbonded(const Term& term) {
   if (const auto* nonbonded = std::get_if<NonbondedTerm>(&term)) return *nonbonded;
   NonbondedTerm uncharged;
@@ -39,10 +42,19 @@ System remainderOf(System system, std::optional<std::size_t> tuned, bool withCon
 }  // namespace
 
 std::optional<std::size_t> TeamForces::tunableTerm(const System& system) {
+  double longestEdge = 0;
+  for (const auto& edge : system.lattice)
+    longestEdge = std::max(longestEdge, std::sqrt(dot(edge, edge)));
+  const auto resolves = [&](double cutoff) { return cutoff > longestEdge / maxCutoffsPerEdge; };
   for (std::size_t i = 0; i < system.terms.size(); ++i) {
-    if (std::holds_alternative<NonbondedTerm>(system.terms[i])) return i;
+    // A direct Ewald sum is no way out for a box of that size.
+    const auto* nonbonded = std::get_if<NonbondedTerm>(&system.terms[i]);
+    if (nonbonded != nullptr &&
+        (nonbonded->method == Electrostatics::Ewald || resolves(nonbonded->cutoff))) {
+      return i;
+    }
     const auto* lennardJones = std::get_if<LennardJonesTerm>(&system.terms[i]);
-    if (lennardJones != nullptr && lennardJones->longestCutoff() > 0) return i;
+    if (lennardJones != nullptr && resolves(lennardJones->longestCutoff())) return i;
   }
   return std::nullopt;
 }

@@ -137,6 +137,7 @@ bool TunedNonbonded::compute(const Team::Member& me) {
   for (const Worker& each : workers_) {
     moved.squares += each.displacements.squares;
     moved.fourthPowers += each.displacements.fourthPowers;
+    moved.largestSquare = std::max(moved.largestSquare, each.displacements.largestSquare);
   }
   if (worker.hasLists && model_.hasCutoff &&
       !(moved.squares < blownUp * static_cast<double>(store_.places())))

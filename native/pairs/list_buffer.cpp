@@ -12,6 +12,8 @@ constexpr double wantedAge = 16;
 constexpr double firstWidth = 0.05;
 constexpr double minWidth = 0.01;
 constexpr double maxWidth = 0.25;
+/// The most energy of one missed pair, over the tolerance: by default, 0.01 kT.
+constexpr double worstPair = 1e4;
 
 }  // namespace
 
@@ -20,6 +22,12 @@ void ListBuffer::start(double tolerance, double density) {
   density_ = density;
   width_ = tolerance > 0 ? firstWidth : 1e-4;
   age_ = 0;
+  // The root of slope x + curvature x^2 / 2 = energy.
+  const auto [slope, curvature] = forces_.greatest;
+  const double energy = worstPair * tolerance;
+  const double meanSlope = (slope + std::sqrt(slope * slope + 2 * curvature * energy)) / 2;
+  safeDepth_ =
+      energy < meanSlope * CutoffForces::maxDepth ? energy / meanSlope : CutoffForces::maxDepth;
 }
 
 double ListBuffer::energyError(double width, double deviation) const {
@@ -32,7 +40,7 @@ double ListBuffer::energyError(double width, double deviation) const {
   const double pairsPerLength =
       missing_ * density_ * 2 * std::numbers::pi * (1 + width) * (1 + width);
   return pairsPerLength * deviation * deviation *
-         (forces_.slope * second / 2 + forces_.curvature * deviation * third / 6);
+         (forces_.mean.slope * second / 2 + forces_.mean.curvature * deviation * third / 6);
 }
 
 bool ListBuffer::advance(const simd::Displacements& displacements) {
@@ -40,7 +48,12 @@ bool ListBuffer::advance(const simd::Displacements& displacements) {
   if (displacements.squares == 0) return false;
   // A Gaussian has <d^4> / <d^2> = 5 variances an axis. In a mixture this leans to the fast atoms.
   const double deviation = std::sqrt(2 * displacements.fourthPowers / displacements.squares / 5);
-  if (deviation < width_ && energyError(width_, deviation) <= age_ * tolerance_) return false;
+  // The fastest atom, head on with a typical one.
+  const double approach = std::sqrt(displacements.largestSquare) + deviation / std::numbers::sqrt2;
+  if (deviation < width_ && approach < width_ + safeDepth_ &&
+      energyError(width_, deviation) <= age_ * tolerance_) {
+    return false;
+  }
 
   // Displacements grow at least as the root of time, so this never overshoots the width that is
   // due.

@@ -53,18 +53,22 @@ PairLists::PairLists(const PairModel& model, const AtomStore& store, const Box<3
 }
 
 Region PairLists::region() const {
-  Region region{box_, model_.lengthUnit, {0, 0, 0}, {1, 1, 1}};
+  Region region{box_, model_.lengthUnit, {0, 0, 0}, {1, 1, 1}, {0.5, 0.5, 0.5}};
   for (std::size_t k = box_.periodicAxes(); k < 3; ++k) {
-    double low = std::numeric_limits<double>::infinity();
-    double high = -low;
+    std::vector<double> along;
+    along.reserve(store_.placeOf().size());
     for (const std::uint32_t place : store_.placeOf()) {
-      const double along = dot(box_.reciprocal(k), store_.position(place));
-      low = std::min(low, along);
-      high = std::max(high, along);
+      const double value = dot(box_.reciprocal(k), store_.position(place));
+      along.push_back(std::isnan(value) ? 0 : value);  // to keep an order; the grid refuses it
     }
+    // Unlike the midpoint, the median stays with a droplet that an atom has left.
+    const auto median = along.begin() + std::ssize(along) / 2;
+    std::nth_element(along.begin(), median, along.end());
+    const auto [low, high] = std::minmax_element(along.begin(), along.end());
     const double margin = 0.1 * model_.lengthUnit;
-    region.low[k] = low - margin;
-    region.extent[k] = high - low + 2 * margin;
+    region.low[k] = *low - margin;
+    region.extent[k] = *high - *low + 2 * margin;
+    region.middle[k] = *median;
   }
   return region;
 }

@@ -57,36 +57,51 @@ bool suitsWaterKernels(const AtomStore::Water& water, const AtomStore::Water& ty
   return true;
 }
 
-/// `force(r)` is -dV/dr.
+/// `force(r)` is -dV/dr. The result is in the units of the model.
 template <class Force>
-void addAtCutoff(double weight, double cutoff, Force force, CutoffForces& mean) {
+Steepness steepnessAt(double cutoff, Force force, const PairModel& model) {
   constexpr double step = 1e-4;
-  const double inside = force(cutoff * (1 - step));
-  mean.slope += weight * std::abs(force(cutoff));
-  mean.curvature += weight * std::abs(inside - force(cutoff)) / (step * cutoff);
+  const double perForce = model.lengthUnit / model.energyUnit;
+  const double change = force(cutoff * (1 - step)) - force(cutoff);
+  return {perForce * std::abs(force(cutoff)),
+          perForce * model.lengthUnit * std::abs(change) / (step * cutoff)};
 }
 
-CutoffForces meanAtCutoff(const NonbondedTerm& term, const PairModel& model) {
+void addTo(Steepness& sum, double weight, const Steepness& part) {
+  sum = {sum.slope + weight * part.slope, sum.curvature + weight * part.curvature};
+}
+
+CutoffForces forcesAtCutoff(const NonbondedTerm& term, const PairModel& model) {
   const LennardJonesTerm& lennardJones = term.lennardJones;
   const auto atoms = static_cast<double>(lennardJones.types.size());
   std::vector<double> shares(model.typeCount);
   for (const std::uint32_t type : lennardJones.types) shares[type] += 1 / atoms;
-  CutoffForces mean;
+  CutoffForces forces;
   for (std::size_t i = 0; i < lennardJones.table.size(); ++i) {
     const LennardJones& pair = lennardJones.table[i];
-    if (pair.cutoffSquared() == 0) continue;
-    addAtCutoff(
-        shares[i / model.typeCount] * shares[i % model.typeCount], std::sqrt(pair.cutoffSquared()),
-        [&](double r) { return r * pair(r * r).forceOverDistance; }, mean);
+    const double share = shares[i / model.typeCount] * shares[i % model.typeCount];
+    const double cutoff = std::sqrt(pair.cutoffSquared());
+    if (cutoff == 0 || share == 0) continue;
+    const Steepness own = steepnessAt(
+        cutoff, [&](double r) { return r * pair(r * r).forceOverDistance; }, model);
+    addTo(forces.mean, share, own);
+    if (cutoff < (1 - CutoffForces::maxDepth) * term.cutoff) continue;
+    forces.greatest = {std::max(forces.greatest.slope, own.slope),
+                       std::max(forces.greatest.curvature, own.curvature)};
   }
-  double charge = 0;
-  for (const double each : term.charges) charge += std::abs(each) / atoms;
+  double meanCharge = 0;
+  double greatestCharge = 0;
+  for (const double charge : term.charges) {
+    meanCharge += std::abs(charge) / atoms;
+    greatestCharge = std::max(greatestCharge, std::abs(charge));
+  }
   const auto force = [&](double r) {
     return r * (coulomb(1 / r).forceOverDistance - term.smoothPart(r * r).forceOverDistance);
   };
-  addAtCutoff(charge * charge, term.cutoff, force, mean);
-  const double perForce = model.lengthUnit / model.energyUnit;
-  return {mean.slope * perForce, mean.curvature * perForce * model.lengthUnit};
+  const Steepness ofCharges = steepnessAt(term.cutoff, force, model);
+  addTo(forces.mean, meanCharge * meanCharge, ofCharges);
+  addTo(forces.greatest, greatestCharge * greatestCharge, ofCharges);
+  return forces;
 }
 
 }  // namespace
@@ -107,7 +122,7 @@ PairModel::PairModel(const NonbondedTerm& term, const AtomStore& store)
   }
   cutoffSquared = static_cast<float>(hasCutoff ? 1 : noCutoffSquared);
   if (charged) coulomb = fitCoulomb(term, lengthUnit);
-  if (hasCutoff) atCutoff = meanAtCutoff(term, *this);
+  if (hasCutoff) atCutoff = forcesAtCutoff(term, *this);
 
   const std::vector<std::uint32_t>& placeOf = store.placeOf();
   for (std::size_t atom = 0; atom < placeOf.size(); ++atom) {

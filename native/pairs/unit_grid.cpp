@@ -29,7 +29,7 @@ double volumeOf(const Region& region) {
 
 Vec<3> Region::centre() const {
   Vec<3> sum{};
-  for (std::size_t k = 0; k < 3; ++k) sum = sum + (low[k] + extent[k] / 2) * box.vector(k);
+  for (std::size_t k = 0; k < 3; ++k) sum = sum + middle[k] * box.vector(k);
   return sum;
 }
 
@@ -121,7 +121,8 @@ void UnitGrid::chooseCells(const Region& region) {
     const Vec<3> gradient =
         (cells[k] * region.lengthUnit / region.extent[k]) * region.box.reciprocal(k);
     for (std::size_t i = 0; i < 3; ++i) view_.toCell[k][i] = static_cast<float>(gradient[i]);
-    view_.toCell[k][3] = static_cast<float>(cells[k]) / 2;
+    view_.toCell[k][3] =
+        static_cast<float>(cells[k] * (region.middle[k] - region.low[k]) / region.extent[k]);
     view_.cellsPerLength[k] = static_cast<float>(cells[k] / region.width(k));
     view_.periodic[k] = k < region.box.periodicAxes();
   }

@@ -11,6 +11,7 @@ struct Region {
   double lengthUnit;
   Vec<3> low;  // along the axes of the box
   Vec<3> extent;
+  Vec<3> middle;  // along the same axes: where single precision is finest
 
   [[nodiscard]] Vec<3> centre() const;
   /// Between opposite faces, in `lengthUnit`.

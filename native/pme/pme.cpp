@@ -10,6 +10,8 @@ namespace {
 constexpr std::size_t margin = simd::splineOrder - 1;
 constexpr double minPoints = 8;
 constexpr double maxMeshPoints = 3e8;
+/// Single precision would swamp what a finer mesh gains.
+constexpr double finestTolerance = 1e-6;
 
 /// Counted from -size / 2.
 int signedIndex(std::size_t index, std::size_t size) {
@@ -28,7 +30,8 @@ double splineResponse(std::size_t index, std::size_t size) {
 std::array<std::size_t, 3> chooseMesh(const NonbondedTerm& term, const Box<3>& box) {
   // The error of cubic splines goes as (alpha spacing)^4. In water, this factor makes it half of
   // the error that the cutoff leaves.
-  const double spacing = 2 * std::pow(term.tolerance, 0.25) / term.alpha();
+  const double spacing =
+      2 * std::pow(std::max(term.tolerance, finestTolerance), 0.25) / term.alpha();
   Vec<3> wanted{};
   for (std::size_t k = 0; k < 3; ++k) {
     const double edge = std::sqrt(dot(box.vector(k), box.vector(k)));
@@ -36,7 +39,8 @@ std::array<std::size_t, 3> chooseMesh(const NonbondedTerm& term, const Box<3>& b
         std::max({minPoints, std::ceil(edge / spacing), static_cast<double>(term.minGrid[k])});
   }
   require(wanted[0] * wanted[1] * wanted[2] < maxMeshPoints,
-          "the PME mesh would have over 300 million points: raise the tolerance or the cutoff");
+          "system.nonbonded: the PME mesh would have over 300 million points. Raise the tolerance "
+          "or the cutoff.");
   return {2 * fftSizeFrom(static_cast<std::size_t>(wanted[0] + 1) / 2),
           fftSizeFrom(static_cast<std::size_t>(wanted[1])),
           fftSizeFrom(static_cast<std::size_t>(wanted[2]))};

@@ -68,10 +68,11 @@ struct Packing {
   Record* records;
 };
 
-/// Sums over atoms of powers of their distance from `listedAt`.
+/// Of the distances of atoms from `listedAt`: sums of their powers, and the largest.
 struct Displacements {
   double squares = 0;
   double fourthPowers = 0;
+  double largestSquare = 0;
 };
 
 /// From the forces of each thread, by slot, to the state.

@@ -1,6 +1,8 @@
 // Between the state, in double precision by axis, and the records of the force kernels.
 #pragma once
 
+#include <algorithm>
+
 #include "simd/motion_data.hpp"
 #include "simd/vectors.hpp"
 
@@ -11,6 +13,7 @@ RAREPATH_FLATTEN inline Displacements packPositions(const State& state, const Sh
   const Packing packing = given;
   Floats squares{};
   Floats fourthPowers{};
+  Floats largest{};
   for (std::size_t place = share.begin; place < share.end; place += width) {
     std::array<Floats, 4> fields{};
     Floats squared{};
@@ -27,13 +30,15 @@ RAREPATH_FLATTEN inline Displacements packPositions(const State& state, const Sh
     });
     squares += squared;
     fourthPowers += squared * squared;
+    largest = largest < squared ? squared : largest;
     fields[3] = loadVector(packing.charges + place);
     const std::array<Floats, 4> records = transposeQuads(fields);
     unrolled<width>([&](auto lane) {
       store(packing.records[place + lane].data(), quadOf<lane / 4>(records[lane % 4]));
     });
   }
-  return {sumOf(squares), sumOf(fourthPowers)};
+  const auto lanes = std::bit_cast<std::array<float, width>>(largest);
+  return {sumOf(squares), sumOf(fourthPowers), *std::max_element(lanes.begin(), lanes.end())};
 }
 
 RAREPATH_FLATTEN inline void collectForces(const State& state, const Share& share,

@@ -173,6 +173,17 @@ TEST(lennardJonesFluidsAgreeInAnyBoxAndUnits) {
   expectAgreement(inSi.system, inSi.positions);
 }
 
+TEST(aDropletKeepsItsPrecisionInEmptySpace) {
+  Solution droplet = makeMixture(cubic(9.5), 1, 1, 1);
+  droplet.system.lattice.clear();
+  droplet.positions[0] = 1e5;
+  droplet.positions[4] = -3e4;
+  expectAgreement(droplet.system, droplet.positions);
+  droplet.system.lattice = cubic(1e4);
+  EXPECT(evaluate(droplet.system, droplet.positions, onEveryBackEnd()[0]).forces ==
+         evaluate(droplet.system, droplet.positions, inDouble()).forces);
+}
+
 /// The tolerance is set for liquid water and a cutoff of 1 nm. Here, both forces and cutoff are
 /// less.
 TEST(theErrorOfPmeFollowsItsTolerance) {

@@ -5,6 +5,7 @@
 #include "propagation/propagator.hpp"
 
 using namespace rarepath;
+using rarepath::test::never;
 
 namespace {
 

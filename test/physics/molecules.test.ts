@@ -93,6 +93,29 @@ test('the drift of a Lennard-Jones fluid follows the tolerance, and stays under 
   expect(await driftAt(1e-4)).toBeLessThan(Math.min(1e-4, loose / 10));
 });
 
+test('one light particle among heavy ones meets all its neighbours', async () => {
+  const engine = await createEngine({
+    units: 'reduced',
+    system: {
+      box: { size: 12 },
+      particles: [{ position: [1, 1, 1], velocity: [1, 1, 1], mass: 1 }],
+      fill: [{ arrangement: 'random', count: 1000, mass: 1000 }],
+      potentials: [
+        { type: 'lennard-jones', cutoff: 2 ** (1 / 6), parameters: [{ epsilon: 1, sigma: 1 }] },
+      ],
+    },
+    engine: { integrator: 'velocity-verlet', timestep: 0.003, temperature: 1, stepsPerFrame: 200 },
+  });
+  const random = new Random(1);
+  const { path } = engine.propagate(engine.initialSnapshot(random), { maxFrames: 100, random });
+  const totals = framesOf(path).map(
+    ({ positions, velocities }) =>
+      engine.energies(positions).total + kineticEnergy(engine.system, velocities),
+  );
+  // A collision that the lists miss brings several kT. One that they hold, about 0.001.
+  expect(Math.max(...totals) - Math.min(...totals)).toBeLessThan(0.05);
+});
+
 test.each(['vvvr', 'baoab'])(
   '%s gives water the canonical distribution of kinetic energy',
   async (integrator) => {

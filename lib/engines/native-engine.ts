@@ -5,13 +5,19 @@ import type { StopTable } from '../ensembles/compiled-ensemble.js';
 import type { StopCondition } from '../ensembles/ensemble.js';
 import type { Slice } from '../paths/frame-block.js';
 import type { FrameLayout, Snapshot } from '../paths/frames.js';
-import type { PackedFrames } from '../paths/packed-frames.js';
 import { Path } from '../paths/path.js';
 import type { Random } from '../random/random.js';
-import { Cancelled, RarepathError } from '../support/errors.js';
+import { Cancelled, messageOf, RarepathError } from '../support/errors.js';
 import { brief, sum, zeros } from '../support/numbers.js';
 import type { System } from '../system/system.js';
-import { addon, Cursor, Ending, type NativePropagator, type NativeStopTable } from './addon.js';
+import {
+  type Addon,
+  addon,
+  Cursor,
+  Ending,
+  type NativePropagator,
+  type NativeStopTable,
+} from './addon.js';
 import { ConstraintProjector } from './constraint-projector.js';
 import type { Energies, Engine, Perturbation, PropagateOptions, Trajectory } from './engine.js';
 import { FramePool } from './frame-pool.js';
@@ -38,6 +44,19 @@ const BATCH_SHARE = 1 / 8;
 
 /** From here on, the memory that setting up has freed is worth giving back. */
 const MANY_ATOMS = 10_000;
+
+/** The setup is checked by now, so the core refuses only what is beyond its own limits. */
+function createPropagator(...parts: ConstructorParameters<Addon['Propagator']>): NativePropagator {
+  const { Propagator } = addon();
+  try {
+    return new Propagator(...parts);
+  } catch (error) {
+    const message = messageOf(error);
+    throw new RarepathError(
+      message.includes('bad_alloc') ? 'there is not enough memory for this system' : message,
+    );
+  }
+}
 
 /** The engine of the C++ core. */
 export class NativeEngine implements Engine {
@@ -91,7 +110,7 @@ export class NativeEngine implements Engine {
       potentialEnergy: (x) => this.evaluate(x, forces),
     });
     this.degreesOfFreedom = this.velocities.degreesOfFreedom;
-    this.native = new (addon().Propagator)(
+    this.native = createPropagator(
       { dimensions, masses: [...masses], lattice: box?.lattice ?? [], terms, constraints },
       {
         ...options,
@@ -190,7 +209,7 @@ export class NativeEngine implements Engine {
   }
 
   /** A path of the given frames, with its CVs evaluated. */
-  pathOf({ positions, velocities }: Omit<PackedFrames, 'cvs'>): Path {
+  pathOf({ positions, velocities }: Record<'positions' | 'velocities', ArrayLike<number>>): Path {
     const { coordinates, size } = this.layout;
     const length = positions.length / coordinates;
     const data = new Float64Array(length * size);

@@ -13,10 +13,16 @@ import { flag, list, mapping, named, text } from '../setup/schema-parts.js';
 import { closure, type Setup } from '../setup/schema.js';
 import { openSource } from '../setup/source.js';
 import { restoreSetup, storeSetup, type UserCode } from '../setup/stored-setup.js';
-import type { Legend, Limits } from '../storage/format.js';
+import { framesIn, type Legend, type Limits } from '../storage/format.js';
 import { RunFile } from '../storage/run-file.js';
 import { OptionError, RarepathError } from '../support/errors.js';
-import { createCancelFlag, inWorker, onThisThread, type Remote } from '../support/threads.js';
+import {
+  createCancelFlag,
+  giveAway,
+  inWorker,
+  onThisThread,
+  type Remote,
+} from '../support/threads.js';
 import { loadSetup, type SetupOptions } from './load.js';
 import { checkOptions, cores, freshSeed, noticeShape, signal } from './options.js';
 import { refuseInput } from './outputs.js';
@@ -120,9 +126,11 @@ class Crew {
   ): Promise<Legend> {
     const { cancel } = this;
     const [legend, ...others] = await Promise.all(
-      this.workers.map(async (worker, index) =>
-        worker.call('start', { setup, seed, cancel, index, saved: await savedOf?.(index) }),
-      ),
+      this.workers.map(async (worker, index) => {
+        const saved = await savedOf?.(index);
+        const start = { setup, seed, cancel, index, saved };
+        return worker.call('start', giveAway(start, saved ? framesIn(saved.current) : []));
+      }),
     );
     if (others.every((other) => isDeepStrictEqual(other, legend))) return legend;
     throw new RarepathError(

@@ -39,10 +39,7 @@ export function restoreState(
   { paths, frames, flux }: CurrentState,
   { engine, ensembles }: Simulation,
 ): ChainState {
-  const all = engine.pathOf({
-    positions: Float64Array.from(frames.positions),
-    velocities: Float64Array.from(frames.velocities),
-  });
+  const all = engine.pathOf(frames);
   let end = 0;
   const samples = ensembles.map((ensemble, i) => ({
     ensemble,

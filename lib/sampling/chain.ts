@@ -1,9 +1,10 @@
 import type { SampleSet } from '../moves/sample-set.js';
 import type { Path } from '../paths/path.js';
 import { Purpose, Random } from '../random/random.js';
-import type { Batch, CurrentState, Legend } from '../storage/format.js';
+import { type Batch, type CurrentState, framesIn, type Legend } from '../storage/format.js';
 import { Cancelled, messageOf, RarepathError } from '../support/errors.js';
 import { sum } from '../support/numbers.js';
+import { giveAway } from '../support/threads.js';
 import { type ChainState, pathsOf, restoreState, saveState } from './chain-state.js';
 import { codeIn, type SamplingSetup } from './descriptions.js';
 import { findFirstPaths, type Search } from './first-paths.js';
@@ -32,6 +33,7 @@ class Chain {
   /** Where the search for first paths is. */
   stage: string | undefined;
   private steps: number;
+  private readonly key: Pick<ChainStart, 'seed' | 'index'>;
   private state: ChainState | undefined;
   private readonly search: Search<SampleSet>;
   private readonly fluxRun: FluxRun;
@@ -40,9 +42,9 @@ class Chain {
 
   constructor(
     private readonly simulation: Simulation,
-    private readonly start: ChainStart,
+    { saved, seed, index }: ChainStart,
   ) {
-    const { saved } = start;
+    this.key = { seed, index };
     this.steps = saved?.steps ?? 0;
     this.state = saved && restoreState(saved.current, simulation);
     this.search = findFirstPaths(simulation, this.randomFor(Purpose.firstPaths, 0));
@@ -67,7 +69,8 @@ class Chain {
       if (!(error instanceof Cancelled)) throw this.explain(error);
     }
     if (!this.state || recorder.isEmpty) return undefined;
-    return { ...recorder.take(), current: saveState(this.state, this.simulation) };
+    const batch = { ...recorder.take(), current: saveState(this.state, this.simulation) };
+    return giveAway(batch, framesIn(batch.stored, batch.current));
   }
 
   private step({ set, flux }: ChainState): void {
@@ -105,7 +108,7 @@ class Chain {
   }
 
   private randomFor(purpose: number, step: number): Random {
-    return new Random(this.start.seed, { purpose, chain: this.start.index, step });
+    return new Random(this.key.seed, { purpose, chain: this.key.index, step });
   }
 
   /** With a user's scheme, an exception is most likely from their mover. */

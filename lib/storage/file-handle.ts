@@ -1,10 +1,38 @@
 import * as fs from 'node:fs';
+import { dirname } from 'node:path';
 
 import { addon } from '../engines/addon.js';
-import { RarepathError } from '../support/errors.js';
-import { syncFolderOf } from './journal.js';
+import { codeOf, RarepathError } from '../support/errors.js';
 
 export type Access = 'read' | 'write' | 'create' | 'overwrite';
+
+/** Fills as much of `target` as the file has, and returns how much that is. */
+export function readAt(descriptor: number, target: Uint8Array, position: number): number {
+  let done = 0;
+  for (let more = 1; more > 0 && done < target.length; done += more) {
+    more = fs.readSync(descriptor, target, done, target.length - done, position + done);
+  }
+  return done;
+}
+
+export function writeAt(descriptor: number, source: Uint8Array, position: number): void {
+  for (let done = 0; done < source.length;) {
+    done += fs.writeSync(descriptor, source, done, source.length - done, position + done);
+  }
+}
+
+/** Makes a new name in a folder durable. Some network file systems refuse, and do it unasked. */
+export function syncFolderOf(file: string): void {
+  let folder: number | undefined;
+  try {
+    folder = fs.openSync(dirname(file), 'r');
+    fs.fsyncSync(folder);
+  } catch (error) {
+    if (!['EINVAL', 'ENOTSUP', 'EACCES'].includes(codeOf(error) ?? '')) throw error;
+  } finally {
+    if (folder !== undefined) fs.closeSync(folder);
+  }
+}
 
 /**
  * An open file, locked unless it is only read. A new one is made under another name until `publish`,
@@ -44,19 +72,12 @@ export class FileHandle {
     for (const replaced of this.descriptors.splice(1)) fs.closeSync(replaced);
   }
 
-  /** Fills as much of `target` as the file has, and returns how much that is. */
   read(target: Uint8Array, position: number): number {
-    let done = 0;
-    for (let more = 1; more > 0 && done < target.length; done += more) {
-      more = fs.readSync(this.descriptor, target, done, target.length - done, position + done);
-    }
-    return done;
+    return readAt(this.descriptor, target, position);
   }
 
   write(source: Uint8Array, position: number): void {
-    for (let done = 0; done < source.length;) {
-      done += fs.writeSync(this.descriptor, source, done, source.length - done, position + done);
-    }
+    writeAt(this.descriptor, source, position);
   }
 
   close(): void {

@@ -1,14 +1,16 @@
 import { rmSync } from 'node:fs';
 
 import { causeOf, codeOf, messageOf, RarepathError } from '../support/errors.js';
+import { giveAway } from '../support/threads.js';
 import type { Access } from './file-handle.js';
-import type {
-  Batch,
-  CurrentState,
-  Invocation,
-  RunContents,
-  RunHeader,
-  StepRecords,
+import {
+  type Batch,
+  type CurrentState,
+  framesIn,
+  type Invocation,
+  type RunContents,
+  type RunHeader,
+  type StepRecords,
 } from './format.js';
 import { Hdf5 } from './hdf5.js';
 import { JournaledFile, Overtaken } from './journaled-file.js';
@@ -74,7 +76,10 @@ export class FileService {
   }
 
   readCurrent(chain: number): Answer<CurrentState> {
-    return this.reading(({ tables }) => tables.readCurrent(chain));
+    return this.reading(({ tables }) => {
+      const current = tables.readCurrent(chain);
+      return giveAway(current, framesIn(current));
+    });
   }
 
   append(chain: number, { records, stored, current }: Batch): void {

@@ -66,6 +66,11 @@ export interface Batch {
   readonly current: CurrentState;
 }
 
+/** The columns that may take gigabytes. */
+export function framesIn(...parts: readonly { readonly frames: Table<Schema> }[]): Column[] {
+  return parts.flatMap(({ frames }) => Object.values(frames));
+}
+
 /** What the numbers in the tables stand for. With it, analysis needs neither the setup nor any code. */
 export interface Legend {
   readonly method: 'retis' | 'tis';

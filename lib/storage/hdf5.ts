@@ -74,6 +74,8 @@ const DTYPES: Record<ColumnType, string> = {
 
 /** Appending rewrites the last chunk of a column, so chunks are small. */
 const CHUNK_VALUES = 8192;
+/** What h5wasm reads or writes passes through its own memory, which never shrinks and ends at 2 GB. */
+const VALUES_PER_CALL = 2 ** 20;
 
 /**
  * An HDF5 file of columns and texts. A thread can have one open at a time. An exception leaves the
@@ -132,8 +134,17 @@ export class Hdf5 {
 
   read(path: string, start = 0, end = this.rows(path)): Column {
     if (start === end) return new Uint8Array(0);
-    const values = this.dataset(path).slice([[start, end]]) as Column | BigInt64Array;
-    return values instanceof BigInt64Array ? Float64Array.from(values, Number) : values;
+    const dataset = this.dataset(path);
+    const perRow = valuesIn(dataset.shape?.slice(1) ?? []);
+    let whole: Column | undefined;
+    for (const [from, to] of piecesOf(start, end, perRow)) {
+      const values = dataset.slice([[from, to]]) as Column | BigInt64Array;
+      const piece = values instanceof BigInt64Array ? Float64Array.from(values, Number) : values;
+      if (to - from === end - start) return piece;
+      whole ??= new (piece.constructor as new (length: number) => Column)((end - start) * perRow);
+      whole.set(piece, (from - start) * perRow);
+    }
+    return whole ?? new Uint8Array(0);
   }
 
   /** Puts rows after those that are there, or in their place. */
@@ -143,10 +154,13 @@ export class Hdf5 {
     const [rows, ...rowShape] = dataset.shape ?? [0];
     const wide = dataset.dtype === DTYPES.count;
     const start = mode === 'append' ? rows : 0;
-    const end = start + values.length / valuesIn(rowShape);
+    const perRow = valuesIn(rowShape);
+    const end = start + values.length / perRow;
     dataset.resize([end, ...rowShape]);
-    if (end > start)
-      dataset.write_slice([[start, end]], wide ? BigInt64Array.from(values, BigInt) : values);
+    for (const [from, to] of piecesOf(start, end, perRow)) {
+      const piece = values.subarray((from - start) * perRow, (to - start) * perRow);
+      dataset.write_slice([[from, to]], wide ? BigInt64Array.from(piece, BigInt) : piece);
+    }
   }
 
   flush(): void {
@@ -164,4 +178,10 @@ export class Hdf5 {
 
 function valuesIn(shape: readonly number[]): number {
   return shape.reduce((a, b) => a * b, 1);
+}
+
+/** Ranges of rows that are small enough for one call. */
+function* piecesOf(start: number, end: number, valuesPerRow: number): Generator<[number, number]> {
+  const rows = Math.ceil(VALUES_PER_CALL / valuesPerRow);
+  for (let from = start; from < end; from += rows) yield [from, Math.min(end, from + rows)];
 }

@@ -3,12 +3,14 @@ import * as fs from 'node:fs';
 
 import { RarepathError } from '../support/errors.js';
 import { type Access, FileHandle } from './file-handle.js';
-import { type Pages, readJournal, writeJournal } from './journal.js';
+import { Journal, type Pages } from './journal.js';
 
 /** HDF5 looks for its signature at 0, 512, 1024 ..., and leaves the bytes before it alone. */
 const STAMP_SIZE = 512;
 const STAMP = /^rarepath run ([0-9a-f]{32}) sequence (\d+)\n/;
 const PAGE_SIZE = 4096;
+/** The most pages that wait in memory. */
+const MAX_PAGES = 1024;
 
 /** A checkpoint of a live run overtook this reader, which must open the file again. */
 export class Overtaken extends Error {}
@@ -17,7 +19,7 @@ export class Overtaken extends Error {}
  * The bytes under HDF5, with atomic commits. docs/run-file.md gives the protocol.
  *
  * Writes beyond the committed size go straight to disk, since nothing committed refers to them. Writes
- * within it wait in memory, and reach the disk at the commit by way of a journal. A stamp at the start
+ * within it wait in memory or in a journal, and are put in place at the commit. A stamp at the start
  * of the file holds a sequence number, which is odd for just as long as they are being put in place.
  */
 export class JournaledFile {
@@ -27,15 +29,17 @@ export class JournaledFile {
   readonly handle: FileHandle;
   private sequence = 0;
   private committedSize = 0;
-  private pages: Pages = new Map();
-  private readonly journal: string;
+  /** Changed pages that the journal does not have yet. */
+  private readonly pages: Pages = new Map();
+  private journal: Journal | undefined;
+  private readonly journalPath: string;
 
   constructor(
     readonly path: string,
     private readonly access: Access,
   ) {
     this.handle = new FileHandle(path, access);
-    this.journal = `${this.handle.realPath}-journal`;
+    this.journalPath = `${this.handle.realPath}-journal`;
     try {
       if (access === 'read' || access === 'write') this.recover();
       else this.id = randomBytes(16).toString('hex');
@@ -49,7 +53,7 @@ export class JournaledFile {
     const length = Math.max(0, Math.min(target.length, this.size - position));
     target.fill(0, this.handle.read(target.subarray(0, length), STAMP_SIZE + position), length);
     for (let start = pageOf(position); start < position + length; start += PAGE_SIZE) {
-      const page = this.pages.get(start);
+      const page = this.pages.get(start) ?? this.journal?.page(start);
       const from = Math.max(0, position - start);
       if (page && from < page.length) page.copy(target, start + from - position, from);
     }
@@ -65,6 +69,7 @@ export class JournaledFile {
       const length = Math.min(guarded - done, page.length - within);
       page.set(source.subarray(done, done + length), within);
       done += length;
+      if (this.pages.size >= MAX_PAGES) this.journalPages();
     }
     this.handle.write(source.subarray(guarded), STAMP_SIZE + position + guarded);
     this.size = Math.max(this.size, position + source.length);
@@ -78,10 +83,11 @@ export class JournaledFile {
   /** Makes all writes since the last commit durable, or none. Its cost does not grow with the file. */
   commit(): void {
     fs.fsyncSync(this.handle.descriptor);
-    if (this.pages.size > 0) {
-      writeJournal(this.journal, this.stampFor(this.sequence + 1), this.pages);
+    if (this.pages.size > 0 || this.journal) {
+      const journal = this.journalPages();
+      journal.seal();
       this.advanceTo(this.sequence + 1);
-      this.putPagesInPlace();
+      this.putInPlace(journal);
     } else {
       this.advanceTo(this.sequence + 2);
     }
@@ -92,7 +98,7 @@ export class JournaledFile {
   /** Gives back the room of what was never committed. A commit under way keeps its journal. */
   abandon(): void {
     if (this.sequence % 2 === 1 || this.sequence === 0) return;
-    fs.rmSync(this.journal, { force: true });
+    fs.rmSync(this.journalPath, { force: true });
     fs.ftruncateSync(this.handle.descriptor, STAMP_SIZE + this.committedSize);
   }
 
@@ -102,6 +108,7 @@ export class JournaledFile {
   }
 
   close(): void {
+    this.closeJournal();
     this.handle.close();
   }
 
@@ -114,15 +121,14 @@ export class JournaledFile {
     this.sequence = Number(sequence);
     this.size = fs.fstatSync(this.handle.descriptor).size - STAMP_SIZE;
     if (this.sequence % 2 === 1) {
-      const pages = readJournal(this.journal, stamp);
+      this.journal = Journal.open(this.journalPath, stamp);
       if (this.isOvertaken()) throw new Overtaken();
-      if (!pages) {
+      if (!this.journal) {
         throw new RarepathError(
-          `${this.path} was stopped in the middle of a checkpoint, and cannot be read without the journal that was beside it. Put that back as ${this.journal}.`,
+          `${this.path} was stopped in the middle of a checkpoint, and cannot be read without the journal that was beside it. Put that back as ${this.journalPath}.`,
         );
       }
-      this.pages = pages;
-      if (this.access === 'write') this.putPagesInPlace();
+      if (this.access === 'write') this.putInPlace(this.journal);
     }
     const end = this.endOfHdf5();
     if (this.isOvertaken()) throw new Overtaken();
@@ -139,12 +145,25 @@ export class JournaledFile {
     return Number(superblock.readBigUInt64LE(base + 16) - superblock.readBigUInt64LE(base));
   }
 
-  private putPagesInPlace(): void {
-    for (const [start, page] of this.pages) this.handle.write(page, STAMP_SIZE + start);
+  /** Until the stamp is odd, a journal counts for nothing, so it may be filled ahead of the commit. */
+  private journalPages(): Journal {
+    this.journal ??= Journal.create(this.journalPath, this.stampFor(this.sequence + 1));
+    this.journal.add(this.pages);
+    this.pages.clear();
+    return this.journal;
+  }
+
+  private putInPlace(journal: Journal): void {
+    for (const [start, page] of journal.pages()) this.handle.write(page, STAMP_SIZE + start);
     fs.fsyncSync(this.handle.descriptor);
     this.advanceTo(this.sequence + 1);
-    this.pages = new Map();
-    fs.rmSync(this.journal);
+    this.closeJournal();
+    fs.rmSync(this.journalPath);
+  }
+
+  private closeJournal(): void {
+    this.journal?.close();
+    this.journal = undefined;
   }
 
   private advanceTo(sequence: number): void {
@@ -169,7 +188,7 @@ export class JournaledFile {
 
   private loadPage(start: number): Buffer {
     const page = Buffer.alloc(Math.min(PAGE_SIZE, this.committedSize - start));
-    this.handle.read(page, STAMP_SIZE + start);
+    if (!this.journal?.page(start)?.copy(page)) this.handle.read(page, STAMP_SIZE + start);
     this.pages.set(start, page);
     return page;
   }

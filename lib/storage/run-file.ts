@@ -1,14 +1,15 @@
 import { RarepathError } from '../support/errors.js';
-import { inWorker, type Remote } from '../support/threads.js';
+import { giveAway, inWorker, type Remote } from '../support/threads.js';
 import type { Access } from './file-handle.js';
 import type { Answer, FileService } from './file-service.js';
-import type {
-  Batch,
-  CurrentState,
-  Invocation,
-  RunContents,
-  RunHeader,
-  StepRecords,
+import {
+  type Batch,
+  type CurrentState,
+  framesIn,
+  type Invocation,
+  type RunContents,
+  type RunHeader,
+  type StepRecords,
 } from './format.js';
 
 /** The steps in one read times the number of ensembles: it bounds memory, and each turn's work. */
@@ -63,9 +64,13 @@ export class RunFile {
     return this.read((service) => service.call('readCurrent', chain));
   }
 
-  /** The batch is durable only after the next checkpoint. */
+  /** It takes the frames of the batch, which is durable only after the next checkpoint. */
   append(chain: number, batch: Batch): Promise<void> {
-    return this.service.call('append', chain, batch);
+    return this.service.call(
+      'append',
+      chain,
+      giveAway(batch, framesIn(batch.stored, batch.current)),
+    );
   }
 
   checkpoint(invocations: readonly Invocation[]): Promise<void> {

@@ -144,10 +144,8 @@ export class RunTables {
     mode: 'append' | 'replace',
   ): void {
     for (const [name, schema] of Object.entries(schemas)) {
-      const table = joinTables(
-        schema,
-        parts.map((part) => part[name]),
-      );
+      const pieces = parts.map((part) => part[name]);
+      const table = pieces.length === 1 ? pieces[0] : joinTables(schema, pieces);
       for (const [column, values] of Object.entries(table)) {
         this.file.write(`${root}/${name}/${column}`, values, mode);
       }

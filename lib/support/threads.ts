@@ -24,6 +24,25 @@ interface Request {
 
 type Reply = { value: unknown } | { failure: string; expected: boolean; stack?: string };
 
+const givenAway = new WeakMap<object, ArrayBuffer[]>();
+
+/**
+ * Marks an argument or a result of a remote call. These arrays within it then move to the other thread
+ * with no copy, and are empty here. Each must have a buffer of its own.
+ */
+export function giveAway<T extends object>(message: T, arrays: readonly ArrayBufferView[]): T {
+  const buffers = arrays.map(({ buffer }) => buffer as ArrayBuffer);
+  givenAway.set(
+    message,
+    buffers.filter(({ byteLength }) => byteLength > 0),
+  );
+  return message;
+}
+
+function buffersOf(message: unknown): ArrayBuffer[] {
+  return (typeof message === 'object' && message && givenAway.get(message)) || [];
+}
+
 function invoke(service: object, { method, args }: Request): unknown {
   return Reflect.apply(Reflect.get(service, method) as Method, service, args) as unknown;
 }
@@ -54,7 +73,7 @@ export function inWorker<Service>(module: URL, resourceLimits?: ResourceLimits):
     call: (method, ...args) =>
       new Promise((resolve, reject) => {
         if (death) return reject(death);
-        worker.postMessage({ method, args } satisfies Request);
+        worker.postMessage({ method, args } satisfies Request, args.flatMap(buffersOf));
         waiting.push({ resolve, reject });
       }),
     close: () => worker.terminate().then(() => undefined),
@@ -77,7 +96,8 @@ export function serve(service: object): void {
   let queue = Promise.resolve();
   const answer = async (request: Request): Promise<void> => {
     try {
-      parentPort?.postMessage({ value: await invoke(service, request) } satisfies Reply);
+      const value = await invoke(service, request);
+      parentPort?.postMessage({ value } satisfies Reply, buffersOf(value));
     } catch (error) {
       parentPort?.postMessage({
         failure: messageOf(error),

@@ -12,25 +12,19 @@ function photograph() {
   if (fs.existsSync(`${file}-journal`)) fs.copyFileSync(`${file}-journal`, `${copy}-journal`);
 }
 
-const { writeSync, writeFileSync } = fs;
-const torn = {
-  writeSync: (descriptor, bytes, offset, length, position) =>
-    writeSync(descriptor, bytes, offset, length > 512 ? Math.ceil(length / 2) : length, position),
-  writeFileSync: (descriptor, bytes) => {
-    writeFileSync(descriptor, bytes.subarray(0, 100));
-    photograph();
-    writeFileSync(descriptor, bytes.subarray(100));
-  },
-};
+const { writeSync } = fs;
+const torn = (descriptor, bytes, offset, length, position) =>
+  writeSync(descriptor, bytes, offset, length > 512 ? Math.ceil(length / 2) : length, position);
 
-for (const name of ['writeSync', 'writeFileSync', 'ftruncateSync', 'rmSync']) {
+for (const name of ['writeSync', 'ftruncateSync', 'rmSync']) {
   const original = fs[name];
   let calls = 0;
   fs[name] = (target, ...rest) => {
     if (target === 1 || target === 2) return original(target, ...rest);
+    // The entries of a journal follow its digest of 32 bytes.
     const tears =
-      name === 'writeFileSync' || (name === 'writeSync' && calls++ % 7 === 0 && rest.length === 4);
-    const result = (tears ? torn[name] : original)(target, ...rest);
+      name === 'writeSync' && rest.length === 4 && (calls++ % 7 === 0 || rest[3] === 32);
+    const result = (tears ? torn : original)(target, ...rest);
     photograph();
     return result;
   };

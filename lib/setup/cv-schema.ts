@@ -6,8 +6,10 @@ import { AXES } from '../system/geometry.js';
 import { DIMENSIONS } from '../units/dimensions.js';
 import { closure, moduleShape } from './code-schema.js';
 import {
+  atom,
   choice,
   expecting,
+  group,
   flag,
   list,
   mapping,
@@ -16,17 +18,6 @@ import {
   text,
   whole,
 } from './schema-parts.js';
-
-const atom = z
-  .union([whole(0), text], expecting('a whole number of 0 or more, or a name such as ALA2:CA'))
-  .describe('An index from 0, or a name such as ALA2:CA.');
-
-const group = z
-  .union(
-    [whole(0), text, list(atom, 1)],
-    expecting('an atom, a range, a pattern or a list of them'),
-  )
-  .describe('Indices, ranges such as 0-21, names, and patterns such as "*:CA".');
 
 export const cvSchema = z.union(
   [

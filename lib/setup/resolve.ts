@@ -15,9 +15,10 @@ import { buildNetwork, buildSystemAndCvs } from '../sampling/model.js';
 import type { Limits } from '../storage/format.js';
 import { InputError, type Place, suggest, within } from '../support/errors.js';
 import { fillBox } from '../system/fill.js';
-import { System } from '../system/system.js';
+import { System, type SystemDescription } from '../system/system.js';
 import { UnitSystem } from '../units/unit-system.js';
 import { loadReferences } from './cv-references.js';
+import { withAtoms, withoutAtoms } from './field-atoms.js';
 import { isMolecular, resolveMolecules } from './molecular-system.js';
 import { Pending } from './schema-parts.js';
 import { dynamicsSchema, samplingSchema, staticSchema } from './schema.js';
@@ -98,7 +99,13 @@ async function staticPart(
   });
   // A model has no quantities, and long columns.
   const { model, ...written } = parsed.system;
-  const given = inSystem(() => resolveQuantities(written, units, {}));
+  const { potentials, ...rest } = inSystem(() => resolveQuantities(written, units, {}));
+  // Until the atoms are known, fields act on all of them.
+  const given = { ...rest, potentials: potentials.map(withoutAtoms) };
+  const finished = (system: SystemDescription): StaticSetup => ({
+    units: parsed.units,
+    system: { ...system, potentials: inSystem(() => withAtoms(potentials, system)) },
+  });
   if (inSystem(() => isMolecular({ ...given, model }))) {
     const { system, notices } = await resolveMolecules(
       { ...given, model },
@@ -109,14 +116,14 @@ async function staticPart(
         throw error;
       }),
     );
-    return { common: { units: parsed.units, system }, units, notices };
+    return { common: finished(system), units, notices };
   }
   const { fill, ...listed } = given;
   const particles = inSystem(() => {
     if (fill.length > 0 && listed.particles.length > 0) new System({ ...listed, potentials: [] });
     return fillBox(listed, fill);
   });
-  return { common: { units: parsed.units, system: { ...listed, particles } }, units, notices: [] };
+  return { common: finished({ ...listed, particles }), units, notices: [] };
 }
 
 /** Makes the paths of modules absolute, in place. */

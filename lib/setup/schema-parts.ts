@@ -158,3 +158,14 @@ export function numeric(
     .refine((value) => fits(toNumber(value)), expecting(what))
     .transform(toNumber);
 }
+
+export const atom = z
+  .union([whole(0), text], expecting('a whole number of 0 or more, or a name such as ALA2:CA'))
+  .describe('An index from 0, or a name such as ALA2:CA.');
+
+export const group = z
+  .union(
+    [whole(0), text, list(atom, 1)],
+    expecting('an atom, a range, a pattern or a list of them'),
+  )
+  .describe('Indices, ranges such as 0-21, names, and patterns such as "*:CA".');

@@ -11,6 +11,7 @@ import {
   choice,
   expecting,
   flag,
+  group,
   list,
   mapping,
   named,
@@ -48,7 +49,7 @@ export const unitsSchema = z
   .describe('The units of every bare number.');
 
 const field = {
-  atoms: list(whole(0), 1).optional().describe('The particles that it acts on; all unless given.'),
+  atoms: group.optional().describe('The particles that it acts on; all unless given.'),
 };
 const center = oneOrList(length).default(0);
 

@@ -3,7 +3,7 @@ import { rmSync } from 'node:fs';
 
 import { expect, test } from '@jest/globals';
 
-import { energy, resume, run } from '../../lib/index.js';
+import { energy, RarepathError, resume, run } from '../../lib/index.js';
 import { expectClose, fresh, outcome, written } from '../support/helpers.js';
 import {
   amber,
@@ -192,4 +192,21 @@ test('every column of a stored model is checked', async () => {
   expect(await damaged([], (_, copy) => (copy.model = 3))).toContain(
     'system.model: expected a mapping',
   );
+});
+
+test('an external field takes a group of named atoms', async () => {
+  const restrained = (atoms) => ({ ...peptide, potentials: [{ type: 'harmonic', k: 9, atoms }] });
+  const { potentials, model } = await resolved(restrained(['*:CA', 0]));
+  const carbons = model.topology.atomNames.flatMap((name, i) => (name === 'CA' ? [i] : []));
+  expect(carbons.length).toBeGreaterThan(1);
+  expect(potentials[0].atoms).toEqual([...new Set([...carbons, 0])]);
+  expect(await refusal(restrained('2:CX'))).toContain('system.potentials[0].atoms: 2:CX');
+});
+
+test('a box that is too large for its cutoff is refused', async () => {
+  const system = { ...peptide, box: { size: 500 } };
+  expect(await energy({ units: 'gromacs', system }).catch((error) => error)).toBeInstanceOf(
+    RarepathError,
+  );
+  await expect(energy({ units: 'gromacs', system })).rejects.toThrow(/^system.nonbonded: .* large/);
 });

@@ -1,0 +1,28 @@
+// Turns the groups that external fields act on into lists of indices.
+import type { GroupReference } from '../cv/descriptions.js';
+import { selectGroup } from '../cv/selection.js';
+import { within } from '../support/errors.js';
+import type { Potential } from '../system/potentials.js';
+import { System, type SystemDescription } from '../system/system.js';
+
+type Given<P = Potential> = P extends unknown
+  ? Omit<P, 'atoms'> & { atoms?: GroupReference }
+  : never;
+
+export function withoutAtoms(given: Given): Potential {
+  const potential = { ...given };
+  delete potential.atoms;
+  return potential as Potential;
+}
+
+export function withAtoms(given: readonly Given[], description: SystemDescription): Potential[] {
+  let system: System | undefined;
+  return given.map((potential, i) => {
+    const { atoms } = potential;
+    const isPlain = Array.isArray(atoms) && atoms.every((atom) => typeof atom === 'number');
+    if (atoms === undefined || isPlain) return potential as Potential;
+    const built = (system ??= new System({ ...description, potentials: [] }));
+    const selected = within(['potentials', i, 'atoms'], () => selectGroup(atoms, built));
+    return { ...potential, atoms: selected };
+  });
+}

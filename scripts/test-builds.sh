@@ -8,12 +8,18 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
+compile() {
+  local output
+  output=$(cmake --build "$1" --target rarepath_tests --parallel "$(getconf _NPROCESSORS_ONLN)" 2>&1) ||
+    { echo "$output" >&2 && return 1; }
+}
+
 build() {
   local folder=build/$1
   shift
   cmake -S . -B "$folder" --log-level=WARNING -DRAREPATH_WERROR=ON \
     -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 "$@" >/dev/null
-  cmake --build "$folder" --target rarepath_tests --parallel "$(getconf _NPROCESSORS_ONLN)" >/dev/null
+  compile "$folder"
 }
 
 for name in "$@"; do
@@ -28,7 +34,7 @@ for name in "$@"; do
     build/sanitizers/rarepath_tests fft Pme everyBackEnd
     ;;
   old-x86)
-    cmake --build build --target rarepath_tests >/dev/null
+    compile build
     for cpu in Nehalem max,-avx512f; do qemu-x86_64 -cpu "$cpu" build/rarepath_tests everyBackEnd; done
     ;;
   arm)

@@ -34,8 +34,8 @@ async function stored(paths, steps = 300) {
   };
 }
 
-describe.each(['retis', 'tis'])('a %s file of format version 1', (method) => {
-  const fixture = (name) => readFileSync(join(root, 'test/fixtures', `format-1-${method}.${name}`));
+describe.each(['retis', 'tis', 'molecular'])('a %s file of format version 1', (kind) => {
+  const fixture = (name) => readFileSync(join(root, 'test/fixtures', `format-1-${kind}.${name}`));
 
   test('opens whole, and can be resumed', async () => {
     const file = written(gunzipSync(fixture('h5.gz')), 'h5');

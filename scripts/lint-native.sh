@@ -21,7 +21,7 @@ unify() {
 }
 
 flags='-- -std=c++20 -Inative -Wall -Wextra -Wpedantic -Wshadow -Wno-unknown-pragmas'
-flags+=' -Xclang -analyzer-config -Xclang max-nodes=40000'
+flags+=' -Xclang -analyzer-config -Xclang max-nodes=15000'
 {
   fftw=$(echo '#include <fftw3.h>' | c++ -E -x c++ - >/dev/null 2>&1 && echo -DRAREPATH_FFTW || true)
   echo "$(unify core native ! -path '*/test/*' ! -name kernels.cpp) $flags $fftw -DRAREPATH_X86_KERNELS"

@@ -33,6 +33,7 @@ class TunedNonbonded {
   [[nodiscard]] double energyUnit() const { return model_.energyUnit; }
 
  private:
+  // NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): it keeps threads off one cache line
   struct alignas(simd::cacheLine) Worker {
     simd::Displacements displacements;           // the only field that others read in every step
     alignas(simd::cacheLine) ListBuffer buffer;  // all copies agree

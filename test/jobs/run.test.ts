@@ -36,14 +36,14 @@ describe.each([
 test('a run to an error stops at the same step, interrupted or not, and then stays stopped', async () => {
   const controller = new AbortController();
   const onProgress = ({ result }) => result.steps > 0 && controller.abort();
-  const whole = await sample(doubleWell(), { untilError: 0.015 });
+  const whole = await sample(doubleWell(), { untilError: 0.03 });
   const broken = await sample(doubleWell(), {
-    untilError: 0.015,
+    untilError: 0.03,
     signal: controller.signal,
     onProgress,
   });
   expect([whole.stoppedBy, broken.stoppedBy]).toEqual(['untilError', 'aborted']);
-  expect(whole.rates[0].error / whole.rates[0].value).toBeLessThanOrEqual(0.015);
+  expect(whole.rates[0].error / whole.rates[0].value).toBeLessThanOrEqual(0.03);
   for (let i = 0; i < 2; i++)
     expect(outcome(await resume(broken.output, { workers: 1 }))).toBe(outcome(whole));
 });

@@ -33,6 +33,7 @@ class Chain {
   /** Where the search for first paths is. */
   stage: string | undefined;
   private steps: number;
+  /** Not the whole start, which would keep the saved frames alive. */
   private readonly key: Pick<ChainStart, 'seed' | 'index'>;
   private state: ChainState | undefined;
   private readonly search: Search<SampleSet>;

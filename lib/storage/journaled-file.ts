@@ -188,7 +188,9 @@ export class JournaledFile {
 
   private loadPage(start: number): Buffer {
     const page = Buffer.alloc(Math.min(PAGE_SIZE, this.committedSize - start));
-    if (!this.journal?.page(start)?.copy(page)) this.handle.read(page, STAMP_SIZE + start);
+    const changed = this.journal?.page(start);
+    if (changed) changed.copy(page);
+    else this.handle.read(page, STAMP_SIZE + start);
     this.pages.set(start, page);
     return page;
   }

@@ -1,6 +1,6 @@
 #include "pairs/pair_lists.hpp"
 
-#include <limits>
+#include <cmath>
 
 #include "require.hpp"
 

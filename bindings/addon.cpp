@@ -55,6 +55,7 @@ class PropagatorObject : public Napi::ObjectWrap<PropagatorObject> {
   static Napi::Function define(Napi::Env env) {
     return DefineClass(env, "Propagator",
                        {InstanceMethod<&PropagatorObject::propagate>("propagate"),
+                        InstanceMethod<&PropagatorObject::drawVelocities>("drawVelocities"),
                         InstanceMethod<&PropagatorObject::evaluateCvs>("evaluateCvs"),
                         InstanceMethod<&PropagatorObject::profile>("profile"),
                         InstanceMethod<&PropagatorObject::computeEnergies>("computeEnergies")});
@@ -85,6 +86,15 @@ class PropagatorObject : public Napi::ObjectWrap<PropagatorObject> {
     words[stateWord] = cursor.state;
     words[endingWord] = static_cast<std::uint32_t>(result.ending);
     return Napi::Number::New(info.Env(), static_cast<double>(result.frames));
+  }
+
+  void drawVelocities(const Napi::CallbackInfo& info) {
+    const VelocityUpdate update{1, 0, toNumber(info[2])};
+    const auto words = toSpan<std::uint32_t>(info[3], napi_uint32_array);
+    expect(words.size() >= noiseWords, info[3], "a cursor");
+    NoiseState noise{};
+    std::memcpy(noise.data(), words.data(), sizeof(NoiseState));
+    propagator_->drawVelocities(toDoubles(info[0]), toDoubles(info[1]), update, noise);
   }
 
   void evaluateCvs(const Napi::CallbackInfo& info) { propagator_->evaluateCvs(rows(info)); }

@@ -70,6 +70,16 @@ export interface NativePropagator {
     cursor: Uint32Array,
     cancel: Int32Array,
   ): number;
+  /**
+   * Adds `spread` xi / sqrt(m) to each velocity, for a standard normal xi, and projects them
+   * onto the constraints. Only the vector kernels do it.
+   */
+  drawVelocities(
+    positions: Float64Array,
+    velocities: Float64Array,
+    spread: number,
+    cursor: Uint32Array,
+  ): void;
   evaluateCvs(data: Float64Array, offset: number, frames: number): void;
   /** The seconds of the first thread in each of `STAGES`. Plain loops are not timed. */
   profile(): { instructionSet: string; threads: number; seconds: Float64Array } | undefined;

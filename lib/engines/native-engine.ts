@@ -10,6 +10,7 @@ import type { Random } from '../random/random.js';
 import { Cancelled, messageOf, RarepathError } from '../support/errors.js';
 import { brief, sum, zeros } from '../support/numbers.js';
 import type { System } from '../system/system.js';
+import { maxwellVelocities } from '../system/velocities.js';
 import {
   type Addon,
   addon,
@@ -72,6 +73,7 @@ export class NativeEngine implements Engine {
   private readonly constraints: ConstraintProjector;
   private readonly options: EngineOptions;
   private readonly native: NativePropagator;
+  private readonly isVectorised: boolean;
   private readonly custom: CustomCvs | undefined;
   private readonly velocities: VelocitySource;
   private readonly pool: FramePool;
@@ -106,7 +108,7 @@ export class NativeEngine implements Engine {
     this.termEnergies = new Float64Array(terms.length);
     this.constraints = new ConstraintProjector(system);
     this.velocities = new VelocitySource(system, options, kT, {
-      constraints: this.constraints,
+      addThermal: (snapshot, kT, random) => this.addThermal(snapshot, kT, random),
       potentialEnergy: (x) => this.evaluate(x, forces),
     });
     this.degreesOfFreedom = this.velocities.degreesOfFreedom;
@@ -121,6 +123,7 @@ export class NativeEngine implements Engine {
       },
       cvs,
     );
+    this.isVectorised = this.native.profile() !== undefined;
     if (masses.length > MANY_ATOMS) addon().trimMemory();
   }
 
@@ -132,7 +135,7 @@ export class NativeEngine implements Engine {
       throw new RarepathError(`maxFrames must be 1 or more, but is ${maxFrames}`);
     const limit = Math.floor(Math.min(maxFrames, stop?.room ?? Infinity));
     const isBackward = stop?.direction === 'backward';
-    for (let i = 0; i < Cursor.noiseWords; i++) this.cursor[i] = random.uint32();
+    this.seedNoise(random);
     this.pool.makeRoom();
     this.writeRow(start, isBackward ? -1 : 1);
 
@@ -282,6 +285,21 @@ export class NativeEngine implements Engine {
       made += batch;
     }
     return Ending.full;
+  }
+
+  private seedNoise(random: Random): void {
+    for (let i = 0; i < Cursor.noiseWords; i++) this.cursor[i] = random.uint32();
+  }
+
+  /** A system on the plain loops has no constraints. */
+  private addThermal({ positions, velocities }: Snapshot, kT: number, random: Random): void {
+    if (this.isVectorised) {
+      this.seedNoise(random);
+      this.native.drawVelocities(positions, velocities, Math.sqrt(kT), this.cursor);
+    } else {
+      const thermal = maxwellVelocities(this.system, { kT }, random);
+      for (let k = 0; k < thermal.length; k++) velocities[k] += thermal[k];
+    }
   }
 
   /** Returns the potential energy, and leaves its terms and the virial in this object. */

@@ -1,15 +1,16 @@
 import type { Snapshot } from '../paths/frames.js';
 import type { Random } from '../random/random.js';
+import { zeros } from '../support/numbers.js';
 import { degreesOfFreedom, kineticEnergy } from '../system/observables.js';
 import type { System } from '../system/system.js';
-import { maxwellVelocities, rescaleKineticEnergy, resetMomentum } from '../system/velocities.js';
-import type { ConstraintProjector } from './constraint-projector.js';
+import { rescaleKineticEnergy, resetMomentum } from '../system/velocities.js';
 import type { Perturbation } from './engine.js';
 import type { EngineOptions } from './options.js';
 
 /** Where the particles move. */
 interface Surface {
-  readonly constraints: ConstraintProjector;
+  /** Adds Maxwell velocities of this kT in place, and projects the sum onto the constraints. */
+  addThermal(snapshot: Snapshot, kT: number, random: Random): void;
   potentialEnergy(positions: Float64Array): number;
 }
 
@@ -41,10 +42,9 @@ export class VelocitySource {
       totalEnergy === undefined ? undefined : totalEnergy - this.surface.potentialEnergy(positions);
     if (shell !== undefined && !(shell > 0)) return undefined;
     const kT = shell === undefined ? this.kT : (2 * shell) / this.degreesOfFreedom;
-    const velocities = maxwellVelocities(system, { kT }, random);
-    if (kick !== undefined)
-      velocities.forEach((v, k) => (velocities[k] = old.velocities[k] + kick * v));
-    this.surface.constraints.velocities(positions, velocities);
+    const velocities = zeros(positions.length);
+    if (kick !== undefined) velocities.set(old.velocities);
+    this.surface.addThermal({ positions, velocities }, (kick ?? 1) ** 2 * kT, random);
     if (zeroMomentum) resetMomentum(system, velocities);
     if (shell !== undefined) rescaleKineticEnergy(system, velocities, shell);
 
@@ -59,13 +59,9 @@ export class VelocitySource {
   /** With the setup's velocities if it gives any, and with fresh ones if not. */
   initial(positions: Float64Array, random: Random): Snapshot | undefined {
     const { velocities } = this.system;
-    const atRest = { positions, velocities: new Float64Array(positions.length) };
-    if (
-      !velocities?.some((v) => v !== 0) &&
-      (this.kT > 0 || this.options.totalEnergy !== undefined)
-    ) {
-      return this.perturb(atRest, random, undefined)?.snapshot;
-    }
-    return this.perturb({ ...atRest, ...(velocities && { velocities }) }, random, 0)?.snapshot;
+    const isMoving = velocities?.some((v) => v !== 0);
+    const isDrawn = !isMoving && (this.kT > 0 || this.options.totalEnergy !== undefined);
+    const given = { positions, velocities: velocities?.slice() ?? zeros(positions.length) };
+    return this.perturb(given, random, isDrawn ? undefined : 0)?.snapshot;
   }
 }

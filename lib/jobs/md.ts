@@ -1,13 +1,18 @@
-import { hasClosures } from '../sampling/descriptions.js';
-import { type MdResult, MdService } from '../sampling/plain-md.js';
+import type { MdResult } from '../sampling/plain-md.js';
 import { count } from '../setup/options.js';
-import { resolveDynamics } from '../setup/resolve.js';
 import { mapping } from '../setup/schema-parts.js';
 import { closure, type MdSetup } from '../setup/schema.js';
-import { createCancelFlag, inWorker, LITTLE_GARBAGE, onThisThread } from '../support/threads.js';
-import { loadSetup, type SetupOptions } from './load.js';
-import { type MdFileOptions, mdFilesShape, planOutput } from './md-files.js';
-import { checkOptions, cores, freshSeed, noticeShape, signal } from './options.js';
+import {
+  canBeSent,
+  createCancelFlag,
+  inWorker,
+  LITTLE_GARBAGE,
+  onThisThread,
+} from '../support/threads.js';
+import type { SetupOptions } from './load.js';
+import { type MdFileOptions, mdFilesShape } from './md-files.js';
+import { MdJob } from './md-job.js';
+import { checkOptions, cores, noticeShape, signal } from './options.js';
 
 export interface MdOptions extends MdFileOptions, SetupOptions {
   /** Integration steps. They are rounded up to whole frames. */
@@ -33,27 +38,18 @@ const mdOptions = mapping({
 
 /** Plain dynamics from the structure of the setup, with its CVs evaluated on every frame. */
 export async function md(setup: MdSetup | string, options: MdOptions): Promise<MdResult> {
-  const checked = checkOptions(mdOptions, options);
-  const { steps, threads, seed, signal: abortSignal, onProgress } = checked;
-  const resolved = await loadSetup(setup, resolveDynamics, checked);
-  const output = planOutput(checked, resolved.setup, resolved.inputs);
-  const isLocal = hasClosures(resolved.setup);
+  const { signal: abortSignal, onProgress, onNotice, ...plain } = checkOptions(mdOptions, options);
+  const isLocal = !canBeSent(setup);
   const service = isLocal
-    ? onThisThread(new MdService())
-    : inWorker<MdService>(new URL('../sampling/md-worker.js', import.meta.url), LITTLE_GARBAGE);
+    ? onThisThread(new MdJob())
+    : inWorker<MdJob>(new URL('md-worker.js', import.meta.url), LITTLE_GARBAGE);
   const cancel = createCancelFlag();
   const abort = (): void => void Atomics.store(cancel, 0, 1);
   abortSignal?.addEventListener('abort', abort);
   try {
     if (abortSignal?.aborted) abort();
-    await service.call('start', {
-      setup: resolved.setup,
-      steps,
-      threads,
-      cancel,
-      output,
-      seed: seed ?? resolved.seed ?? freshSeed(),
-    });
+    for (const notice of await service.call('load', setup, plain)) onNotice?.(notice);
+    await service.call('begin', cancel);
     for (;;) {
       const { result, done } = await service.call('advance', isLocal ? 0 : 0.2);
       if (done) return result;

@@ -35,13 +35,13 @@ const SECONDS_PER_DAY = 86_400;
 
 /**
  * The frames of one trajectory. Those of a small system fill 2 MB. A larger one gets up to 16, to make up
- * for the cost of starting, as long as they fit in 16 MB; a huge one gets 40 steps' worth, from 2 to 8.
+ * for the cost of starting, as long as they fit in 8 MB; a huge one gets 20 steps' worth, from 2 to 8.
  * The outputs have no say in this, so that they cannot change the dynamics.
  */
 function framesPerChunk(frameSize: number, stepsPerFrame: number): number {
   const fitting = (megabytes: number): number => Math.floor((megabytes * 2 ** 17) / frameSize);
-  const least = Math.min(8, Math.ceil(40 / stepsPerFrame));
-  return Math.max(fitting(2), Math.min(16, fitting(16)), least, 2);
+  const least = Math.min(8, Math.ceil(20 / stepsPerFrame));
+  return Math.max(fitting(2), Math.min(16, fitting(8)), least, 2);
 }
 
 class BlowUp extends RarepathError {}
@@ -62,15 +62,15 @@ class PlainMd {
     const { setup } = start;
     const { stepsPerFrame } = setup.engine;
     this.frames = Math.ceil(start.steps / stepsPerFrame);
-    const { positions, velocities } = startingSnapshot(engine, start, this.random(0));
-    this.snapshot = { positions: positions.slice(), velocities: velocities.slice() };
+    this.snapshot = startingSnapshot(engine, start, this.random(0));
     const gauge = new Gauge(engine, setup);
     this.averager = new Averager(gauge, engine, stepsPerFrame, this.frames);
     this.output = new MdOutput(start.output, setup, engine, gauge);
   }
 
   begin(): void {
-    this.output.begin({ path: this.engine.pathOf(this.snapshot), offset: 0, first: 0 });
+    const { path } = this.engine.propagate(this.snapshot, { maxFrames: 1, random: this.random(0) });
+    if (path.length > 0) this.output.begin({ path, offset: 0, first: 0 });
   }
 
   /** Returns whether there is more to do. */

@@ -7,11 +7,18 @@ import { buildModel } from '../forcefields/build-model.js';
 import type { MolecularOptions } from '../forcefields/options.js';
 import { noteReads, trackingReads } from '../formats/text.js';
 import { InputError, type Place } from '../support/errors.js';
+import { sum } from '../support/numbers.js';
 import { inWorker, LITTLE_GARBAGE } from '../support/threads.js';
 import { type UnitsDescription, UnitSystem } from '../units/unit-system.js';
 
 /** Some 15,000 atoms. */
 const LARGE_BYTES = 1e6;
+
+/**
+ * Under its usual limit V8 lets a heap grow to four times what is alive, and under a low one to less
+ * than twice. This is still several times what any structure needs.
+ */
+const HEAP = { leastMb: 256, timesFiles: 120 };
 
 type Built = Awaited<ReturnType<typeof buildModel>>;
 
@@ -32,21 +39,27 @@ export class ModelService {
   }
 }
 
+async function sizeOf(file: string): Promise<number> {
+  return (await stat(file).catch(() => ({ size: 0 }))).size;
+}
+
 export async function loadModel(
   options: MolecularOptions,
   units: UnitsDescription,
 ): Promise<Built> {
+  const { structure, forceField, openmmSystem, prmtop } = options;
+  const files = [structure, forceField ?? [], openmmSystem ?? [], prmtop ?? []].flat();
   // A file that cannot be read is reported by its reader.
-  const { size } = await stat(options.structure).catch(() => ({ size: 0 }));
-  if (size < LARGE_BYTES) return buildModel(options, new UnitSystem(units));
-  const worker = inWorker<ModelService>(
-    new URL('model-worker.js', import.meta.url),
-    LITTLE_GARBAGE,
-  );
+  const sizes = await Promise.all(files.map((file) => sizeOf(file)));
+  if (sizes[0] < LARGE_BYTES) return buildModel(options, new UnitSystem(units));
+  const worker = inWorker<ModelService>(new URL('model-worker.js', import.meta.url), {
+    ...LITTLE_GARBAGE,
+    maxOldGenerationSizeMb: HEAP.leastMb + (HEAP.timesFiles * sum(sizes)) / 2 ** 20,
+  });
   const outcome = await worker.call('build', options, units).finally(() => worker.close());
   addon().trimMemory();
   if ('problem' in outcome) throw new InputError(outcome.place, outcome.problem);
-  const [built, files] = outcome;
-  noteReads(files);
+  const [built, read] = outcome;
+  noteReads(read);
   return JSON.parse(built) as Built;
 }

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { parentPort, type ResourceLimits, Worker } from 'node:worker_threads';
 
-import { messageOf, RarepathError } from './errors.js';
+import { messageOf, OptionError, RarepathError } from './errors.js';
 
 type Method = (...args: never[]) => unknown;
 type MethodName<T> = { [K in keyof T]: T[K] extends Method ? K : never }[keyof T] & string;
@@ -22,7 +22,29 @@ interface Request {
   args: unknown[];
 }
 
-type Reply = { value: unknown } | { failure: string; expected: boolean; stack?: string };
+/** An error, as it passes between threads. */
+interface Failure {
+  message: string;
+  expected: boolean;
+  stack?: string;
+  ofOption?: [option: string, problem: string];
+}
+
+type Reply = { value: unknown } | { failure: Failure };
+
+function failureOf(error: unknown): Failure {
+  return {
+    message: messageOf(error),
+    expected: error instanceof RarepathError,
+    stack: error instanceof Error ? error.stack : undefined,
+    ofOption: error instanceof OptionError ? [error.option, error.problem] : undefined,
+  };
+}
+
+function errorOf({ message, expected, stack, ofOption }: Failure): Error {
+  const Kind = expected ? RarepathError : Error;
+  return Object.assign(ofOption ? new OptionError(...ofOption) : new Kind(message), { stack });
+}
 
 const givenAway = new WeakMap<object, ArrayBuffer[]>();
 
@@ -50,6 +72,16 @@ function invoke(service: object, { method, args }: Request): unknown {
 /** For a worker that would otherwise let 48 MB of young garbage pile up, to no gain. */
 export const LITTLE_GARBAGE: ResourceLimits = { maxYoungGenerationSizeMb: 6 };
 
+/** Whether a value can go to another thread, as a function cannot. */
+export function canBeSent(value: unknown): boolean {
+  try {
+    structuredClone(value);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** Starts a worker thread on a module that calls `serve`. */
 export function inWorker<Service>(module: URL, resourceLimits?: ResourceLimits): Remote<Service> {
   // A worker cannot start from a file while it inherits the flags of `node --eval`.
@@ -66,8 +98,7 @@ export function inWorker<Service>(module: URL, resourceLimits?: ResourceLimits):
   worker.on('message', (reply: Reply) => {
     const call = waiting.shift();
     if ('value' in reply) return call?.resolve(reply.value);
-    const error = reply.expected ? new RarepathError(reply.failure) : new Error(reply.failure);
-    call?.reject(Object.assign(error, { stack: reply.stack }));
+    call?.reject(errorOf(reply.failure));
   });
   return {
     call: (method, ...args) =>
@@ -99,11 +130,7 @@ export function serve(service: object): void {
       const value = await invoke(service, request);
       parentPort?.postMessage({ value } satisfies Reply, buffersOf(value));
     } catch (error) {
-      parentPort?.postMessage({
-        failure: messageOf(error),
-        expected: error instanceof RarepathError,
-        stack: error instanceof Error ? error.stack : undefined,
-      } satisfies Reply);
+      parentPort?.postMessage({ failure: failureOf(error) } satisfies Reply);
     }
   };
   parentPort?.on('message', (request: Request) => {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 
 #include "simd/motion_data.hpp"
@@ -36,6 +37,7 @@ class AtomStore {
   double getPositions(double* positions) const { return get(positions_, positions); }
   double getVelocities(double* velocities) const { return get(velocities_, velocities); }
   void addForcesTo(double* forces) const;
+  void clearForces() { std::fill(forces_.begin(), forces_.end(), 0); }
 
  private:
   void addShare(std::span<const Water> waters, std::span<const ConstraintGroup> groups,

@@ -8,6 +8,7 @@
 #include "forces/force_field.hpp"
 #include "integrators/integrators.hpp"
 #include "propagation/stop_table.hpp"
+#include "require.hpp"
 #include "system.hpp"
 #include "threads/team.hpp"
 
@@ -65,6 +66,14 @@ class Propagator {
   /// until the table stops or the rows run out. Another thread cancels by making `cancel` nonzero.
   virtual Propagation propagate(std::span<double> frames, const StopTable& table, Cursor& cursor,
                                 const std::int32_t& cancel) = 0;
+
+  /// Applies an update without forces to `velocities`, and projects them onto the constraints.
+  /// Only the vector kernels do it.
+  virtual void drawVelocities(std::span<const double> /*positions*/,
+                              std::span<double> /*velocities*/, const VelocityUpdate& /*update*/,
+                              const NoiseState& /*noise*/) {
+    require(false, "the plain loops draw no velocities");
+  }
 
   /// Fills in the CVs of each row.
   virtual void evaluateCvs(std::span<double> frames) = 0;

@@ -1,6 +1,7 @@
 #include "propagation/vector_propagator.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <utility>
 
 #include "forces/team_forces.hpp"
@@ -30,8 +31,7 @@ class VectorPropagator final : public Propagator {
         masses_(system.masses),
         store_(system, team_.size()),
         forces_(system, tuned, store_, kernels_, team_),
-        cvs_(system, cvs),
-        lastFrame_(6 * masses_.size()) {
+        cvs_(system, cvs) {
     require(schedule_.inertial || system.constraints.empty(),
             "Brownian dynamics has no constraints");
     for (std::size_t rank = 0; rank < team_.size(); ++rank) {
@@ -57,7 +57,7 @@ class VectorPropagator final : public Propagator {
       if (!table.isOpen(next)) return {Ending::Stopped, count};
       if (count == frames.size() / frameSize()) {
         cursor.noise = noise_;
-        std::copy_n(frame, lastFrame_.size(), lastFrame_.begin());
+        lastFrame_ = fingerprintOf(frame);
         isPaused_ = true;
         return {Ending::Full, count};
       }
@@ -66,6 +66,22 @@ class VectorPropagator final : public Propagator {
       if (!finished && isSet(cancel)) return {Ending::Cancelled, count};
       if (!finished || !storeFrame(frame + frameSize())) return {Ending::BlewUp, count + 1};
     }
+  }
+
+  void drawVelocities(std::span<const double> positions, std::span<double> velocities,
+                      const VelocityUpdate& update, const NoiseState& noise) override {
+    require(positions.size() == 3 * masses_.size() && velocities.size() == positions.size(),
+            "positions and velocities need one number for each particle and dimension");
+    isPaused_ = false;
+    noise_ = noise;
+    store_.setPositions(positions.data());
+    store_.setVelocities(velocities.data());
+    store_.clearForces();  // those of a blow-up would spoil even an update of no time
+    for (std::size_t rank = 0; rank < team_.size(); ++rank) {
+      updateVelocities(update, noise_[2], rank);
+      kernels_.constrainVelocities(store_.state(), store_.share(rank));
+    }
+    store_.getVelocities(velocities.data());
   }
 
   void evaluateCvs(std::span<double> frames) override { cvs_.evaluateAll(frames); }
@@ -93,7 +109,15 @@ class VectorPropagator final : public Propagator {
   /// keeps its lists, and comes out the same wherever it was cut.
   bool resumes(const double* frame, const Cursor& cursor) {
     return std::exchange(isPaused_, false) && cursor.noise == noise_ &&
-           std::equal(lastFrame_.begin(), lastFrame_.end(), frame);
+           fingerprintOf(frame) == lastFrame_;
+  }
+
+  /// A copy would take 48 bytes an atom. Each number changes the result by a bijection.
+  [[nodiscard]] std::uint64_t fingerprintOf(const double* frame) const {
+    std::uint64_t hash = 0;
+    for (const double value : std::span(frame, 6 * masses_.size()))
+      hash = std::rotl((hash ^ std::bit_cast<std::uint64_t>(value)) * 0x9E3779B97F4A7C15U, 29);
+    return hash;
   }
 
   /// Returns whether the frame is finite.
@@ -134,10 +158,7 @@ class VectorPropagator final : public Propagator {
     simd::Share& share = store_.share(me.rank());
     std::uint64_t draw = noise_[2];
     const auto update = [&](const VelocityUpdate& change) {
-      simd::Aligned<float>& normals = normals_[me.rank()];
-      if (change.spread != 0)
-        kernels_.drawNormals(keyOf(draw++, me.rank()), normals.size(), normals.data());
-      kernels_.updateVelocities(state, share, change, normals.data());
+      updateVelocities(change, change.spread != 0 ? draw++ : draw, me.rank());
     };
 
     if (!hasForces_ && !forces_.update(me, false)) return false;
@@ -156,6 +177,12 @@ class VectorPropagator final : public Propagator {
     kernels_.constrainVelocities(state, share);
     me.lap(Stage::Update);
     return true;
+  }
+
+  void updateVelocities(const VelocityUpdate& update, std::uint64_t draw, std::size_t rank) {
+    simd::Aligned<float>& normals = normals_[rank];
+    if (update.spread != 0) kernels_.drawNormals(keyOf(draw, rank), normals.size(), normals.data());
+    kernels_.updateVelocities(store_.state(), store_.share(rank), update, normals.data());
   }
 
   [[nodiscard]] simd::NoiseKey keyOf(std::uint64_t draw, std::size_t rank) const {
@@ -182,7 +209,7 @@ class VectorPropagator final : public Propagator {
   TeamForces forces_;
   CvProgram<3> cvs_;
   std::vector<simd::Aligned<float>> normals_;  // by thread
-  std::vector<double> lastFrame_;
+  std::uint64_t lastFrame_ = 0;                // its fingerprint
   NoiseState noise_{};
   bool hasForces_ = false;
   bool isPaused_ = false;

@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 
+import { createEngine, Random } from '../../dist/index.js';
 import { resolveDynamics } from '../../dist/setup/resolve.js';
 import { openSource } from '../../dist/setup/source.js';
 import { gromacsNsPerDay, gromacsSimd, prepareGromacs } from './gromacs.js';
@@ -44,6 +45,37 @@ export async function alanine() {
     console.log(`  ${threads} thread(s): ${ours.nsPerDay.toFixed(0)} ns/day${beside}`);
     printPhases(ours);
   }
+}
+
+/** What a shot costs before its first step, beside the pair lists that it cannot do without. */
+export async function shot() {
+  const shots = 2000;
+  const engine = await createEngine({
+    ...(await resolveDynamics(await openSource(ALANINE))).setup,
+    engine: { integrator: 'vvvr', timestep: 0.002, temperature: 300, friction: 1 },
+  });
+  const random = new Random(1);
+  const start = engine.initialSnapshot(random);
+  const timed = (maxFrames) => {
+    const [began, searched] = [performance.now(), engine.profile().seconds.search];
+    for (let i = 0; i < shots; i++) {
+      engine.reclaim(() => []);
+      engine.propagate(engine.perturb(start, random).snapshot, { maxFrames, random });
+    }
+    const search = (1e6 * (engine.profile().seconds.search - searched)) / shots;
+    return { all: (1000 * (performance.now() - began)) / shots, search };
+  };
+  const { drawn, list, forces, ratio, range } = medianRound(3, () => {
+    // Of the two force evaluations in a shot of one step, the first belongs to the start.
+    const [drawn, one, two] = [timed(1).all, timed(2), timed(3)];
+    const step = two.all - one.all;
+    const forces = one.all - drawn - one.search - step;
+    return { drawn, list: one.search, forces, ratio: (drawn + one.search) / one.search };
+  });
+  console.log(`\nStarting a shot of alanine dipeptide (median of 3 rounds of ${shots})`);
+  console.log(
+    `  ${ratio.toFixed(2)} list builds (${range}): lists ${list.toFixed(0)} µs, new velocities and the first frame ${drawn.toFixed(0)} µs. The first forces take ${forces.toFixed(0)} µs.`,
+  );
 }
 
 /** The time of LAMMPS for the melt, or undefined if there is none. */
@@ -118,5 +150,10 @@ export async function size() {
   const bytes = ((many.megabytes - few.megabytes) * 2 ** 20) / (large.atoms - atoms);
   console.log(
     `  The process peaks at ${few.megabytes.toFixed(0)} and ${many.megabytes.toFixed(0)} MB: ${bytes.toFixed(0)} bytes for each further atom`,
+  );
+  const bare = Number(peer(process.execPath, '-p', 'process.resourceUsage().maxRSS')) / 1024;
+  const overBare = ((many.megabytes - bare) * 2 ** 20) / large.atoms;
+  console.log(
+    `  ${overBare.toFixed(0)} bytes an atom over the ${bare.toFixed(0)} MB of a bare node`,
   );
 }

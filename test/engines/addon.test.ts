@@ -145,6 +145,7 @@ function attemptMolecules({ system, dynamics, positions, velocities }) {
   projector.positions(x);
   projector.velocities(x, v);
   projector.virial(x, v, forces, new Float64Array(9));
+  propagator.drawVelocities(x, v, dynamics.kT, new Uint32Array(10));
   return propagator.propagate(data, 0, 3, undefined, new Uint32Array(10), new Int32Array(1));
 }
 

@@ -1,10 +1,11 @@
 // The keys of a molecular system, and its resolved form.
 import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 
 import { expect, test } from '@jest/globals';
 
 import { energy, RarepathError, resume, run } from '../../lib/index.js';
-import { expectClose, fresh, outcome, written } from '../support/helpers.js';
+import { expectClose, fresh, outcome, root, written } from '../support/helpers.js';
 import {
   amber,
   fixture,
@@ -209,4 +210,11 @@ test('a box that is too large for its cutoff is refused', async () => {
     RarepathError,
   );
   await expect(energy({ units: 'gromacs', system })).rejects.toThrow(/^system.nonbonded: .* large/);
+  const inWater = join(root, 'examples/alanine-dipeptide');
+  const fine = {
+    structure: join(inWater, 'solvated.pdb'),
+    forceField: join(inWater, 'force-field.xml'),
+    nonbonded: { method: 'pme', cutoff: 0.01 },
+  };
+  await expect(energy({ units: 'gromacs', system: fine })).rejects.toThrow('300 million points');
 });

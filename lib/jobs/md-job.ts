@@ -1,0 +1,33 @@
+import { MdService, type MdStart } from '../sampling/plain-md.js';
+import { resolveDynamics } from '../setup/resolve.js';
+import { loadSetup } from './load.js';
+import { type MdFileOptions, planOutput } from './md-files.js';
+import { freshSeed } from './options.js';
+
+/** Plain dynamics that resolves its own setup, so that only one thread holds the model of a large system. */
+export class MdJob extends MdService {
+  private planned: Omit<MdStart, 'cancel'> | undefined;
+
+  /** Gives the notices. */
+  async load(
+    given: unknown,
+    options: MdFileOptions & { steps: number; threads: number; seed?: number },
+  ): Promise<string[]> {
+    const notices: string[] = [];
+    const onNotice = (notice: string): void => void notices.push(notice);
+    const { setup, inputs, seed } = await loadSetup(given, resolveDynamics, { onNotice });
+    this.planned = {
+      setup,
+      steps: options.steps,
+      threads: options.threads,
+      seed: options.seed ?? seed ?? freshSeed(),
+      output: planOutput({ ...options, onNotice }, setup, inputs),
+    };
+    return notices;
+  }
+
+  async begin(cancel: Int32Array): Promise<void> {
+    if (!this.planned) throw new Error('begin before load');
+    await this.start({ ...this.planned, cancel });
+  }
+}

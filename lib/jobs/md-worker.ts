@@ -1,0 +1,4 @@
+import { serve } from '../support/threads.js';
+import { MdJob } from './md-job.js';
+
+serve(new MdJob());

@@ -1,4 +1,0 @@
-import { serve } from '../support/threads.js';
-import { MdService } from './plain-md.js';
-
-serve(new MdService());

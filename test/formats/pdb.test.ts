@@ -1,10 +1,7 @@
 import { describe, expect, test } from '@jest/globals';
 
 import { expectClose } from '../support/helpers.js';
-import { atom, conect, element, pdb } from '../support/pdb.js';
-
-const water = (id, x, names = ['O', 'H1', 'H2'], residue = 'HOH') =>
-  names.map((name, i) => atom(name, residue, id, x + i));
+import { atom, conect, element, pdb, water } from '../support/pdb.js';
 
 const volumeOf = ([a, b, c]) => a[0] * b[1] * c[2];
 

@@ -12,7 +12,7 @@ import {
 import { RarepathError } from '../../lib/index.js';
 import { elementByMass, elementByNumber, elementBySymbol } from '../../lib/system/elements.js';
 import { expectClose, folder, fresh, written } from '../support/helpers.js';
-import { atom, conect, pdb } from '../support/pdb.js';
+import { atom, conect, pdb, water } from '../support/pdb.js';
 
 const reader =
   (format) =>

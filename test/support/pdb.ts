@@ -18,3 +18,5 @@ export const conect = (...serials) =>
   `CONECT${serials.map((one) => `${one}`.padStart(5)).join('')}`;
 
 export const pdb = (...lines) => parseStructure('pdb', lines.flat().join('\n'), 'a.pdb');
+export const water = (id, x, names = ['O', 'H1', 'H2'], residue = 'HOH') =>
+  names.map((name, i) => atom(name, residue, id, x + i));

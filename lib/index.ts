@@ -1,20 +1,54 @@
 // The public API. Whatever is exported here keeps working in later versions.
 
 export { analyze } from './jobs/analyze.js';
+export { append, type AppendOptions } from './jobs/append.js';
+export { compile, type CompileOptions } from './jobs/compile.js';
+export { contents, type FileContents } from './jobs/contents.js';
 export { energy, type EnergyResult } from './jobs/energy.js';
+export { exportPath, type ExportOptions, type ExportResult } from './jobs/export.js';
+export {
+  bootstrapInit,
+  type BootstrapOptions,
+  type BootstrapResult,
+  visitAll,
+  type VisitAllOptions,
+  type VisitAllResult,
+} from './jobs/first-paths.js';
 export type { SetupOptions } from './jobs/load.js';
 export { md, type MdOptions } from './jobs/md.js';
 export { minimize, type MinimizeOptions, type MinimizeResult } from './jobs/minimize.js';
+export {
+  equilibrate,
+  type EquilibrateOptions,
+  pathsampling,
+  type PathsamplingOptions,
+} from './jobs/pathsampling.js';
 export { createEngine, createSampler, type Sampler } from './jobs/prepare.js';
 export { resume, type ResumeOptions, run, type RunOptions } from './jobs/run.js';
 export { solvate, type SolvateOptions, type SolvateResult } from './jobs/solvate.js';
-export type { Estimate, InterfaceResult, MoveSummary, Rate, RunResult } from './analysis/result.js';
+export type {
+  Estimate,
+  Flux,
+  InterfaceResult,
+  MoveGroupSummary,
+  MoveSummary,
+  Rate,
+  RunResult,
+  TransitionPaths,
+} from './analysis/result.js';
 export type { Profile } from './engines/profile.js';
 export type { Progress } from './sampling/driver.js';
 export type { MdResult } from './sampling/plain-md.js';
 export type { EnergySetup, MdSetup, Setup } from './setup/schema.js';
 export { OptionError, RarepathError } from './support/errors.js';
 export { version } from './support/version.js';
+
+// The objects in a run file.
+export { openStore, type StoreOptions } from './jobs/open-store.js';
+export type { ObjectStore, ReadonlyObjectStore } from './store/object-store.js';
+export type { SampleSummary, StepMove } from './store/steps.js';
+export type { Step, Store } from './store/store.js';
+export type { Tags } from './store/tags.js';
 
 // Your own CVs, ensembles and movers.
 export type { CvFunction } from './cv/descriptions.js';
@@ -35,15 +69,19 @@ export {
 export type { Ensemble, StopCondition } from './ensembles/ensemble.js';
 export { AllOrNothing, Conditional, RandomChoice, Sequential } from './moves/composites.js';
 export { ReplicaExchange, ZeroSwap } from './moves/exchanges.js';
+export type { MoveScheme } from './moves/move-scheme.js';
 export type { MoveChange, MoveContext, Mover, Rejection } from './moves/mover.js';
 export { type Sample, SampleSet } from './moves/sample-set.js';
 export { OneWayShooting, TwoWayShooting } from './moves/shooting.js';
 export { NullMove, TimeReversal } from './moves/simple-movers.js';
+export { SpringShooting } from './moves/spring-shooting.js';
 export { type Proposal, TrialMover } from './moves/trial-mover.js';
-export type { TisNetwork } from './networks/tis-network.js';
+export type { Network } from './networks/network.js';
+export type { TisNetwork } from './networks/transition.js';
 export type { Snapshot } from './paths/frames.js';
 export { Path } from './paths/path.js';
 export type { EnsembleFunction, SchemeFunction } from './sampling/descriptions.js';
+export type { FirstPathsReport } from './sampling/picker.js';
 export { Volume, type VolumeDescription } from './volumes/volume.js';
 
 // Units, random numbers and the mechanics of particles.

@@ -1,7 +1,7 @@
+import type { BlockSums } from '../statistics/block-sums.js';
 import { varianceOfSum } from '../statistics/correlation.js';
 import { sum } from '../support/numbers.js';
 import { PooledSums, type Ratio } from './pooled-sums.js';
-import type { Tally } from './tally.js';
 
 /** At least this many correlation times are left out. */
 const CORRELATION_TIMES = 3;
@@ -24,21 +24,30 @@ function endOfDrift(series: Float64Array): number {
   return least;
 }
 
+/** The sums of one chain, with the steps by which it lost its foreign frames and its first paths. */
+export interface Series {
+  readonly sums: BlockSums;
+  readonly equilibratedAt: number;
+  readonly renewedAt: number;
+}
+
 /**
- * Pools the chains without their equilibration: the steps until the last first path is replaced, a few
- * correlation times, and any start in which the product of `ratios` still drifts. Each of the two cuts
- * takes half of a chain at most.
+ * Pools the chains without their equilibration. All steps with a foreign frame are left out. So are the
+ * steps until the last first path is replaced, a few correlation times, and any start in which the
+ * product of `ratios` still drifts; each of these two cuts takes half of a chain at most.
  */
 export function poolEquilibrated(
-  tallies: readonly Tally[],
+  chains: readonly Series[],
   ratios: readonly Ratio[],
   width: number,
 ): PooledSums {
+  const stretches = chains.map(({ sums, equilibratedAt, renewedAt }) => {
+    const blockOf = (step: number): number => Math.ceil(step / sums.blockLength);
+    const renewal = Math.min(sums.blocks >> 1, blockOf(renewedAt));
+    return { sums, start: Math.max(renewal, blockOf(equilibratedAt)) };
+  });
   const renewed = new PooledSums(
-    tallies.map(({ sums, renewedAt }) => ({
-      sums,
-      start: Math.min(sums.blocks >> 1, Math.ceil(renewedAt / sums.blockLength)),
-    })),
+    stretches.filter(({ sums, start }) => start < sums.blocks),
     width,
   );
   const observed = ratios.filter((ratio) => renewed.isObserved(ratio));

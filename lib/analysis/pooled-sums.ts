@@ -1,6 +1,7 @@
 import type { BlockSums } from '../statistics/block-sums.js';
 import { varianceOfSum } from '../statistics/correlation.js';
 import { sum } from '../support/numbers.js';
+import type { Estimate } from './result.js';
 
 /** The sum of one component over that of another. */
 export type Ratio = readonly [numerator: number, denominator: number];
@@ -55,6 +56,13 @@ export class PooledSums {
       }
     }
     return series;
+  }
+
+  /** The product of the ratios, times `scale`. */
+  estimateIfObserved(ratios: readonly Ratio[], scale = 1): Estimate {
+    if (!ratios.every((ratio) => this.isObserved(ratio))) return { value: null, error: null };
+    const { value, relativeError } = this.estimate(ratios);
+    return { value: scale * value, error: scale * value * relativeError };
   }
 
   /** All ratios must be observed. Chains that disagree widen the error, since they share one mean. */

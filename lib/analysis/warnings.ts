@@ -1,7 +1,7 @@
-import type { Legend } from '../storage/format.js';
+import type { Legend, TransitionLegend } from '../storage/legend.js';
 import { brief, sum } from '../support/numbers.js';
 import type { InterfaceResult, MoveSummary } from './result.js';
-import type { Tally } from './tally.js';
+import type { TransitionTally } from './transition-tally.js';
 
 /** Below this probability of going on, one more interface would pay. */
 const POOR_OVERLAP = 0.01;
@@ -39,11 +39,10 @@ export function moveWarnings(
   });
 }
 
-export function networkWarnings({
-  interfaces: { cv, rising, hasBackWay },
-  states,
-  from,
-}: Legend): string[] {
+export function networkWarnings(
+  { interfaces: { cv, rising, hasBackWay }, from }: TransitionLegend,
+  { states }: Legend,
+): string[] {
   if (!hasBackWay) return [];
   return [
     `Transitions that leave ${states[from]} toward ${rising ? 'lower' : 'higher'} ${cv} cross no interface, and are likely to be missed. To count both ways, put the interfaces on the distance from the state, such as abs(wrap(${cv} - centre, period)).`,
@@ -53,22 +52,26 @@ export function networkWarnings({
 /** Names each gap that few paths or none get across, and an interface that would bridge it. */
 export function gapWarnings(
   interfaces: readonly InterfaceResult[],
-  tallies: readonly Tally[],
-  legend: Legend,
+  tallies: readonly TransitionTally[],
+  { transitions }: Legend,
 ): string[] {
   const label = (k: number): string => {
     const entry = interfaces.at(k);
     if (!entry) return 'another state';
     return entry.position === null
-      ? `state ${legend.states[legend.from]}`
+      ? `state ${entry.from}`
       : `${entry.cv} = ${brief(entry.position, 6)}`;
   };
-  return interfaces.flatMap(({ probability: { value }, cv }, k) => {
+  return interfaces.flatMap(({ probability: { value }, cv, from }, k) => {
     const count = sum(tallies.map(({ turnedBack }) => turnedBack[k].count));
     if ((value ?? 0) >= POOR_OVERLAP || count === 0) return [];
     // On an exponential tail, a share of 1 / e of the paths gets beyond the mean turning point.
     const typical = sum(tallies.map(({ turnedBack }) => turnedBack[k].extremes)) / count;
-    const who = value === null ? 'No path gets' : `Only ${brief(100 * value, 2)}% of the paths get`;
+    const whose = transitions.length > 1 ? ` out of ${from}` : '';
+    const who =
+      value === null
+        ? `No path${whose} gets`
+        : `Only ${brief(100 * value, 2)}% of the paths${whose} get`;
     return `${who} from ${label(k)} to ${label(k + 1)}. Add an interface near ${cv} = ${brief(typical, 3)}, or run for longer.`;
   });
 }

@@ -1,39 +1,20 @@
 import yargs, { type Argv } from 'yargs';
 
-import {
-  analyze,
-  energy,
-  md,
-  type Progress,
-  RarepathError,
-  resume,
-  type ResumeOptions,
-  run,
-  type RunResult,
-  version,
-} from '../index.js';
-import { formatEnergy, formatMd, formatRun } from './format.js';
-import { interruptible, onNotice, print, SETUP, value } from './parts.js';
+import { analyze, energy, md, RarepathError, resume, run, version } from '../index.js';
+import { formatEnergy, formatMd } from './format.js';
+import { formatMoves, formatRun } from './format-run.js';
+import { interruptible, onNotice, print, repeated, SETUP, value } from './parts.js';
 import { MINIMIZE, SOLVATE } from './prepare-commands.js';
-import { mdStatus, samplingStatus } from './progress.js';
+import { mdStatus } from './progress.js';
+import { MODULE, sample, SAMPLING_FLAGS, SEED } from './sampling-flags.js';
+import { START_FLAGS, withWorkflow } from './workflow-commands.js';
 
-const SAMPLING_FLAGS = {
-  steps: value('Stop when the run holds this many steps in all'),
-  'until-error': value('Stop when every rate has this relative error or less (0.05 or 5%)'),
-  'max-time': value('Stop after this wall time (90s, 12h)'),
-  workers: value('Independent chains, one core each [default: all cores]'),
-  'checkpoint-every': value('The most work that a crash may lose [default: 10s]'),
-};
 const MD_FLAGS = {
-  steps: { ...value('Integration steps'), demandOption: true },
+  steps: { ...value('Integration steps'), alias: 'n', demandOption: true },
   threads: value('Threads for the forces [default: 1]'),
   thermo: value('A CSV file for energies, temperature, pressure and CVs'),
   'thermo-every': value('Steps, or a time (1ps), between its rows [default: 100]'),
-  trajectory: {
-    ...value('A .dcd, .xyz, .pdb or .gro file for frames; may be repeated'),
-    array: true,
-    nargs: 1,
-  },
+  trajectory: repeated('A .dcd, .xyz, .pdb or .gro file for frames'),
   'trajectory-every': value('Steps, or a time (1ps), between its frames [default: 1000]'),
   'final-structure': value('A .gro, .pdb or .xyz file for the last frame; .gro holds velocities'),
   wrap: {
@@ -41,38 +22,18 @@ const MD_FLAGS = {
     describe: 'Write whole molecules inside the box; --no-wrap lets them leave it [default: true]',
   },
   force: { type: 'boolean', describe: 'Overwrite these files if they exist' },
+  output: { ...value('With a run file: a new one, for every frame'), alias: ['o', 'output-file'] },
+  ...START_FLAGS,
 } as const;
-const SEED = value('Makes a run on one worker repeatable [default: random]');
-
-type SamplingFlags = Pick<
-  ResumeOptions,
-  'steps' | 'untilError' | 'maxTime' | 'workers' | 'checkpointEvery'
-> & {
-  json?: boolean;
-};
-
-async function sample(
-  flags: SamplingFlags,
-  job: (options: ResumeOptions) => Promise<RunResult>,
-): Promise<void> {
-  const { steps, untilError, maxTime, workers, checkpointEvery } = flags;
-  const result = await interruptible((signal, display) => {
-    const onProgress = (progress: Progress): void => display.show(samplingStatus(progress));
-    return job({ steps, untilError, maxTime, workers, checkpointEvery, signal, onProgress });
-  });
-  print(result, flags.json, formatRun);
-  if (result.stoppedBy === 'aborted')
-    process.stderr.write('The run is saved. "rarepath resume" goes on with it.\n');
-}
 
 export function commandLine(words: string[]): Argv {
-  return yargs(words)
+  const program = yargs(words)
     .scriptName('rarepath')
     .usage('Rates of rare events by path sampling.\n\nUsage: $0 <command> [options]')
     .option('json', { type: 'boolean', describe: 'Print the result as one JSON object' })
     .command(
       'run <setup>',
-      'Find first paths, sample, and print the rate',
+      'Find first paths, sample, and print the rates',
       (command) =>
         command.positional('setup', SETUP).options({
           output: { ...value('The run file to write'), alias: 'o', demandOption: true },
@@ -92,11 +53,7 @@ export function commandLine(words: string[]): Argv {
           .options({
             ...SAMPLING_FLAGS,
             seed: value('The run keeps its seed: this only checks that it is the one you expect'),
-            module: {
-              ...value('A module with your own code that the setup named; may be repeated'),
-              array: true,
-              nargs: 1,
-            },
+            module: MODULE,
           }),
       ({ file, seed, module: modules, ...flags }) =>
         sample(flags, (options) => resume(file, { ...options, seed, modules })),
@@ -105,13 +62,20 @@ export function commandLine(words: string[]): Argv {
       'analyze <files..>',
       'Print the rates of a run, or pool several runs of one setup',
       (command) =>
-        command.positional('files', {
-          type: 'string',
-          array: true,
-          demandOption: true,
-          describe: 'Run files',
-        }),
-      async ({ files, json }) => print(await analyze(files), json, formatRun),
+        command
+          .positional('files', {
+            type: 'string',
+            array: true,
+            demandOption: true,
+            describe: 'Run files',
+          })
+          .options({
+            moves: { type: 'string', describe: 'Print the summary of all moves, or of one group' },
+          }),
+      async ({ files, moves, json }) =>
+        print(await analyze(files), json, (result) =>
+          moves === undefined ? formatRun(result) : formatMoves(result, moves),
+        ),
     )
     .command(
       'energy <setup>',
@@ -122,10 +86,21 @@ export function commandLine(words: string[]): Argv {
     .command(
       'md <setup>',
       'Run plain dynamics, print averages, and write trajectories',
-      (command) => command.positional('setup', SETUP).options({ ...MD_FLAGS, seed: SEED }),
+      (command) =>
+        command
+          .positional('setup', { ...SETUP, describe: 'A setup file, or a run file' })
+          .options({ ...MD_FLAGS, seed: SEED }),
       async (flags) => {
         const { setup, steps, threads, seed, thermo, trajectory, wrap, force } = flags;
-        const { thermoEvery, trajectoryEvery, finalStructure } = flags;
+        const {
+          thermoEvery,
+          trajectoryEvery,
+          finalStructure,
+          engine,
+          initFrame,
+          output,
+          module: modules,
+        } = flags;
         const files = {
           thermo,
           thermoEvery,
@@ -138,6 +113,7 @@ export function commandLine(words: string[]): Argv {
         const result = await interruptible((signal, display) =>
           md(setup, {
             ...files,
+            ...{ engine, initFrame, output, modules },
             steps,
             threads,
             seed,
@@ -150,7 +126,8 @@ export function commandLine(words: string[]): Argv {
       },
     )
     .command(SOLVATE)
-    .command(MINIMIZE)
+    .command(MINIMIZE);
+  return withWorkflow(program)
     .demandCommand(1, 'Name a command')
     .recommendCommands()
     .strict()

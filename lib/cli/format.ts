@@ -1,5 +1,5 @@
 // Results as text for people.
-import type { EnergyResult, Estimate, MdResult, Rate, RunResult } from '../index.js';
+import type { EnergyResult, Estimate, MdResult } from '../index.js';
 
 const FORCES_SHOWN = 20;
 
@@ -32,60 +32,6 @@ export function table(rows: readonly (readonly string[])[]): string[] {
   return rows.map((row) =>
     `  ${row.map((cell, column) => cell.padEnd(widths[column])).join('   ')}`.trimEnd(),
   );
-}
-
-function rateLine(rate: Rate, per: string): string {
-  const start = `Rate ${rate.from} -> ${rate.to}:`;
-  if (rate.value !== null && rate.error !== null) {
-    const percent = ((100 * rate.error) / rate.value).toFixed(1);
-    return `${start} ${rate.value.toExponential(3)} ± ${rate.error.toExponential(1)} ${per} (${percent}%, one standard error)`;
-  }
-  return `${start} not observed${rate.upperBound === undefined ? '' : `; likely under ${rate.upperBound.toExponential(1)} ${per}`}`;
-}
-
-/** The share of shots that were accepted in an ensemble. */
-function acceptanceOf(result: RunResult, ensemble: string): string {
-  const shots = result.moves.find(({ name }) => name.endsWith(`shooting ${ensemble}`));
-  return shots ? `${((100 * shots.accepted) / shots.attempts).toFixed(0)}%` : '';
-}
-
-const STOPS = {
-  steps: 'the number of steps was reached',
-  untilError: 'the error was reached',
-  maxTime: 'the time was up',
-  aborted: 'interrupted',
-};
-
-export function formatRun(result: RunResult): string {
-  const per = `per ${result.timeUnit}`;
-  const interfaces = result.interfaces.map(({ ensemble, cv, position, probability }) => [
-    ensemble,
-    position === null ? 'state boundary' : `${cv} = ${Number(position.toPrecision(6))}`,
-    estimate(probability),
-    acceptanceOf(result, ensemble),
-  ]);
-  const cutOff = result.moves.reduce(
-    (total, { rejections }) => total + ('max-frames' in rejections ? rejections['max-frames'] : 0),
-    0,
-  );
-  return [
-    ...result.rates.map((rate) => rateLine(rate, per)),
-    '',
-    ...table([
-      ...result.fluxes.map((flux) => [`flux out of ${flux.from}, ${per}`, estimate(flux)]),
-      ...result.rates.map((rate) => [
-        `crossing probability to ${rate.to}`,
-        estimate(rate.crossingProbability),
-      ]),
-    ]),
-    '',
-    ...table([['ensemble', 'interface', 'probability to go on', 'shots accepted'], ...interfaces]),
-    '',
-    `${result.method.toUpperCase()}: ${count(result.steps)} steps in ${result.chains} chain(s), less ${count(result.equilibrationSteps)} for equilibration; ${count(cutOff)} trials hit maxFrames.`,
-    `${count(result.mdSteps)} MD steps in ${duration(result.samplingSeconds)}, seed ${result.seeds.join(', ')}.` +
-      (result.stoppedBy ? ` Stopped: ${STOPS[result.stoppedBy]}.` : ''),
-    ...result.warnings.map((warning) => `Warning: ${warning}`),
-  ].join('\n');
 }
 
 export function formatEnergy({ total, terms, forces, virial }: EnergyResult): string {

@@ -4,7 +4,8 @@ import { commandLine } from './commands.js';
 
 function describe(error: unknown): string {
   if (error instanceof OptionError) {
-    return `--${error.option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}: ${error.problem}`;
+    const option = error.option.replace(/^strategies/, 'strategy').replace(/^modules/, 'module');
+    return `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}: ${error.problem}`;
   }
   if (error instanceof RarepathError) return error.message;
   return `internal error, which is a fault of rarepath: ${error instanceof Error ? (error.stack ?? error.message) : String(error)}`;

@@ -8,6 +8,10 @@ export function value(describe: string): { type: 'string'; requiresArg: true; de
   return { type: 'string', requiresArg: true, describe };
 }
 
+export function repeated(describe: string): ReturnType<typeof value> & { array: true; nargs: 1 } {
+  return { ...value(`${describe}; may be repeated`), array: true, nargs: 1 };
+}
+
 export const SETUP = {
   type: 'string',
   demandOption: true,

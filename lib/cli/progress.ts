@@ -1,6 +1,6 @@
 import bars from 'cli-progress';
 
-import type { MdResult, Progress } from '../index.js';
+import type { MdResult, Progress, Rate, RunResult } from '../index.js';
 import { count, duration, estimate, speed } from './format.js';
 
 /** A log gets its lines ever more rarely, from the first of these intervals to the second (seconds). */
@@ -12,10 +12,26 @@ export interface Status {
   readonly done: number;
 }
 
+const RATES_SHOWN = 2;
+
+/** Of a whole matrix, only the rate that is least certain. */
+function estimatesOf({ rates, transitionPaths, foreignFrames }: RunResult): string[] {
+  if (foreignFrames > 0) return [`equilibrating, ${count(foreignFrames)} foreign frames left`];
+  if (transitionPaths) return [`duration ${estimate(transitionPaths.duration)}`];
+  const describe = (rate: Rate): string => `${rate.from} -> ${rate.to} ${estimate(rate)}`;
+  if (rates.length <= RATES_SHOWN) return rates.map(describe);
+  const errorOf = ({ error, value }: Rate): number => (error ?? NaN) / (value ?? NaN);
+  const seen = rates.filter(({ value }) => value !== null).sort((a, b) => errorOf(b) - errorOf(a));
+  return [
+    `${seen.length} of ${rates.length} rates seen`,
+    ...seen.slice(0, 1).map((rate) => `worst ${describe(rate)}`),
+  ];
+}
+
 export function samplingStatus({ phase, stage, result, seconds, secondsLeft }: Progress): Status {
   if (phase === 'first paths')
     return { text: `finding first paths${stage ? `: ${stage}` : ''}`, done: 0 };
-  const parts = result.rates.map((rate) => `${rate.from} -> ${rate.to} ${estimate(rate)}`);
+  const parts = estimatesOf(result);
   if (secondsLeft !== undefined) parts.push(`${duration(secondsLeft)} left`);
   parts.push(`${count(result.steps)} steps`);
   return { text: parts.join(' | '), done: seconds / (seconds + (secondsLeft ?? Infinity)) };

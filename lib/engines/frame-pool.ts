@@ -5,8 +5,8 @@ import type { Path } from '../paths/path.js';
 const BLOCK_SIZE = 16_384;
 /** A block of larger frames has 16 if they fit in 16 MB, and at least 5. */
 const LARGE_BLOCK = { size: 2 ** 21, mostFrames: 16, leastFrames: 5 };
-/** The most blocks that are watched for reuse. Any more are left to the garbage collector. */
-const MAX_WATCHED = 256;
+/** The most numbers in the blocks that are watched for reuse. Any more are left to the garbage collector. */
+const MAX_WATCHED = 2 ** 22;
 
 /** Hands out rows for frames from large blocks. A block lives as long as any path that uses it. */
 export class FramePool {
@@ -29,7 +29,8 @@ export class FramePool {
   /** Makes room for at least two frames, and returns for how many there is room. */
   makeRoom(): number {
     if (this.rows - this.row < 2) {
-      if (this.filled && this.filled.length < MAX_WATCHED) this.filled.push(this.block);
+      if (this.filled && this.filled.length * this.block.data.length < MAX_WATCHED)
+        this.filled.push(this.block);
       this.block = this.spare.pop() ?? this.allocate();
       this.block.forget();
       this.row = 0;

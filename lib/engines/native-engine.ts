@@ -5,6 +5,7 @@ import type { StopTable } from '../ensembles/compiled-ensemble.js';
 import type { StopCondition } from '../ensembles/ensemble.js';
 import type { Slice } from '../paths/frame-block.js';
 import type { FrameLayout, Snapshot } from '../paths/frames.js';
+import { packFrames, piecesOf } from '../paths/packed-frames.js';
 import { Path } from '../paths/path.js';
 import type { Random } from '../random/random.js';
 import { Cancelled, messageOf, RarepathError } from '../support/errors.js';
@@ -43,6 +44,9 @@ export interface NativeEngineParts {
 const MIN_BATCH = 4;
 const BATCH_SHARE = 1 / 8;
 
+/** The numbers that a trajectory may hold in memory, if there is somewhere else to put them. */
+const OVERFLOW_SIZE = 2 ** 22;
+
 /** From here on, the memory that setting up has freed is worth giving back. */
 const MANY_ATOMS = 10_000;
 
@@ -62,6 +66,7 @@ function createPropagator(...parts: ConstructorParameters<Addon['Propagator']>):
 /** The engine of the C++ core. */
 export class NativeEngine implements Engine {
   readonly system: System;
+  readonly options: EngineOptions;
   readonly layout: FrameLayout;
   readonly frameTime: number;
   readonly maxFrames: number;
@@ -69,9 +74,10 @@ export class NativeEngine implements Engine {
   /** Less the constraints, and the centre of mass if it is held at rest. */
   readonly degreesOfFreedom: number;
   mdSteps = 0;
+  /** If set, a long trajectory hands it the frames so far, and goes on with the path that it gives for them. */
+  overflow: ((frames: Path) => Path) | undefined = undefined;
 
   private readonly constraints: ConstraintProjector;
-  private readonly options: EngineOptions;
   private readonly native: NativePropagator;
   private readonly isVectorised: boolean;
   private readonly custom: CustomCvs | undefined;
@@ -181,10 +187,14 @@ export class NativeEngine implements Engine {
   }
 
   /** The structure of the setup, or the one given, constrained and ready to move. */
-  initialSnapshot(random: Random, structure = this.system.positions): Snapshot {
+  initialSnapshot(
+    random: Random,
+    structure = this.system.positions,
+    velocities = this.system.velocities,
+  ): Snapshot {
     const positions = structure.slice();
     this.constrainPositions(positions);
-    const snapshot = this.velocities.initial(positions, random);
+    const snapshot = this.velocities.initial(positions, velocities, random);
     if (snapshot) return snapshot;
     const energy = brief(this.energies(positions).total);
     throw new RarepathError(
@@ -226,6 +236,17 @@ export class NativeEngine implements Engine {
     return Path.ofRows(this.layout, data);
   }
 
+  /** A copy of a path of this system, from any engine or file, with the CVs of this engine. */
+  adopt(path: Path): Path {
+    const [given, own] = [path.layout.coordinates, this.layout.coordinates];
+    if (given !== own)
+      throw new RarepathError(`a frame of this system has ${own} coordinates, but got ${given}`);
+    return [...piecesOf(path)].reduce(
+      (whole, piece) => whole.concat(this.pathOf(packFrames(path.layout, [piece]))),
+      new Path(this.layout, []),
+    );
+  }
+
   /**
    * Adds up to `frames` frames to `slices`: after their last frame or, if they are empty, from and with
    * the one in the first free row. It takes one native call, unless a block runs out on the way.
@@ -259,6 +280,7 @@ export class NativeEngine implements Engine {
       if (length > 0) slices.push({ block, first: row + repeated, direction: 1, length });
       left -= length;
       if (ending !== Ending.full || left === 0) return ending;
+      if (!this.custom) this.relieve(slices);
     }
   }
 
@@ -283,8 +305,18 @@ export class NativeEngine implements Engine {
       }
       if (ending !== Ending.full) return ending;
       made += batch;
+      this.relieve(slices);
     }
     return Ending.full;
+  }
+
+  /** The last slice stays, since the trajectory goes on from it. */
+  private relieve(slices: Slice[]): void {
+    if (!this.overflow) return;
+    const first = slices.findLastIndex(({ block }) => block.shelf) + 1;
+    const frames = new Path(this.layout, slices.slice(first, -1));
+    if (frames.length * this.layout.size >= OVERFLOW_SIZE)
+      slices.splice(first, frames.slices.length, ...this.overflow(frames).slices);
   }
 
   private seedNoise(random: Random): void {
@@ -309,7 +341,7 @@ export class NativeEngine implements Engine {
   }
 
   /** Custom CVs come first, since formulas may use them. */
-  private evaluateCvs(data: Float64Array, offset: number, frames: number): void {
+  evaluateCvs(data: Float64Array, offset: number, frames: number): void {
     this.custom?.fill(data, offset, frames);
     this.native.evaluateCvs(data, offset, frames);
   }

@@ -56,9 +56,12 @@ export class VelocitySource {
     return { snapshot: { positions, velocities }, logRatio: weighted ? -gain / kT : 0 };
   }
 
-  /** With the setup's velocities if it gives any, and with fresh ones if not. */
-  initial(positions: Float64Array, random: Random): Snapshot | undefined {
-    const { velocities } = this.system;
+  /** With the given velocities if there are any, and with fresh ones if not. */
+  initial(
+    positions: Float64Array,
+    velocities: Float64Array | undefined,
+    random: Random,
+  ): Snapshot | undefined {
     const isMoving = velocities?.some((v) => v !== 0);
     const isDrawn = !isMoving && (this.kT > 0 || this.options.totalEnergy !== undefined);
     const given = { positions, velocities: velocities?.slice() ?? zeros(positions.length) };

@@ -61,23 +61,7 @@ export class Ensemble {
 
   /** The members within a path, each as early and as long as can be. Neighbours may share a frame. */
   split(path: Path): Path[] {
-    const { forward, minLength, maxLength } = this.compiled;
-    const { automaton } = forward;
-    const letters = this.lettersOf(path);
-    const members: Path[] = [];
-    let covered = 0;
-    for (let start = 0; start < path.length; start = Math.max(start + 1, covered - 1)) {
-      const last = Math.min(path.length, start + maxLength);
-      let longest = 0;
-      for (let end = start, state = automaton.start; end < last && automaton.open[state];) {
-        state = automaton.step(state, letters[end++]);
-        if (automaton.accepting[state] && end - start >= minLength) longest = end;
-      }
-      if (longest <= covered) continue;
-      members.push(path.slice(start, longest));
-      covered = longest;
-    }
-    return members;
+    return this.membersWithin(path);
   }
 
   /** Why a path is not a member: the frame, its CVs and the conditions. Undefined for a member. */
@@ -116,6 +100,29 @@ export class Ensemble {
   /** As `stopBackward`, for a path whose later frames are yet to be made. */
   stopBackwardFromWithin(): StopCondition {
     return this.stopAt(this.compiled.backwardFromWithin, undefined);
+  }
+
+  /** @internal As `split`, but only for the pieces that pass a further test. */
+  protected membersWithin(path: Path, passes?: (piece: Path) => boolean): Path[] {
+    const { forward, minLength, maxLength } = this.compiled;
+    const { automaton } = forward;
+    const letters = this.lettersOf(path);
+    const members: Path[] = [];
+    let covered = 0;
+    for (let start = 0; start < path.length; start = Math.max(start + 1, covered - 1)) {
+      const last = Math.min(path.length, start + maxLength);
+      let longest = 0;
+      for (let end = start, state = automaton.start; end < last && automaton.open[state];) {
+        state = automaton.step(state, letters[end++]);
+        if (automaton.accepting[state] && end - start >= minLength) longest = end;
+      }
+      if (longest <= covered) continue;
+      const piece = path.slice(start, longest);
+      if (passes && !passes(piece)) continue;
+      members.push(piece);
+      covered = longest;
+    }
+    return members;
   }
 
   private stopAt(table: StopTable, known: Path | undefined): StopCondition {

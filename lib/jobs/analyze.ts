@@ -1,5 +1,7 @@
-import { analyseRuns, type TalliedRun } from '../analysis/rates.js';
+import { isDeepStrictEqual } from 'node:util';
+
 import type { RunResult } from '../analysis/result.js';
+import { analyseRuns, type TalliedRun } from '../analysis/run-analysis.js';
 import { tallyChains } from '../analysis/tally.js';
 import { differenceBetween } from '../setup/stored-setup.js';
 import type { RunContents } from '../storage/format.js';
@@ -10,7 +12,7 @@ type ReadRun = RunContents & TalliedRun & { readonly path: string };
 
 function checkPoolable(path: string, contents: RunContents, earlier: readonly ReadRun[]): void {
   for (const other of earlier) {
-    const sameLegend = JSON.stringify(other.legend) === JSON.stringify(contents.legend);
+    const sameLegend = isDeepStrictEqual(other.legend, contents.legend);
     const section =
       differenceBetween(other.setup, contents.setup) ?? (sameLegend ? undefined : 'sampling');
     const problem = section
@@ -28,7 +30,7 @@ export async function analyze(files: string | readonly string[]): Promise<RunRes
   for (const path of [files].flat()) {
     const file = new RunFile(path, 'read');
     try {
-      const contents = await file.contents();
+      const contents = await file.runContents();
       checkPoolable(path, contents, runs);
       runs.push({ ...contents, path, tallies: [...(await tallyChains(file, contents)).values()] });
     } finally {

@@ -7,11 +7,12 @@ import type { DynamicsSetup } from '../sampling/descriptions.js';
 import type { OutputPlan } from '../sampling/md-output.js';
 import { count } from '../setup/options.js';
 import { expecting, flag, list, text } from '../setup/schema-parts.js';
-import { OptionError, RarepathError } from '../support/errors.js';
+import { OptionError } from '../support/errors.js';
 import { DIMENSIONS } from '../units/dimensions.js';
 import { QUANTITY_PATTERN } from '../units/quantities.js';
 import { UnitSystem } from '../units/unit-system.js';
 import type { Inputs, SetupOptions } from './load.js';
+import { asOption } from './options.js';
 import { checkOutputs } from './outputs.js';
 
 /** An interval is a number of integration steps, or a time such as `1 ps`. It is rounded up to whole frames. */
@@ -53,14 +54,6 @@ export const mdFilesShape = {
   wrap: flag.optional(),
   force: flag.optional(),
 };
-
-function asOption<T>(option: string, action: () => T): T {
-  try {
-    return action();
-  } catch (error) {
-    throw error instanceof RarepathError ? new OptionError(option, error.message) : error;
-  }
-}
 
 type Options = MdFileOptions & SetupOptions & { steps: number };
 

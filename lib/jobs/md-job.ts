@@ -12,6 +12,8 @@ export class MdJob extends MdService {
   async load(
     given: unknown,
     options: MdFileOptions & { steps: number; threads: number; seed?: number },
+    /** Further files that no output may replace. */
+    files: readonly string[],
   ): Promise<string[]> {
     const notices: string[] = [];
     const onNotice = (notice: string): void => void notices.push(notice);
@@ -21,13 +23,16 @@ export class MdJob extends MdService {
       steps: options.steps,
       threads: options.threads,
       seed: options.seed ?? seed ?? freshSeed(),
-      output: planOutput({ ...options, onNotice }, setup, inputs),
+      output: planOutput({ ...options, onNotice }, setup, {
+        ...inputs,
+        files: [...inputs.files, ...files],
+      }),
     };
     return notices;
   }
 
-  async begin(cancel: Int32Array): Promise<void> {
+  async begin(extras: Pick<MdStart, 'cancel' | 'frame' | 'line'>): Promise<void> {
     if (!this.planned) throw new Error('begin before load');
-    await this.start({ ...this.planned, cancel });
+    await this.start({ ...this.planned, ...extras });
   }
 }

@@ -3,10 +3,10 @@ import { randomInt } from 'node:crypto';
 import { z } from 'zod';
 
 import { count } from '../setup/options.js';
-import { expecting } from '../setup/schema-parts.js';
+import { expecting, flag, list, named, text } from '../setup/schema-parts.js';
 import { closure } from '../setup/schema.js';
 import { validate } from '../setup/validate.js';
-import { formatPlace, InputError, OptionError } from '../support/errors.js';
+import { formatPlace, InputError, OptionError, RarepathError } from '../support/errors.js';
 
 /** Workers or threads. */
 export const cores = count(1, 1024);
@@ -17,6 +17,30 @@ export const signal = z.custom<AbortSignal>(
 );
 
 export const noticeShape = { onNotice: closure<(notice: string) => void>().optional() };
+
+export const codeShape = {
+  modules: list(text).optional(),
+  functions: named(closure<(...args: never[]) => unknown>()).optional(),
+};
+
+export const outputShape = { output: text, force: flag.optional() };
+
+/** A name or an index. */
+export const key = z.union([text, z.int()], expecting('a name or an index'));
+
+/** Runs `action`, and reports its mistakes as those of an option. */
+export function asOption<T>(option: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw blaming(option, error);
+  }
+}
+
+export function blaming(option: string, error: unknown): unknown {
+  const isPlain = error instanceof RarepathError && !(error instanceof OptionError);
+  return isPlain ? new OptionError(option, error.message) : error;
+}
 
 export function checkOptions<Schema extends z.ZodType>(
   schema: Schema,

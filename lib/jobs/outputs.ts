@@ -23,6 +23,11 @@ export function refuseInput(option: string, file: string, { setupFile, files }: 
     throw new OptionError(option, `the setup reads ${file}. Choose another name.`);
 }
 
+export function refuseSame(option: string, output: string, input: string): void {
+  if (identityOf(output) === identityOf(input))
+    throw new OptionError(option, `${input} is also the input. Choose another name.`);
+}
+
 /** Returns whether the file exists. */
 function checkWritable(option: string, file: string): boolean {
   try {

@@ -1,23 +1,42 @@
 import type { Engine } from '../engines/engine.js';
 import type { Mover } from '../moves/mover.js';
-import type { SampleSet } from '../moves/sample-set.js';
-import type { TisNetwork } from '../networks/tis-network.js';
+import { SampleSet } from '../moves/sample-set.js';
+import type { Network } from '../networks/network.js';
+import type { Path } from '../paths/path.js';
 import type { Random } from '../random/random.js';
+import type { Strategy } from '../sampling/extension.js';
 import { findFirstPaths } from '../sampling/first-paths.js';
 import { buildEngine } from '../sampling/model.js';
+import { type FirstPathsReport, Picker } from '../sampling/picker.js';
+import { finish } from '../sampling/search.js';
 import { buildSimulation } from '../sampling/simulation.js';
 import { resolveDynamics, resolveSampling } from '../setup/resolve.js';
+import { strategies as strategyList } from '../setup/sampling-schema.js';
+import { mapping } from '../setup/schema-parts.js';
 import type { MdSetup, Setup } from '../setup/schema.js';
+import { noteOrigins } from '../store/setup-records.js';
 import { checkSetupOptions, loadSetup, type SetupOptions } from './load.js';
+import { checkOptions } from './options.js';
+
+const pickingOptions = mapping({ strategies: strategyList });
 
 /** The parts of a run, for sampling by hand on the caller's thread. */
 export interface Sampler {
   readonly engine: Engine;
-  readonly network: TisNetwork;
+  readonly network: Network;
   /** The mover that a run draws once in each step. */
   readonly scheme: Mover;
   /** A sample for every ensemble, from the structure of the setup. They are not equilibrated. */
   findFirstPaths(random: Random): SampleSet;
+  /**
+   * First paths from trajectories of this system, whichever engine made them. `samples` is undefined
+   * if the report names an ensemble that has none.
+   */
+  firstPathsFrom(
+    trajectories: readonly Path[],
+    random: Random,
+    options?: { strategies?: Strategy[] },
+  ): { samples: SampleSet | undefined; report: FirstPathsReport };
 }
 
 /** The engine of a setup, with its system and CVs. */
@@ -26,7 +45,9 @@ export async function createEngine(
   options: SetupOptions = {},
 ): Promise<Engine> {
   const resolved = await loadSetup(setup, resolveDynamics, checkSetupOptions(options));
-  return buildEngine(resolved.setup);
+  const engine = await buildEngine(resolved.setup);
+  noteOrigins(resolved.setup, { engine });
+  return engine;
 }
 
 export async function createSampler(
@@ -35,16 +56,24 @@ export async function createSampler(
 ): Promise<Sampler> {
   const resolved = await loadSetup(setup, resolveSampling, checkSetupOptions(options));
   const simulation = await buildSimulation(resolved.setup);
-  const { engine, network, scheme } = simulation;
+  const { engine, network, scheme, ensembles } = simulation;
+  noteOrigins(resolved.setup, simulation);
   return {
     engine,
     network,
     scheme,
-    findFirstPaths: (random) => {
-      for (const search = findFirstPaths(simulation, random); ;) {
-        const { done, value } = search.next();
-        if (done) return value;
-      }
+    findFirstPaths: (random) => finish(findFirstPaths(simulation, random)).set,
+    firstPathsFrom: (trajectories, random, given = {}) => {
+      const { strategies } = checkOptions(pickingOptions, given);
+      const picker = new Picker(network, ensembles, { maxFrames: engine.maxFrames, strategies });
+      for (const path of trajectories)
+        picker.offer(path.layout === engine.layout ? path : engine.adopt(path));
+      const { paths, report } = finish(picker.pick({ engine, random }, (piece) => piece));
+      const samples = ensembles.flatMap((ensemble, replica) => {
+        const path = paths.get(ensemble);
+        return path ? [{ ensemble, path, replica }] : [];
+      });
+      return { samples: report.missing.length === 0 ? SampleSet.of(samples) : undefined, report };
     },
   };
 }

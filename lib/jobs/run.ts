@@ -1,51 +1,31 @@
-import { availableParallelism } from 'node:os';
-import { isDeepStrictEqual } from 'node:util';
-
 import type { RunResult } from '../analysis/result.js';
 import { type Tally, tallyChains } from '../analysis/tally.js';
-import { ChainService, type ChainStart } from '../sampling/chain.js';
 import { hasClosures, type SamplingSetup } from '../sampling/descriptions.js';
-import { Driver, type DriverParts, type Progress } from '../sampling/driver.js';
-import { DEFAULT_LIMITS } from '../sampling/limits.js';
-import { count, duration, limitsShape } from '../setup/options.js';
 import { resolveSampling } from '../setup/resolve.js';
-import { flag, list, mapping, named, text } from '../setup/schema-parts.js';
-import { closure, type Setup } from '../setup/schema.js';
+import { flag, mapping, text } from '../setup/schema-parts.js';
+import type { Setup } from '../setup/schema.js';
 import { openSource } from '../setup/source.js';
 import { restoreSetup, storeSetup, type UserCode } from '../setup/stored-setup.js';
-import { framesIn, type Legend, type Limits } from '../storage/format.js';
+import type { Limits } from '../storage/format.js';
+import type { Legend } from '../storage/legend.js';
 import { RunFile } from '../storage/run-file.js';
+import type { Conditions } from '../store/lookup.js';
+import { OpenFile } from '../store/open-file.js';
+import type { Entry } from '../store/records.js';
+import { Store } from '../store/store.js';
 import { OptionError, RarepathError } from '../support/errors.js';
-import {
-  createCancelFlag,
-  giveAway,
-  inWorker,
-  onThisThread,
-  type Remote,
-} from '../support/threads.js';
+import { readConditions, saveConditions, savedConditions } from './conditions.js';
+import { Crew } from './crew.js';
 import { loadSetup, type SetupOptions } from './load.js';
-import { checkOptions, cores, freshSeed, noticeShape, signal } from './options.js';
+import { checkOptions, codeShape, freshSeed, noticeShape } from './options.js';
 import { refuseInput } from './outputs.js';
-
-/** Numbers may be text, as on the command line. Any limit here replaces all that the setup has. */
-export interface SamplingOptions {
-  /** Stop when the run holds this many steps in all. */
-  steps?: number | string;
-  /** Stop when every rate has this relative error or less. */
-  untilError?: number | string;
-  /** Stop after this wall time: seconds, or text such as `12h`. */
-  maxTime?: number | string;
-  /** Independent chains, one core each. All cores unless given. */
-  workers?: number | string;
-  /** The most work that a crash may lose. */
-  checkpointEvery?: number | string;
-  /** Random unless given here or in the setup. A resumed run keeps its seed, and refuses another. */
-  seed?: number | string;
-  /** Aborting makes a checkpoint, and resolves with the result so far. */
-  signal?: AbortSignal;
-  /** Called a few times a second. */
-  onProgress?: (progress: Progress) => void;
-}
+import {
+  type CheckedSampling,
+  chooseLimits,
+  type SamplingOptions,
+  samplingShape,
+} from './sampling-options.js';
+import { withSources } from './sources.js';
 
 export interface RunOptions extends SamplingOptions, SetupOptions {
   /** The run file. */
@@ -56,108 +36,48 @@ export interface RunOptions extends SamplingOptions, SetupOptions {
 
 export type ResumeOptions = SamplingOptions & UserCode;
 
-const samplingShape = {
-  ...limitsShape,
-  workers: cores.optional(),
-  checkpointEvery: duration.optional(),
-  seed: count(0).optional(),
-  signal: signal.optional(),
-  onProgress: closure<(progress: Progress) => void>().optional(),
-};
 const runOptions = mapping({
   ...samplingShape,
   ...noticeShape,
   output: text,
   force: flag.optional(),
 });
-const resumeOptions = mapping({
-  ...samplingShape,
-  modules: list(text).optional(),
-  functions: named(closure<(...args: never[]) => unknown>()).optional(),
-});
+const resumeOptions = mapping({ ...samplingShape, ...codeShape });
 
-type Checked = Limits &
-  Partial<Pick<DriverParts, 'checkpointEvery' | 'signal' | 'onProgress'>> & { workers?: number };
-
-/** The time between a chain's reports: in a worker, and on the caller's thread, which it blocks. */
-const BATCH_SECONDS = { worker: 0.1, caller: 0.01 };
-
-const NO_LOCKS =
-  'This file system has no locks, so nothing keeps a second writer from this run file.';
-
-/** The first of these that sets any limit. */
-function chooseLimits(...candidates: (Limits | undefined)[]): Limits {
-  const chosen =
-    candidates.find((c) => (c?.steps ?? c?.untilError ?? c?.maxTime) !== undefined) ??
-    DEFAULT_LIMITS;
-  return { steps: chosen.steps, untilError: chosen.untilError, maxTime: chosen.maxTime };
+export interface NewRun {
+  readonly setup: SamplingSetup;
+  /** Of the setup file, if there is one. */
+  readonly text: string;
+  readonly seed: number;
+  readonly limits: Limits;
+  /** For the method `paths`. */
+  readonly conditions?: Conditions;
+  /** The records of the file that the setup comes from, and the scheme among them. */
+  readonly inherited?: { readonly entries: readonly Entry[]; readonly scheme: number };
 }
 
-/** The chains of one `run` or `resume`. */
-class Crew {
-  private readonly cancel = createCancelFlag();
-  private readonly workers: Remote<ChainService>[];
-  private readonly place: keyof typeof BATCH_SECONDS;
-
-  constructor(
-    withClosures: boolean,
-    private readonly options: Checked,
-  ) {
-    this.place = withClosures ? 'caller' : 'worker';
-    if (this.place === 'caller' && (options.workers ?? 1) > 1) {
-      throw new OptionError(
-        'workers',
-        'a closure runs on one thread only. Name it by module and export to use more.',
-      );
-    }
-    const module = new URL('../sampling/chain-worker.js', import.meta.url);
-    this.workers =
-      this.place === 'caller'
-        ? [onThisThread(new ChainService())]
-        : Array.from({ length: options.workers ?? availableParallelism() }, () =>
-            inWorker<ChainService>(module),
-          );
-  }
-
-  async start(
-    setup: SamplingSetup,
-    seed: number,
-    savedOf?: (index: number) => Promise<ChainStart['saved']>,
-  ): Promise<Legend> {
-    const { cancel } = this;
-    const [legend, ...others] = await Promise.all(
-      this.workers.map(async (worker, index) => {
-        const saved = await savedOf?.(index);
-        const start = { setup, seed, cancel, index, saved };
-        return worker.call('start', giveAway(start, saved ? framesIn(saved.current) : []));
-      }),
-    );
-    if (others.every((other) => isDeepStrictEqual(other, legend))) return legend;
-    throw new RarepathError(
-      'sampling.scheme: it must give the same movers every time that it is called',
-    );
-  }
-
-  async sample(
-    parts: Pick<DriverParts, 'file' | 'legend' | 'seed' | 'tallies' | 'earlier' | 'limits'>,
-    { storage }: SamplingSetup,
-  ): Promise<RunResult> {
-    const { workers, cancel, options } = this;
-    const isLocked = await parts.file.isLocked();
-    const result = await new Driver({
-      ...parts,
-      workers,
-      cancel,
-      batchSeconds: BATCH_SECONDS[this.place],
-      checkpointEvery: options.checkpointEvery ?? storage.checkpointEvery,
-      signal: options.signal,
-      onProgress: options.onProgress,
-    }).run();
-    return isLocked ? result : { ...result, warnings: [...result.warnings, NO_LOCKS] };
-  }
-
-  async close(): Promise<void> {
-    await Promise.all(this.workers.map((worker) => worker.close()));
+export async function startRun(
+  plan: NewRun,
+  options: CheckedSampling & { output: string; force?: boolean },
+): Promise<RunResult> {
+  const { setup, seed, limits, conditions } = plan;
+  const tallies = new Map<number, Tally>();
+  const crew = new Crew(hasClosures(setup), options);
+  const file = new RunFile(options.output, options.force ? 'overwrite' : 'create');
+  let isWorthKeeping = false;
+  try {
+    const legend = await crew.start(setup, seed, file);
+    await file.create({ seed, legend, setup: storeSetup(setup), source: plan.text });
+    if (conditions) await crew.give(await saveConditions(file, conditions, plan));
+    const result = await crew.sample({ file, legend, seed, tallies, earlier: [], limits }, setup);
+    isWorthKeeping = true;
+    return result;
+  } finally {
+    // A run that fails before it has any path would only be in the way of the next try.
+    await Promise.all([
+      crew.close(),
+      file.close({ remove: !isWorthKeeping && tallies.size === 0 }),
+    ]);
   }
 }
 
@@ -171,26 +91,13 @@ export async function run(setup: Setup | string, options: RunOptions): Promise<R
   refuseInput('output', checked.output, resolved.inputs);
   const seed = checked.seed ?? resolved.seed ?? freshSeed();
   const limits = chooseLimits(checked, resolved.limits);
-  const tallies = new Map<number, Tally>();
-  const crew = new Crew(hasClosures(resolved.setup), checked);
-  const file = new RunFile(checked.output, checked.force ? 'overwrite' : 'create');
-  let isWorthKeeping = false;
-  try {
-    const legend = await crew.start(resolved.setup, seed);
-    await file.create({ seed, legend, setup: storeSetup(resolved.setup), source: resolved.text });
-    const result = await crew.sample(
-      { file, legend, seed, tallies, earlier: [], limits },
-      resolved.setup,
+  return withSources(resolved.setup, checked.output, async (sources) => {
+    const conditions = await readConditions(resolved.setup, sources);
+    return startRun(
+      { setup: resolved.setup, text: resolved.text, seed, limits, conditions },
+      checked,
     );
-    isWorthKeeping = true;
-    return result;
-  } finally {
-    // A run that fails before it has any path would only be in the way of the next try.
-    await Promise.all([
-      crew.close(),
-      file.close({ remove: !isWorthKeeping && tallies.size === 0 }),
-    ]);
-  }
+  });
 }
 
 /** Continues a run after any kind of stop: to the limits given here, or else to those that it last had. */
@@ -200,7 +107,7 @@ export async function resume(path: string, options: ResumeOptions = {}): Promise
   const crew = new Crew(Object.keys(checked.functions ?? {}).length > 0, checked);
   const file = new RunFile(path, 'write');
   try {
-    const contents = await file.contents();
+    const contents = await file.runContents();
     if ((checked.seed ?? contents.seed) !== contents.seed) {
       throw new OptionError(
         'seed',
@@ -211,13 +118,12 @@ export async function resume(path: string, options: ResumeOptions = {}): Promise
       await openSource(restoreSetup(contents.setup, checked)),
     );
     const tallies = await tallyChains(file, contents);
-    const legend = await crew.start(setup, contents.seed, async (index) => {
+    const legend = await crew.start(setup, contents.seed, file, (index) => {
       const chain = contents.chains.find((known) => known.index === index);
       return (
         chain && {
           steps: chain.stepRows - 1,
           storedFrames: chain.storedFrames,
-          current: await file.current(index),
         }
       );
     });
@@ -227,6 +133,8 @@ export async function resume(path: string, options: ResumeOptions = {}): Promise
         `the ensembles or movers are not those of ${path}. Has your own code changed?`,
       );
     }
+    if (setup.sampling.initial?.method === 'paths')
+      await crew.give(savedConditions(new Store(await OpenFile.attach(file)), setup));
     const earlier = contents.invocations;
     const limits = chooseLimits(checked, earlier.at(-1)?.limits);
     return await crew.sample(

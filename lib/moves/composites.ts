@@ -1,6 +1,6 @@
 import { RarepathError } from '../support/errors.js';
 import { sum } from '../support/numbers.js';
-import { type MoveChange, type MoveContext, Mover, NONE } from './mover.js';
+import { type MoveChange, type MoveContext, Mover, NONE, type Recipe } from './mover.js';
 import type { SampleSet } from './sample-set.js';
 
 /** The change of a composite move. It counts as accepted if any part was. */
@@ -16,7 +16,7 @@ export class RandomChoice extends Mover {
 
   constructor(
     movers: readonly Mover[],
-    weights: readonly number[] = movers.map(() => 1),
+    private readonly weights: readonly number[] = movers.map(() => 1),
     name = 'random choice',
   ) {
     super(name, movers);
@@ -30,7 +30,13 @@ export class RandomChoice extends Mover {
         `${name}: each mover needs a weight of 0 or more, and one must be positive`,
       );
     }
-    this.cumulative = weights.map((_, i) => sum(weights.slice(0, i + 1)) / total);
+    let soFar = 0;
+    this.cumulative = weights.map((weight) => (soFar += weight) / total);
+  }
+
+  /** @internal */
+  override get recipe(): Recipe {
+    return { type: 'RandomChoice', options: { weights: this.weights } };
   }
 
   move(samples: SampleSet, context: MoveContext): MoveChange {
@@ -46,6 +52,11 @@ export class RandomChoice extends Mover {
 export class Sequential extends Mover {
   constructor(movers: readonly Mover[], name = 'in turn') {
     super(name, movers);
+  }
+
+  /** @internal */
+  override get recipe(): Recipe {
+    return { type: 'Sequential' };
   }
 
   move(samples: SampleSet, context: MoveContext): MoveChange {
@@ -73,6 +84,11 @@ export class Conditional extends Mover {
     super(name, [condition, branches.accepted ?? [], branches.rejected ?? []].flat());
   }
 
+  /** @internal */
+  override get recipe(): Recipe {
+    return { type: 'Conditional', options: { hasAccepted: this.branches.accepted !== undefined } };
+  }
+
   move(samples: SampleSet, context: MoveContext): MoveChange {
     const first = this.condition.move(samples, context);
     const second = this.branches[first.accepted ? 'accepted' : 'rejected']?.move(
@@ -90,6 +106,11 @@ export class Conditional extends Mover {
 export class AllOrNothing extends Mover {
   constructor(movers: readonly Mover[], name = 'all or nothing') {
     super(name, movers);
+  }
+
+  /** @internal */
+  override get recipe(): Recipe {
+    return { type: 'AllOrNothing' };
   }
 
   move(samples: SampleSet, context: MoveContext): MoveChange {

@@ -1,5 +1,6 @@
 import type { Ensemble } from '../ensembles/ensemble.js';
-import type { MoveContext } from './mover.js';
+import type { Transition } from '../networks/transition.js';
+import type { MoveContext, Recipe } from './mover.js';
 import type { SampleSet } from './sample-set.js';
 import { type Proposal, TrialMover } from './trial-mover.js';
 
@@ -10,6 +11,11 @@ export class ReplicaExchange extends TrialMover {
     private readonly second: Ensemble,
   ) {
     super(`swap ${first.name} ${second.name}`, [first, second]);
+  }
+
+  /** @internal */
+  override get recipe(): Recipe {
+    return { type: 'ReplicaExchange' };
   }
 
   propose(samples: SampleSet): Proposal {
@@ -32,6 +38,11 @@ export class ZeroSwap extends TrialMover {
     private readonly plus: Ensemble,
   ) {
     super(`swap ${minus.name} ${plus.name}`, [minus, plus]);
+  }
+
+  /** @internal */
+  override get recipe(): Recipe {
+    return { type: 'ZeroSwap' };
   }
 
   propose(samples: SampleSet, { engine, random }: MoveContext): Proposal {
@@ -63,6 +74,47 @@ export class ZeroSwap extends TrialMover {
         ensemble: this.minus,
         replica: excursion.replica,
         path: backward.path.concat(outside),
+        origin: { oldIndex: 0, newIndex: backward.path.length - 1 },
+      },
+    ];
+    return { trials, logRatio: 0 };
+  }
+}
+
+/**
+ * The heart of the minus move (Swenson and Bolhuis, J. Chem. Phys. 141, 044101). [0+] gets the excursion
+ * that ends the minus path. Its own path is continued backward, and so becomes the end of a new minus path.
+ */
+export class MinusSwap extends TrialMover {
+  constructor(private readonly transition: Transition) {
+    const { minus, plus } = transition;
+    super(`swap ${minus.name} ${plus[0].name}`, [minus, plus[0]]);
+  }
+
+  propose(samples: SampleSet, { engine, random }: MoveContext): Proposal {
+    const [minus, plus] = this.inputEnsembles;
+    const [stay, excursion] = [samples.get(minus), samples.get(plus)];
+    const after = excursion.path.slice(1);
+    if (after.length >= engine.maxFrames) return 'max-frames';
+    const backward = engine.propagate(excursion.path.snapshot(0), {
+      stop: minus.stopBackward(after),
+      maxFrames: engine.maxFrames - after.length,
+      random,
+    });
+    if (backward.ending !== 'stopped') return backward.ending;
+
+    const exit = this.transition.stayIn(stay.path).last;
+    const trials = [
+      {
+        ensemble: plus,
+        replica: stay.replica,
+        path: stay.path.slice(exit),
+        origin: { oldIndex: exit, newIndex: 0 },
+      },
+      {
+        ensemble: minus,
+        replica: excursion.replica,
+        path: backward.path.concat(after),
         origin: { oldIndex: 0, newIndex: backward.path.length - 1 },
       },
     ];

@@ -36,6 +36,12 @@ export interface MoveChange {
   readonly result: SampleSet;
 }
 
+/** What it takes to make one of the built-in movers again, besides its ensembles and submovers. */
+export interface Recipe {
+  readonly type: string;
+  readonly options?: object;
+}
+
 export const NONE: readonly never[] = Object.freeze([]);
 
 /** A Monte Carlo move in path space. To write one, extend `TrialMover`. It must keep no state. */
@@ -53,6 +59,11 @@ export abstract class Mover {
   /** The ensembles whose samples it may replace. */
   get outputEnsembles(): readonly Ensemble[] {
     return [...new Set(this.submovers.flatMap((mover) => mover.outputEnsembles))];
+  }
+
+  /** @internal Undefined for a user's own. */
+  get recipe(): Recipe | undefined {
+    return undefined;
   }
 
   abstract move(samples: SampleSet, context: MoveContext): MoveChange;

@@ -9,6 +9,8 @@ export interface Sample {
   readonly replica: number;
   /** Where a new path grew from: the index of that frame in the replica's old path, and in this one. */
   readonly origin?: { readonly oldIndex: number; readonly newIndex: number };
+  /** @internal The frame that spring shooting goes on from. */
+  readonly springIndex?: number;
 }
 
 /** One sample for each ensemble: the state of the Markov chain. It is immutable. */
@@ -20,13 +22,18 @@ export class SampleSet {
 
   /** Checks that each path is in its ensemble. */
   static of(samples: readonly Sample[]): SampleSet {
-    const indices = new Map(samples.map(({ ensemble }, i) => [ensemble, i]));
-    if (indices.size < samples.length)
-      throw new RarepathError('an ensemble can have only one sample');
     for (const { ensemble, path } of samples) {
       const reason = ensemble.explain(path);
       if (reason) throw new RarepathError(reason);
     }
+    return SampleSet.unchecked(samples);
+  }
+
+  /** @internal For samples that were checked before they were stored, and whose CVs may now be unknown. */
+  static unchecked(samples: readonly Sample[]): SampleSet {
+    const indices = new Map(samples.map(({ ensemble }, i) => [ensemble, i]));
+    if (indices.size < samples.length)
+      throw new RarepathError('an ensemble can have only one sample');
     return new SampleSet([...samples], indices);
   }
 

@@ -2,9 +2,12 @@ import type { Trajectory } from '../engines/engine.js';
 import type { Ensemble } from '../ensembles/ensemble.js';
 import type { Path } from '../paths/path.js';
 import { RarepathError } from '../support/errors.js';
-import type { MoveContext, Rejection } from './mover.js';
+import type { MoveContext, Recipe, Rejection } from './mover.js';
 import type { Sample, SampleSet } from './sample-set.js';
+import { type Selector, selectorFor, type SelectorOptions } from './selectors.js';
 import { type Proposal, TrialMover } from './trial-mover.js';
+
+type Origin = NonNullable<Sample['origin']>;
 
 /** The most frames that a trial may have, and the reason to give if it needs more. */
 interface LengthLimit {
@@ -29,105 +32,56 @@ function faultOf({ path, ending }: Trajectory, limit: LengthLimit): Rejection | 
   return path.length < 2 ? 'not-in-ensemble' : undefined;
 }
 
-function shot(old: Sample, path: Path, origin: Sample['origin'], logRatio: number): Proposal {
-  return {
-    trials: [{ ensemble: old.ensemble, replica: old.replica, path, origin }],
-    logRatio: logRatio + Math.log((old.path.length - 2) / (path.length - 2)),
-  };
-}
+/** What the shooting moves share. In an ensemble of one length, the shooting point keeps its index. */
+export abstract class Shooting extends TrialMover {
+  /** @internal */
+  protected readonly selector: Selector;
+  /** @internal */
+  protected readonly hasFixedLength: boolean;
 
-abstract class Shooting extends TrialMover {
   constructor(
     kind: string,
     protected readonly ensemble: Ensemble,
+    selector?: SelectorOptions,
   ) {
     super(`${kind} shooting ${ensemble.name}`, [ensemble]);
-    if (!ensemble.compiled.hasDefiniteEnds) {
+    const { minLength, maxLength } = ensemble.compiled;
+    this.selector = selectorFor(selector);
+    this.hasFixedLength = minLength === maxLength;
+    if (!canShootIn(ensemble)) {
       throw new RarepathError(
-        `cannot shoot in ${ensemble.name}: shooting needs paths whose first and last frames are told from the others by the volumes that they are in`,
+        `cannot shoot in ${ensemble.name}: shooting needs paths of one length, or paths whose first and last frames are told from the others by the volumes that they are in`,
       );
     }
   }
 
-  propose(samples: SampleSet, context: MoveContext, logThreshold: number): Proposal {
-    const old = samples.get(this.ensemble);
-    if (old.path.length < 3) return 'no-shooting-point';
-    return this.shootFrom(
-      old,
-      1 + context.random.integer(old.path.length - 2),
-      context,
-      logThreshold,
-    );
+  /** @internal */
+  protected limitFor(old: Path, margin: number, maxFrames: number): LengthLimit {
+    return lengthLimit(old, this.selector.isUniform ? margin : Infinity, maxFrames);
   }
 
   /** @internal */
-  abstract shootFrom(
+  protected shot(old: Sample, path: Path, origin: Origin, logRatio: number): Proposal {
+    const { selector } = this;
+    const selection =
+      selector.logProbability(path, origin.newIndex) -
+      selector.logProbability(old.path, origin.oldIndex);
+    return {
+      trials: [{ ensemble: old.ensemble, replica: old.replica, path, origin }],
+      logRatio: logRatio + selection,
+    };
+  }
+
+  /** @internal Keeps the path on one side of a frame, and regrows the other side with new noise. */
+  protected regrow(
     old: Sample,
-    index: number,
-    context: MoveContext,
+    oldIndex: number,
+    forward: boolean,
+    { engine, random }: MoveContext,
     logThreshold: number,
-  ): Proposal;
-}
-
-export interface TwoWayShootingOptions {
-  /**
-   * The width of a Gaussian change of the velocities, as a fraction of each particle's thermal speed.
-   * Without it shooting is aimless: velocities are drawn afresh.
-   */
-  kick?: number;
-}
-
-/** Changes the velocities of one frame, and grows a new path backward and forward from it. */
-export class TwoWayShooting extends Shooting {
-  private readonly kick: number | undefined;
-
-  constructor(ensemble: Ensemble, { kick }: TwoWayShootingOptions = {}) {
-    super('two-way', ensemble);
-    this.kick = kick;
-  }
-
-  /** @internal */
-  shootFrom(old: Sample, oldIndex: number, context: MoveContext, logThreshold: number): Proposal {
-    const { engine, random } = context;
-    const point = engine.perturb(old.path.snapshot(oldIndex), random, this.kick);
-    if (!point) return 'no-kinetic-energy';
-    const limit = lengthLimit(old.path, point.logRatio - logThreshold, engine.maxFrames);
-    if (limit.frames < 3) return limit.reason;
-
-    const backward = engine.propagate(point.snapshot, {
-      stop: this.ensemble.stopBackwardFromWithin(),
-      maxFrames: limit.frames - 1,
-      random,
-    });
-    const backwardFault = faultOf(backward, limit);
-    if (backwardFault) return backwardFault;
-
-    // If the backward part began in the wrong state, this stops at its first frame and costs nothing.
-    const before = backward.path.slice(0, -1);
-    const forward = engine.propagate(point.snapshot, {
-      stop: this.ensemble.stopForward(before),
-      maxFrames: limit.frames - before.length,
-      random,
-    });
-    const origin = { oldIndex, newIndex: before.length };
-    return (
-      faultOf(forward, limit) ?? shot(old, before.concat(forward.path), origin, point.logRatio)
-    );
-  }
-}
-
-/** Keeps the path on one side of a frame, and regrows the other side with new noise. */
-export class OneWayShooting extends Shooting {
-  constructor(ensemble: Ensemble) {
-    super('one-way', ensemble);
-  }
-
-  /** @internal */
-  shootFrom(old: Sample, oldIndex: number, context: MoveContext, logThreshold: number): Proposal {
-    const { engine, random } = context;
+  ): Proposal {
     if (engine.deterministic) throw new RarepathError(ONE_WAY_NEEDS_NOISE);
-    const limit = lengthLimit(old.path, -logThreshold, engine.maxFrames);
-    const forward = random.uniform() < 0.5;
+    const limit = this.limitFor(old.path, -logThreshold, engine.maxFrames);
     const kept = forward ? old.path.slice(0, oldIndex) : old.path.slice(oldIndex + 1);
     if (limit.frames < kept.length + 2) return limit.reason;
     const grown = engine.propagate(old.path.snapshot(oldIndex), {
@@ -137,7 +91,98 @@ export class OneWayShooting extends Shooting {
     });
     const path = forward ? kept.concat(grown.path) : grown.path.concat(kept);
     const newIndex = forward ? oldIndex : grown.path.length - 1;
-    return faultOf(grown, limit) ?? shot(old, path, { oldIndex, newIndex }, 0);
+    return faultOf(grown, limit) ?? this.shot(old, path, { oldIndex, newIndex }, 0);
+  }
+}
+
+export function canShootIn({ compiled }: Ensemble): boolean {
+  return compiled.minLength === compiled.maxLength || compiled.hasDefiniteEnds;
+}
+
+export interface OneWayShootingOptions {
+  /** Uniform unless given. */
+  selector?: SelectorOptions;
+}
+
+export interface TwoWayShootingOptions extends OneWayShootingOptions {
+  /**
+   * The width of a Gaussian change of the velocities, as a fraction of each particle's thermal speed.
+   * Without it shooting is aimless: velocities are drawn afresh.
+   */
+  kick?: number;
+}
+
+/** Changes the velocities of one frame, and grows a new path backward and forward from it. */
+export class TwoWayShooting extends Shooting {
+  private readonly options: TwoWayShootingOptions;
+
+  constructor(ensemble: Ensemble, { kick, selector }: TwoWayShootingOptions = {}) {
+    super('two-way', ensemble, selector);
+    this.options = { kick, selector };
+  }
+
+  /** @internal */
+  override get recipe(): Recipe {
+    return { type: 'TwoWayShooting', options: this.options };
+  }
+
+  propose(samples: SampleSet, context: MoveContext, logThreshold: number): Proposal {
+    const old = samples.get(this.ensemble);
+    if (old.path.length < 3) return 'no-shooting-point';
+    return this.shootFrom(old, this.selector.pick(old.path, context.random), context, logThreshold);
+  }
+
+  /** @internal */
+  shootFrom(old: Sample, oldIndex: number, context: MoveContext, logThreshold: number): Proposal {
+    const { engine, random } = context;
+    const point = engine.perturb(old.path.snapshot(oldIndex), random, this.options.kick);
+    if (!point) return 'no-kinetic-energy';
+    const limit = this.limitFor(old.path, point.logRatio - logThreshold, engine.maxFrames);
+    if (limit.frames < 3) return limit.reason;
+
+    const stop = this.ensemble.stopBackwardFromWithin();
+    const backward = engine.propagate(point.snapshot, {
+      stop: this.hasFixedLength ? { ...stop, room: oldIndex + 1 } : stop,
+      maxFrames: limit.frames - 1,
+      random,
+    });
+    const backwardFault = faultOf(backward, limit);
+    if (backwardFault) return backwardFault;
+
+    // If the backward part began in the wrong state, this stops at its first frame and costs nothing.
+    const before = backward.path.slice(0, -1);
+    if (this.hasFixedLength && before.length !== oldIndex) return 'not-in-ensemble';
+    const forward = engine.propagate(point.snapshot, {
+      stop: this.ensemble.stopForward(before),
+      maxFrames: limit.frames - before.length,
+      random,
+    });
+    const origin = { oldIndex, newIndex: before.length };
+    return (
+      faultOf(forward, limit) ?? this.shot(old, before.concat(forward.path), origin, point.logRatio)
+    );
+  }
+}
+
+/** Keeps the path on one side of a frame, and regrows the other side with new noise. */
+export class OneWayShooting extends Shooting {
+  private readonly options: OneWayShootingOptions;
+
+  constructor(ensemble: Ensemble, { selector }: OneWayShootingOptions = {}) {
+    super('one-way', ensemble, selector);
+    this.options = { selector };
+  }
+
+  /** @internal */
+  override get recipe(): Recipe {
+    return { type: 'OneWayShooting', options: this.options };
+  }
+
+  propose(samples: SampleSet, context: MoveContext, logThreshold: number): Proposal {
+    const old = samples.get(this.ensemble);
+    if (old.path.length < 3) return 'no-shooting-point';
+    const index = this.selector.pick(old.path, context.random);
+    return this.regrow(old, index, context.random.uniform() < 0.5, context, logThreshold);
   }
 }
 

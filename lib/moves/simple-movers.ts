@@ -1,5 +1,5 @@
 import type { Ensemble } from '../ensembles/ensemble.js';
-import { NONE } from './mover.js';
+import { NONE, type Recipe } from './mover.js';
 import type { SampleSet } from './sample-set.js';
 import { type Proposal, TrialMover } from './trial-mover.js';
 
@@ -7,6 +7,11 @@ import { type Proposal, TrialMover } from './trial-mover.js';
 export class TimeReversal extends TrialMover {
   constructor(private readonly ensemble: Ensemble) {
     super(`reversal ${ensemble.name}`, [ensemble]);
+  }
+
+  /** @internal */
+  override get recipe(): Recipe {
+    return { type: 'TimeReversal' };
   }
 
   propose(samples: SampleSet): Proposal {
@@ -19,6 +24,11 @@ export class TimeReversal extends TrialMover {
 export class NullMove extends TrialMover {
   constructor(ensemble: Ensemble) {
     super(`null ${ensemble.name}`, [ensemble]);
+  }
+
+  /** @internal */
+  override get recipe(): Recipe {
+    return { type: 'NullMove' };
   }
 
   propose(): Proposal {

@@ -6,6 +6,8 @@ export interface InterfacesDescription {
   cv: string;
   /** In order, away from the state. */
   values: number[];
+  /** Beyond the last value: where the paths of this state enter the outer ensemble. */
+  outer?: number;
 }
 
 /** Interfaces as the sampling uses them. */
@@ -36,8 +38,10 @@ function isBelow(range: RangeDescription | undefined, value: number): boolean | 
   return undefined;
 }
 
-function isRising({ cv, values }: InterfacesDescription, state: Volume, others: Volume[]): boolean {
-  if (values.length > 1) return values[1] > values[0];
+function isRising(description: InterfacesDescription, state: Volume, others: Volume[]): boolean {
+  const { cv, values, outer } = description;
+  const second = values.at(1) ?? outer;
+  if (second !== undefined) return second > values[0];
   const byOthers = others.map((other) => isBelow(rangeOn(cv, other), values[0]));
   const otherIsBelow = byOthers.find((below) => below !== undefined);
   const rising =
@@ -68,7 +72,7 @@ export function resolveInterfaces(
   others: Volume[],
   fromBoundary: boolean,
 ): InterfaceSet {
-  const { cv, values } = description;
+  const { cv, values, outer } = description;
   const rising = isRising(description, state, others);
   const sign = rising ? 1 : -1;
   const disorder = values.findIndex((value, i) => i > 0 && !(sign * value > sign * values[i - 1]));
@@ -78,6 +82,10 @@ export function resolveInterfaces(
       `interfaces must keep rising or keep falling, but ${values[disorder]} follows ${values[disorder - 1]}`,
     );
   }
+
+  const last = values[values.length - 1];
+  if (outer !== undefined && !(sign * outer > sign * last))
+    throw new InputError(['outer'], `it must lie beyond the last interface, ${last}`);
 
   const range = rangeOn(cv, state);
   const [near, far] = rising ? [range?.max, range?.min] : [range?.min, range?.max];

@@ -1,3 +1,5 @@
+import type { Snapshot } from './frames.js';
+
 const TILE_BITS = 4;
 const TILE_FRAMES = 1 << TILE_BITS;
 const WITHIN_TILE = TILE_FRAMES - 1;
@@ -11,6 +13,17 @@ export interface Slice {
   readonly length: number;
 }
 
+/** Frames on disk. `read` gives their positions and velocities, frame after frame, and may cache them. */
+export interface FrameSource {
+  read(firstFrame: number, frames: number): Snapshot;
+}
+
+/** Where the coordinates are of a block that holds only CVs: its row 0 is `firstFrame` of the source. */
+export interface Shelf {
+  readonly source: FrameSource;
+  readonly firstFrame: number;
+}
+
 /**
  * Rows of frames that paths share. A row never changes once a path holds it.
  *
@@ -21,9 +34,11 @@ export class FrameBlock {
   /** By slot: the lowest and the highest value of each tile. A lowest of Infinity is "not yet known". */
   private readonly bounds = new Map<number, Float64Array>();
 
+  /** The value in a slot of a row is `data[row * frameSize + slot]`. */
   constructor(
     readonly data: Float64Array,
     readonly frameSize: number,
+    readonly shelf?: Shelf,
   ) {}
 
   /** For the owner, before it writes over the rows. */

@@ -4,26 +4,51 @@ import type { Path } from './path.js';
 /** Frames copied out of their paths, one after another, to be stored or sent to another thread. */
 export type PackedFrames = Readonly<Record<'positions' | 'velocities' | 'cvs', Float64Array>>;
 
+/** What passes through memory at a time, in numbers, when a long path is copied. */
+const PIECE_SIZE = 2 ** 20;
+
 export function packFrames(layout: FrameLayout, paths: readonly Path[]): PackedFrames {
   const { coordinates } = layout;
-  const slots = [...layout.cvs.values()];
   const frames = paths.reduce((total, path) => total + path.length, 0);
   const positions = new Float64Array(frames * coordinates);
   const velocities = new Float64Array(frames * coordinates);
-  const cvs = new Float64Array(frames * slots.length);
   let frame = 0;
   for (const { block, first, direction, length } of paths.flatMap((path) => path.slices)) {
-    const { data, frameSize } = block;
-    const cvOffsets = slots.map((slot) => slotFor(slot, direction));
+    const { data, frameSize, shelf } = block;
+    const lowest = direction > 0 ? first : first - length + 1;
+    const stored = shelf?.source.read(shelf.firstFrame + lowest, length);
+    const [x, v] = [stored?.positions ?? data, stored?.velocities ?? data.subarray(coordinates)];
     for (let i = 0; i < length; i++, frame++) {
-      const row = (first + i * direction) * frameSize;
+      const row = first + i * direction;
+      const from = stored ? (row - lowest) * coordinates : row * frameSize;
       for (let k = 0; k < coordinates; k++) {
-        positions[frame * coordinates + k] = data[row + k];
-        velocities[frame * coordinates + k] = direction * data[row + coordinates + k];
+        positions[frame * coordinates + k] = x[from + k];
+        velocities[frame * coordinates + k] = direction * v[from + k];
       }
-      for (let k = 0; k < slots.length; k++)
-        cvs[frame * slots.length + k] = data[row + cvOffsets[k]];
     }
   }
-  return { positions, velocities, cvs };
+  return { positions, velocities, cvs: packCvs(layout, paths) };
+}
+
+/** By frame and then by CV. */
+export function packCvs(layout: FrameLayout, paths: readonly Path[]): Float64Array {
+  const slots = [...layout.cvs.values()];
+  const cvs = new Float64Array(
+    paths.reduce((total, { length }) => total + length, 0) * slots.length,
+  );
+  let filled = 0;
+  for (const { block, first, direction, length } of paths.flatMap((path) => path.slices)) {
+    const offsets = slots.map((slot) => slotFor(slot, direction));
+    for (let i = 0; i < length; i++) {
+      const row = (first + i * direction) * block.frameSize;
+      for (const offset of offsets) cvs[filled++] = block.data[row + offset];
+    }
+  }
+  return cvs;
+}
+
+/** A path in pieces that each fit in memory. */
+export function* piecesOf(path: Path): Generator<Path> {
+  const frames = Math.ceil(PIECE_SIZE / path.layout.size);
+  for (let start = 0; start < path.length; start += frames) yield path.slice(start, start + frames);
 }

@@ -57,6 +57,11 @@ export class Path {
   snapshot(index: number): Snapshot {
     const { block, first, direction } = this.frame(index);
     const { coordinates, size } = this.layout;
+    if (block.shelf) {
+      const stored = block.shelf.source.read(block.shelf.firstFrame + first, 1);
+      const velocities = stored.velocities.map((v) => direction * v);
+      return { positions: stored.positions.slice(), velocities };
+    }
     const positions = zeros(coordinates);
     const velocities = zeros(coordinates);
     for (let k = 0; k < coordinates; k++) {

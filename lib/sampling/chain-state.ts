@@ -1,67 +1,149 @@
+import { addon } from '../engines/addon.js';
 import { SampleSet } from '../moves/sample-set.js';
-import { packFrames } from '../paths/packed-frames.js';
+import { packCvs, packFrames } from '../paths/packed-frames.js';
 import type { Path } from '../paths/path.js';
-import { CURRENT_TABLES, type CurrentState } from '../storage/format.js';
-import { toTable } from '../storage/table-builder.js';
+import type { Extent } from '../paths/shelved-paths.js';
+import { type Batch, CURRENT_TABLES, type CurrentState } from '../storage/format.js';
+import type { FrameShelf } from '../storage/frame-shelf.js';
+import { fromRows } from '../storage/table-builder.js';
 import { messageOf, RarepathError } from '../support/errors.js';
+import { sum } from '../support/numbers.js';
 import type { FluxState } from './flux-run.js';
+import { FrameHeap, hasLargeFrames, loadPath } from './frame-heap.js';
+import { BLANK_NOTE, type Lineage } from './lineage.js';
 import type { Simulation } from './simulation.js';
 
 /** All that the next step depends on, besides its number and the seed. */
 export interface ChainState {
   readonly set: SampleSet;
-  readonly flux: FluxState | undefined;
+  /** One for each transition, if there are flux runs. */
+  readonly flux: readonly FluxState[];
 }
 
 export function pathsOf({ set, flux }: ChainState): Path[] {
-  const paths = set.samples.map(({ path }) => path);
-  return flux ? [...paths, flux.exit, flux.frame] : paths;
+  return [
+    ...set.samples.map(({ path }) => path),
+    ...flux.flatMap(({ exit, frame }) => [exit, frame]),
+  ];
 }
 
-export function saveState(state: ChainState, { engine }: Simulation): CurrentState {
-  const { set, flux } = state;
-  const { positions, velocities } = packFrames(engine.layout, pathsOf(state));
-  return {
-    paths: toTable(CURRENT_TABLES.paths, {
-      replica: set.samples.map(({ replica }) => replica),
-      length: set.samples.map(({ path }) => path.length),
-    }),
-    frames: { positions, velocities },
-    flux: toTable(CURRENT_TABLES.flux, {
-      framesPerStep: flux ? [flux.framesPerStep] : [],
-      crossed: flux ? [Number(flux.crossed)] : [],
-    }),
-  };
-}
-
-/** CVs are evaluated anew, which gives the same bits and notices a CV whose code has changed. */
-export function restoreState(
-  { paths, frames, flux }: CurrentState,
-  { engine, ensembles }: Simulation,
-): ChainState {
-  const all = engine.pathOf(frames);
-  let end = 0;
-  const samples = ensembles.map((ensemble, i) => ({
-    ensemble,
-    replica: paths.replica[i],
-    path: all.slice(end, (end += paths.length[i])),
+/** Where the current paths lie in `current/frames`, one after the other. */
+export function extentsOf({ paths, extents, flux }: CurrentState): Extent[] {
+  if (extents.length.length === 0)
+    return [{ firstFrame: 0, length: sum(paths.length) + 2 * flux.crossed.length, direction: 1 }];
+  return Array.from(extents.length, (length, i) => ({
+    firstFrame: extents.firstFrame[i],
+    length,
+    direction: extents.direction[i],
   }));
-  try {
-    return {
-      set: SampleSet.of(samples),
-      flux:
-        flux.crossed.length > 0
-          ? {
-              frame: all.slice(-1),
-              exit: all.slice(-2, -1),
-              crossed: flux.crossed[0] === 1,
-              framesPerStep: flux.framesPerStep[0],
-            }
-          : undefined,
+}
+
+/** Takes the state of a chain to and from the run file. */
+export class StateKeeper {
+  private heap: FrameHeap | undefined;
+
+  constructor(
+    private readonly simulation: Simulation,
+    private readonly shelf: FrameShelf,
+    private readonly lineage: Lineage,
+  ) {
+    if (hasLargeFrames(simulation.engine.layout)) this.heap = new FrameHeap(shelf, []);
+  }
+
+  /** For a path that the next state is going to have. */
+  readonly shelve = (path: Path): Path => this.heap?.write(path) ?? path;
+
+  /** The chain must go on with the state that this gives, whose large frames have left memory. */
+  save(given: ChainState): { state: ChainState } & Pick<Batch, 'current' | 'currentFrames'> {
+    const { layout } = this.simulation.engine;
+    const { samples } = given.set;
+    const notes = samples.map((sample) => ({
+      ...this.lineage.follow(sample),
+      springIndex: sample.springIndex ?? -1,
+    }));
+    const { paths, extents } = this.heap?.store(pathsOf(given)) ?? { paths: pathsOf(given) };
+    const state = {
+      set: given.set.with(samples.map((sample, i) => ({ ...sample, path: paths[i] }))),
+      flux: given.flux.map((run, i) => {
+        const [exit, frame] = paths.slice(samples.length + 2 * i);
+        return { ...run, exit, frame };
+      }),
     };
-  } catch (error) {
-    throw new RarepathError(
-      `a stored path no longer fits. Has your own code changed? ${messageOf(error)}`,
+    this.lineage.begin(state.set, notes);
+    this.takeOverflow();
+    // Frames of all sizes come and go, and the allocator would keep the room of the most there ever were.
+    if (this.heap) addon().trimMemory();
+    const current = {
+      paths: fromRows(
+        CURRENT_TABLES.paths,
+        samples.map(({ replica, path }) => ({ replica, length: path.length })),
+      ),
+      notes: fromRows(CURRENT_TABLES.notes, notes),
+      extents: fromRows(CURRENT_TABLES.extents, extents ?? []),
+      cvs: { values: packCvs(layout, paths) },
+      flux: fromRows(
+        CURRENT_TABLES.flux,
+        state.flux.map(({ framesPerStep, crossed }) => ({
+          framesPerStep,
+          crossed: Number(crossed),
+        })),
+      ),
+    };
+    if (extents) return { state, current, currentFrames: undefined };
+    const { positions, velocities } = packFrames(layout, paths);
+    return { state, current, currentFrames: { positions, velocities } };
+  }
+
+  /** CVs are evaluated anew, which gives the same bits and notices a CV whose code has changed. */
+  restore(current: CurrentState): ChainState {
+    const { engine, ensembles } = this.simulation;
+    const { paths, notes, flux } = current;
+    const extents = extentsOf(current);
+    this.heap &&= new FrameHeap(this.shelf, extents);
+    this.takeOverflow();
+    const all = loadPath(engine, this.shelf, extents);
+    let end = 0;
+    const next = (length: number): Path => all.slice(end, (end += length));
+    const samples = ensembles.map((ensemble, i) => ({
+      ensemble,
+      replica: paths.replica[i],
+      path: next(paths.length[i]),
+      ...(notes.springIndex[i] >= 0 && { springIndex: notes.springIndex[i] }),
+    }));
+    let set: SampleSet;
+    try {
+      set = SampleSet.of(samples);
+    } catch (error) {
+      throw new RarepathError(
+        `a stored path no longer fits. Has your own code changed? ${messageOf(error)}`,
+      );
+    }
+    const { foreignStart, foreignEnd, firstFrame, direction } = notes;
+    this.lineage.begin(
+      set,
+      samples.map((_, i) =>
+        i < direction.length
+          ? {
+              foreignStart: foreignStart[i],
+              foreignEnd: foreignEnd[i],
+              firstFrame: firstFrame[i],
+              direction: direction[i],
+            }
+          : BLANK_NOTE,
+      ),
     );
+    const runs = Array.from(flux.framesPerStep, (framesPerStep, i) => ({
+      exit: next(1),
+      frame: next(1),
+      crossed: flux.crossed[i] === 1,
+      framesPerStep,
+    }));
+    return { set, flux: runs };
+  }
+
+  /** Not during the search for first paths, which stores no state, and so would never free a row. */
+  private takeOverflow(): void {
+    const { heap } = this;
+    if (heap) this.simulation.engine.overflow = (frames) => heap.write(frames);
   }
 }

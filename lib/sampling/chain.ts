@@ -1,15 +1,24 @@
 import type { SampleSet } from '../moves/sample-set.js';
+import { isCyclic } from '../networks/descriptions.js';
 import type { Path } from '../paths/path.js';
+import type { Extent } from '../paths/shelved-paths.js';
 import { Purpose, Random } from '../random/random.js';
-import { type Batch, type CurrentState, framesIn, type Legend } from '../storage/format.js';
+import type { FileService } from '../storage/file-service.js';
+import { answered, type Batch, framesIn } from '../storage/format.js';
+import { FrameShelf, FrameTable } from '../storage/frame-shelf.js';
+import type { Legend } from '../storage/legend.js';
 import { Cancelled, messageOf, RarepathError } from '../support/errors.js';
+import { Line, type LineEnd } from '../support/line.js';
 import { sum } from '../support/numbers.js';
 import { giveAway } from '../support/threads.js';
-import { type ChainState, pathsOf, restoreState, saveState } from './chain-state.js';
+import { type ChainState, pathsOf, StateKeeper } from './chain-state.js';
 import { codeIn, type SamplingSetup } from './descriptions.js';
-import { findFirstPaths, type Search } from './first-paths.js';
-import { FluxRun } from './flux-run.js';
+import { findFirstPaths, type FirstPaths, type GivenPath } from './first-paths.js';
+import { FluxRun, type FluxState } from './flux-run.js';
+import { loadPath } from './frame-heap.js';
+import { Lineage } from './lineage.js';
 import { Recorder } from './recorder.js';
+import type { Search } from './search.js';
 import { buildSimulation, type Simulation } from './simulation.js';
 
 /** A batch ends once its frames take this much memory. */
@@ -21,42 +30,60 @@ export interface ChainStart {
   readonly seed: number;
   readonly index: number;
   readonly cancel: Int32Array;
-  readonly saved?: {
-    readonly steps: number;
-    readonly storedFrames: number;
-    readonly current: CurrentState;
-  };
+  /** To the thread of the run file. */
+  readonly line: LineEnd;
+  /** If the file holds this chain. */
+  readonly saved?: { readonly steps: number; readonly storedFrames: number };
 }
+
+/** A path among the saved frames of the run file. */
+export type SavedPath = Omit<GivenPath, 'path'> & { readonly extents: readonly Extent[] };
+
+/** With the seconds that it took to get the current paths ready. */
+export type TimedBatch = Batch & { readonly savingSeconds: number };
 
 /** One Markov chain in path space. Its steps do not depend on how they are cut into batches. */
 class Chain {
   /** Where the search for first paths is. */
   stage: string | undefined;
+  /** What that search starts from, for the method `paths`. */
+  given: readonly SavedPath[] = [];
   private steps: number;
-  /** Not the whole start, which would keep the saved frames alive. */
   private readonly key: Pick<ChainStart, 'seed' | 'index'>;
+  private readonly line: Line<FileService>;
   private state: ChainState | undefined;
-  private readonly search: Search<SampleSet>;
-  private readonly fluxRun: FluxRun;
+  private search: Search<FirstPaths> | undefined;
+  private readonly fluxRuns: FluxRun[];
+  private readonly keeper: StateKeeper;
   private readonly recorder: Recorder;
   private readonly livePaths = (): Path[] => (this.state ? pathsOf(this.state) : []);
 
   constructor(
     private readonly simulation: Simulation,
-    { saved, seed, index }: ChainStart,
+    { saved, seed, index, line }: ChainStart,
   ) {
+    const { engine, network } = simulation;
+    const lineage = new Lineage();
     this.key = { seed, index };
+    this.line = new Line(line);
     this.steps = saved?.steps ?? 0;
-    this.state = saved && restoreState(saved.current, simulation);
-    this.search = findFirstPaths(simulation, this.randomFor(Purpose.firstPaths, 0));
-    this.fluxRun = new FluxRun(simulation.engine, simulation.network);
-    this.recorder = new Recorder(simulation, saved?.storedFrames ?? 0);
+    this.fluxRuns = network.transitions.map((transition) => new FluxRun(engine, transition));
+    const [current, stored] = [FrameTable.current(index), FrameTable.stored(index)].map(
+      (table) => new FrameShelf(this.line, table),
+    );
+    this.keeper = new StateKeeper(simulation, current, lineage);
+    this.recorder = new Recorder(simulation, lineage, stored, saved?.storedFrames ?? 0);
+    if (!saved) return;
+    this.state = this.keeper.restore(answered(this.line.call('readCurrent', index)).current);
+    this.recorder.resumeWith(this.state.set);
   }
 
-  advance(steps: number, seconds: number): Batch | undefined {
+  advance(steps: number, seconds: number): TimedBatch | undefined {
     const { recorder } = this;
     const deadline = performance.now() + 1000 * seconds;
     const goal = this.steps + steps;
+    // The batch ends with the last foreign frame, since a limit may count from there.
+    const { isEquilibrating } = recorder;
     try {
       do {
         if (this.state) this.step(this.state);
@@ -64,14 +91,22 @@ class Chain {
       } while (
         this.steps < goal &&
         recorder.bytes < MAX_BATCH_BYTES &&
+        recorder.isEquilibrating === isEquilibrating &&
         performance.now() < deadline
       );
     } catch (error) {
       if (!(error instanceof Cancelled)) throw this.explain(error);
     }
     if (!this.state || recorder.isEmpty) return undefined;
-    const batch = { ...recorder.take(), current: saveState(this.state, this.simulation) };
-    return giveAway(batch, framesIn(batch.stored, batch.current));
+    const began = performance.now();
+    const { state, ...latest } = this.keeper.save(this.state);
+    this.state = state;
+    const batch = {
+      ...recorder.take(),
+      ...latest,
+      savingSeconds: (performance.now() - began) / 1000,
+    };
+    return giveAway(batch, framesIn(batch));
   }
 
   private step({ set, flux }: ChainState): void {
@@ -79,9 +114,14 @@ class Chain {
     const step = this.steps + 1;
     const before = engine.mdSteps;
     const change = scheme.move(set, { engine, random: this.randomFor(Purpose.moves, step) });
-    const segment = flux && this.fluxRun.advance(flux, this.randomFor(Purpose.flux, step));
+    // The flux runs take turns.
+    const turn = step % flux.length;
+    const segment =
+      flux.length > 0
+        ? this.fluxRuns[turn].advance(flux[turn], this.randomFor(Purpose.flux, step))
+        : undefined;
     this.recorder.recordStep(step, change, engine.mdSteps - before, segment);
-    this.state = { set: change.result, flux: segment?.state };
+    this.state = { set: change.result, flux: segment ? flux.with(turn, segment.state) : flux };
     this.steps = step;
     // A user's mover might hold on to a path, so only our own schemes let frames be overwritten.
     if (!this.simulation.setup.sampling.scheme) engine.reclaim(this.livePaths);
@@ -89,23 +129,37 @@ class Chain {
 
   /** Returns whether the first paths are found. */
   private continueSearch(): boolean {
+    const { engine, legend } = this.simulation;
+    if (!this.search) {
+      const shelf = new FrameShelf(this.line, FrameTable.saved);
+      const given = this.given.map(({ extents, ...rest }) => ({
+        ...rest,
+        path: loadPath(engine, shelf, extents),
+      }));
+      this.search = findFirstPaths(this.simulation, this.randomFor(Purpose.firstPaths, 0), {
+        given,
+        shelve: this.keeper.shelve,
+      });
+    }
     const { done, value } = this.search.next();
     this.stage = done ? undefined : value;
     if (!done) return false;
-    const set = value;
-    const { setup, engine, legend, network } = this.simulation;
-    this.recorder.recordFirstPaths(set, engine.mdSteps);
-    this.state = { set, flux: undefined };
-    if (legend.hasFluxRun) {
-      // By default the flux run costs about as much as one more ensemble.
-      const { plus } = network;
-      const meanLength = sum(plus.map((ensemble) => set.get(ensemble).path.length)) / plus.length;
-      const framesPerStep =
-        setup.sampling.fluxFrames ?? Math.max(MIN_FLUX_FRAMES, Math.round(meanLength / 2));
-      const frame = set.get(plus[0]).path.slice(0, 1);
-      this.state = { set, flux: { frame, exit: frame, crossed: false, framesPerStep } };
-    }
+    this.recorder.recordFirstPaths(value, engine.mdSteps);
+    this.state = { set: value.set, flux: legend.hasFluxRun ? this.startFluxRuns(value.set) : [] };
     return true;
+  }
+
+  /** By default a flux run costs about as much as one more ensemble. */
+  private startFluxRuns(set: SampleSet): FluxState[] {
+    const { setup, network } = this.simulation;
+    return network.transitions.map(({ plus }) => {
+      const meanLength = sum(plus.map((ensemble) => set.get(ensemble).path.length)) / plus.length;
+      const share = isCyclic(network.method) ? 2 : 2 * plus.length;
+      const framesPerStep =
+        setup.sampling.fluxFrames ?? Math.max(MIN_FLUX_FRAMES, Math.round(meanLength / share));
+      const frame = set.get(plus[0]).path.slice(0, 1);
+      return { frame, exit: frame, crossed: false, framesPerStep };
+    });
   }
 
   private randomFor(purpose: number, step: number): Random {
@@ -135,8 +189,12 @@ export class ChainService {
     return simulation.legend;
   }
 
+  give(paths: readonly SavedPath[]): void {
+    if (this.chain) this.chain.given = paths;
+  }
+
   /** Makes up to `steps` steps, in about `seconds`. Undefined if it has nothing to show for them. */
-  advance(steps: number, seconds: number): Batch | undefined {
+  advance(steps: number, seconds: number): TimedBatch | undefined {
     return this.chain?.advance(steps, seconds);
   }
 

@@ -3,22 +3,25 @@ import type { CvDescriptions } from '../cv/descriptions.js';
 import type { Engine } from '../engines/engine.js';
 import type { EngineOptions } from '../engines/options.js';
 import type { Ensemble } from '../ensembles/ensemble.js';
+import type { RetisOptions, TisOptions } from '../moves/cycles.js';
+import type { GroupedOptions } from '../moves/move-groups.js';
+import type { SchemeOptions } from '../moves/move-scheme.js';
 import type { Mover } from '../moves/mover.js';
-import type { RetisOptions, TisOptions } from '../moves/schemes.js';
-import type { InterfacesDescription } from '../networks/interfaces.js';
-import type { TisNetwork } from '../networks/tis-network.js';
+import type { NetworkDescription } from '../networks/descriptions.js';
+import type { Network } from '../networks/network.js';
 import type { Place } from '../support/errors.js';
 import type { CodeReference } from '../support/user-code.js';
 import type { SystemDescription } from '../system/system.js';
 import type { UnitsDescription } from '../units/unit-system.js';
 import type { VolumeDescription } from '../volumes/volume.js';
+import type { Strategy } from './extension.js';
 
 /** Makes an ensemble to be sampled beside those of the rate. */
-export type EnsembleFunction = (context: { network: TisNetwork }) => Ensemble;
+export type EnsembleFunction = (context: { network: Network }) => Ensemble;
 
 export interface SchemeContext {
   readonly engine: Engine;
-  readonly network: TisNetwork;
+  readonly network: Network;
   /** The user's own, by name. */
   readonly ensembles: ReadonlyMap<string, Ensemble>;
   /** The scheme that the setup would use. */
@@ -28,12 +31,28 @@ export interface SchemeContext {
 /** Makes the mover that is drawn once in each step. */
 export type SchemeFunction = (context: SchemeContext) => Mover;
 
-export type SamplingDescription = {
-  interfaces: Record<string, InterfacesDescription>;
+/** Where first paths come from. docs/setup.md describes each option. */
+export type InitialDescription =
+  | { method: 'climb' }
+  | {
+      method: 'visit-all';
+      temperature?: number;
+      engine?: string;
+      maxFrames?: number;
+      strategies?: Strategy[];
+    }
+  | { method: 'paths'; file?: string; tag?: string; strategies?: Strategy[] };
+
+export type SamplingDescription = NetworkDescription & {
   ensembles: Record<string, CodeReference<EnsembleFunction>>;
   scheme?: CodeReference<SchemeFunction>;
   fluxFrames?: number;
-} & (({ method: 'retis' } & RetisOptions) | ({ method: 'tis' } & TisOptions));
+  initial?: InitialDescription;
+} & (
+    | ({ method: 'retis' } & RetisOptions)
+    | ({ method: 'tis' } & TisOptions)
+    | ({ method: 'mstis' | 'mistis' | 'tps' } & GroupedOptions)
+  );
 
 /** A number keeps the current paths at every so many steps. */
 export type PathStorage = 'none' | 'thinned' | 'all' | number;
@@ -46,20 +65,32 @@ export interface StaticSetup {
 export interface DynamicsSetup extends StaticSetup {
   engine: EngineOptions;
   cvs: CvDescriptions;
+  /** Further engines, each by what differs from `engine`. */
+  engines?: Record<string, Partial<EngineOptions>>;
 }
 
 export interface SamplingSetup extends DynamicsSetup {
   states: Record<string, VolumeDescription>;
   sampling: SamplingDescription;
+  /** Further schemes, each by what differs from that of `sampling`. */
+  schemes?: Record<string, Partial<GroupedOptions> & { engine?: string }>;
   storage: { paths: PathStorage; checkpointEvery: number };
 }
 
-/**
- * Whether the flux comes from plain dynamics. Deterministic dynamics needs that in RETIS too: it can
- * have trajectories that never leave the state, whose time the paths of [0-] cannot show.
- */
-export function hasFluxRun({ sampling, engine }: SamplingSetup): boolean {
-  return sampling.method === 'tis' || engine.integrator === 'velocity-verlet';
+/** What is left of `sampling` without its network and its first paths. */
+export type SchemeDescription = SchemeOptions &
+  Pick<SamplingDescription, 'ensembles' | 'scheme' | 'fluxFrames'>;
+
+const NETWORK_KEYS = ['method', 'interfaces', 'transitions', 'from', 'to', 'length'];
+
+export function splitSampling(sampling: SamplingDescription): {
+  network: NetworkDescription;
+  scheme: SchemeDescription;
+} {
+  const entries = Object.entries(sampling).filter(([key]) => key !== 'initial');
+  const part = (isNetwork: boolean): unknown =>
+    Object.fromEntries(entries.filter(([key]) => NETWORK_KEYS.includes(key) === isNetwork));
+  return { network: part(true) as NetworkDescription, scheme: part(false) as SchemeDescription };
 }
 
 /** Every place in a setup that refers to a user's code. */

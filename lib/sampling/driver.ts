@@ -1,12 +1,13 @@
-import { analyseRuns } from '../analysis/rates.js';
 import type { RunResult } from '../analysis/result.js';
+import { analyseRuns } from '../analysis/run-analysis.js';
 import { Tally } from '../analysis/tally.js';
-import type { Batch, Invocation, Legend, Limits, StopReason } from '../storage/format.js';
+import type { Invocation, Limits, StopReason } from '../storage/format.js';
+import type { Legend } from '../storage/legend.js';
 import type { RunFile } from '../storage/run-file.js';
 import { sum } from '../support/numbers.js';
 import type { Remote } from '../support/threads.js';
 import { version } from '../support/version.js';
-import type { ChainService } from './chain.js';
+import type { ChainService, TimedBatch } from './chain.js';
 import { meetsError, nextLook, secondsLeft } from './limits.js';
 
 export interface Progress {
@@ -41,6 +42,10 @@ export interface DriverParts {
 const REVIEW_SECONDS = 0.2;
 /** Analysis between batches may take this share of the time. */
 const REVIEW_SHARE = 0.05;
+/** So may getting the current paths ready for a checkpoint, as far as longer batches can see to that. */
+const SAVING_SHARE = 0.02;
+/** In seconds. */
+const LONGEST_BATCH = 5;
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** Keeps the workers busy, the file current and the estimates fresh, until a limit is reached. */
@@ -48,7 +53,7 @@ export class Driver {
   private readonly started = new Date();
   private readonly clock = performance.now();
   private readonly stepsAtStart: number;
-  private readonly batchSeconds: number;
+  private batchSeconds: number;
   private stoppedBy: StopReason | null = null;
   private failure: { error: unknown } | undefined;
   /** Steps that workers have been asked for, and have not delivered. */
@@ -100,9 +105,18 @@ export class Driver {
     return (performance.now() - this.clock) / 1000;
   }
 
+  private get stepLimit(): number {
+    const { steps = Number.MAX_SAFE_INTEGER, equilibrate } = this.parts.limits;
+    if (!equilibrate) return steps;
+    const { tallies } = this.parts;
+    const needed =
+      tallies.size > 0 ? sum([...tallies.values()].map((t) => t.equilibratedAt)) : Infinity;
+    return Math.min(steps, Math.ceil(equilibrate.multiplier * needed) + equilibrate.extraSteps);
+  }
+
   private isRunning(): boolean {
-    const { steps = Infinity, maxTime = Infinity } = this.parts.limits;
-    if (this.steps >= steps) this.stoppedBy ??= 'steps';
+    const { maxTime = Infinity } = this.parts.limits;
+    if (this.steps >= this.stepLimit) this.stoppedBy ??= 'steps';
     if (this.seconds >= maxTime) this.stoppedBy ??= 'maxTime';
     return this.stoppedBy === null && !this.failure;
   }
@@ -147,15 +161,17 @@ export class Driver {
   }
 
   private quota(): number {
-    const { limits, workers, tallies } = this.parts;
-    const unclaimed = (limits.steps ?? Number.MAX_SAFE_INTEGER) - this.steps - this.promised;
+    const { workers, tallies } = this.parts;
+    const unclaimed = this.stepLimit - this.steps - this.promised;
     const done = tallies.get(0)?.steps ?? 0;
     const untilLook = this.looksAtFixedSteps ? nextLook(done) - done : Infinity;
     return Math.min(untilLook, Math.ceil(unclaimed / workers.length), 2 ** 30);
   }
 
-  private async accept(chain: number, batch: Batch): Promise<void> {
-    const { file, tallies, legend } = this.parts;
+  private async accept(chain: number, batch: TimedBatch): Promise<void> {
+    const { file, tallies, legend, batchSeconds, checkpointEvery } = this.parts;
+    const wanted = Math.max(batchSeconds, batch.savingSeconds / SAVING_SHARE);
+    this.batchSeconds = Math.min(wanted, checkpointEvery / 2, LONGEST_BATCH);
     const isNew = !tallies.has(chain);
     const tally = tallies.get(chain) ?? new Tally(legend);
     tallies.set(chain, tally);

@@ -1,4 +1,6 @@
+import type { EngineOptions } from '../engines/options.js';
 import type { NamedConfiguration } from '../formats/structure-files.js';
+import type { TrajectoryLayout } from '../formats/trajectory-files.js';
 import { ANGSTROMS_PER_NM } from '../formats/unit-cell.js';
 import type { Snapshot } from '../paths/frames.js';
 import type { Box } from '../system/box.js';
@@ -7,7 +9,7 @@ import { MoleculeWrapper } from '../system/molecule-wrapper.js';
 import type { Particle, System } from '../system/system.js';
 import type { Topology } from '../system/topology.js';
 import { UnitSystem } from '../units/unit-system.js';
-import type { DynamicsSetup } from './descriptions.js';
+import type { StaticSetup } from './descriptions.js';
 
 /** How near to an element's mass that of a particle must be to take its name, in daltons. */
 const MASS_TOLERANCE = 0.01;
@@ -68,7 +70,7 @@ export class FileView {
 
   constructor(
     private readonly system: System,
-    setup: DynamicsSetup,
+    private readonly setup: StaticSetup & { engine?: EngineOptions },
     wrap: boolean,
   ) {
     const units = setup.units === 'reduced' ? undefined : new UnitSystem(setup.units);
@@ -82,7 +84,19 @@ export class FileView {
     this.wrapper = box && wrap ? new MoleculeWrapper(box, atoms, this.topology.bonds) : undefined;
     this.positions = new Float64Array(3 * atoms);
     this.velocities =
-      setup.engine.integrator === 'brownian' ? undefined : new Float64Array(3 * atoms);
+      setup.engine?.integrator === 'brownian' ? undefined : new Float64Array(3 * atoms);
+  }
+
+  /** For frames that are `interval` steps apart. */
+  layoutFor(timestep: number, interval: number): TrajectoryLayout {
+    return {
+      topology: this.topology,
+      hasBox: this.box !== undefined,
+      timestep: timestep * this.ps,
+      interval,
+      // A reduced length is a tenth of a nanometre, and should keep three decimals.
+      decimals: this.setup.units === 'reduced' ? 4 : 3,
+    };
   }
 
   /** Its arrays are overwritten by the next call. */

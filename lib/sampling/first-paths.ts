@@ -1,250 +1,176 @@
+// A path for every ensemble, by the method that the setup names. None of this is counted.
 import type { NativeEngine } from '../engines/native-engine.js';
-import { allIn, allOut } from '../ensembles/algebra.js';
 import type { Ensemble } from '../ensembles/ensemble.js';
-import type { MoveContext } from '../moves/mover.js';
 import { SampleSet } from '../moves/sample-set.js';
-import { TwoWayShooting } from '../moves/shooting.js';
-import type { TisNetwork } from '../networks/tis-network.js';
+import { Visits } from '../networks/states.js';
 import type { Snapshot } from '../paths/frames.js';
-import type { Path } from '../paths/path.js';
+import { Path } from '../paths/path.js';
 import type { Random } from '../random/random.js';
 import { RarepathError } from '../support/errors.js';
-import { brief } from '../support/numbers.js';
+import { Climb } from './climb.js';
+import { climbNetwork, guideOf } from './climb-network.js';
+import type { InitialDescription } from './descriptions.js';
+import { lackOf, Picker } from './picker.js';
+import { quench } from './quench.js';
+import type { Search } from './search.js';
 import type { Simulation } from './simulation.js';
 import { prepareStart } from './starting-point.js';
+import { visitAll } from './visit-all.js';
 
-/** Work that pauses after each trajectory and says where it is, so that the event loop can turn. */
-export type Search<T> = Generator<string, T, undefined>;
-
-/** Tries without any headway before a stage is given up. */
-const PATIENCE = 1000;
-/** The same for the first exit, whose tries may each take the longest path. */
-const EXIT_TRIES = 100;
-const EXITS_COMPARED = 20;
-/** Ordinary shots at each interface. They relax what forcing the path upward has strained. */
-const RELAXING_SHOTS = 30;
-const DEAD_END_SHOTS = 100;
-/** The frames of one try to get from a structure outside the state into it. */
-const DESCENT_FRAMES = 200;
-/** The steps in which molecules warm up, and the most steps and frames between draws of velocities. */
-const WARMING = { steps: 2500, stepsPerDraw: 250, framesPerDraw: 25 };
-
-const BLOW_UP_ADVICE =
-  'Lower engine.timestep or set engine.minimize, and check that no particles overlap and that every formula is defined.';
-
-/** Finds a path for every ensemble from the one structure of the setup. None of this is counted. */
-class FirstPaths {
-  private readonly engine: NativeEngine;
-  private readonly network: TisNetwork;
-  private readonly context: MoveContext;
-  /** Times the CV of the interfaces, it grows away from the state. */
-  private readonly sign: number;
-
-  constructor(
-    private readonly simulation: Simulation,
-    private readonly random: Random,
-  ) {
-    ({ engine: this.engine, network: this.network } = simulation);
-    this.context = { engine: this.engine, random };
-    this.sign = this.network.interfaces.rising ? 1 : -1;
-  }
-
-  *search(): Search<SampleSet> {
-    const { minus, plus, excursions } = this.network;
-    const entered = yield* this.enterState();
-    const inside = this.engine.system.topology ? yield* this.warmUp(entered) : entered;
-    const [stay, excursion] = yield* this.findBestExit(inside);
-    const found = new Map([[minus, stay]]);
-    let [path, home] = [excursion, excursions];
-    for (const ensemble of plus) {
-      if (ensemble !== home) path = yield* this.climb(path, home, ensemble);
-      found.set((home = ensemble), path);
-    }
-    const samples = [];
-    for (const ensemble of this.simulation.ensembles) {
-      const member = found.get(ensemble) ?? (yield* this.findOwn(ensemble, [...found.values()]));
-      samples.push({ ensemble, path: member, replica: samples.length });
-    }
-    return SampleSet.of(samples);
-  }
-
-  /** Short runs with fresh velocities, each from the frame that is so far nearest to the state. */
-  private *enterState(): Search<Snapshot> {
-    const { engine, network, random } = this;
-    const stop = allOut(network.state).stopForward();
-    let best = yield* prepareStart(engine, this.simulation.setup, random);
-    let nearest = Infinity;
-    for (let tries = 0; tries < PATIENCE; tries++) {
-      const { path, ending } = engine.propagate(this.redraw(best), {
-        stop,
-        maxFrames: DESCENT_FRAMES,
-        random,
-      });
-      if (ending === 'stopped') return path.snapshot(-1);
-      if (path.length === 0) {
-        throw new RarepathError('the starting structure gives a CV that is not a number');
-      }
-      const heights = this.heightsAlong(path);
-      const lowest = heights.reduce((a, b) => Math.min(a, b));
-      if (lowest < nearest && ending !== 'blow-up') {
-        // Ever smaller gains, as at a wall, must not keep the search alive.
-        if (nearest - lowest > 1e-3 * (Math.abs(lowest) + Math.abs(heights[0]))) tries = 0;
-        [best, nearest] = [path.snapshot(heights.indexOf(lowest)), lowest];
-      }
-      yield `entering ${network.from}, ${this.describe(nearest)}`;
-    }
-    if (nearest === Infinity) throw new RarepathError(`the dynamics blows up. ${BLOW_UP_ADVICE}`);
-    throw new RarepathError(
-      `the starting structure is not in state ${network.from} (${network.state.toString()}), and the dynamics gets no nearer than ${this.describe(nearest)}. Start within the state.`,
-    );
-  }
-
-  /**
-   * A minimised structure turns half of any heat into potential energy, and so one draw of velocities
-   * leaves it far too cold. Sampling would mend that too, but at the price of whole paths.
-   */
-  private *warmUp(start: Snapshot): Search<Snapshot> {
-    const { engine, network, random } = this;
-    const { stepsPerFrame } = this.simulation.setup.engine;
-    const frames = Math.min(WARMING.framesPerDraw, Math.ceil(WARMING.stepsPerDraw / stepsPerFrame));
-    const stop = allOut(network.targets).stopForward();
-    let inside = start;
-    for (let steps = 0; steps < WARMING.steps; steps += frames * stepsPerFrame) {
-      yield 'warming up';
-      const options = { stop, maxFrames: frames + 1, random };
-      const { path, ending } = engine.propagate(this.redraw(inside), options);
-      let last = ending === 'blow-up' ? -1 : path.length - 1;
-      while (last >= 0 && !network.state.contains(path, last)) last--;
-      if (last >= 0) inside = path.snapshot(last);
-    }
-    return inside;
-  }
-
-  /** A state may have exits that lead nowhere near the interfaces, and shooting may never get round. */
-  private *findBestExit(inside: Snapshot): Search<[Path, Path]> {
-    let best = yield* this.findExit(inside);
-    const { first, startsAtBoundary } = this.network.interfaces;
-    const exits = startsAtBoundary && first !== null ? 1 : EXITS_COMPARED;
-    for (let i = 1, stay = best[0]; i < exits; i++) {
-      const found = yield* this.findExit(stay.snapshot(this.peakOf(stay)));
-      if (this.heightOf(found[1]) > this.heightOf(best[1])) best = found;
-      [stay] = found;
-    }
-    return best;
-  }
-
-  /** A stay in the state and the excursion after it, by plain dynamics on both sides of an exit from the state. */
-  private *findExit(inside: Snapshot): Search<[Path, Path]> {
-    const { engine, network, random } = this;
-    const stop = allIn(network.state).stopForward();
-    const maxFrames = engine.maxFrames - 1;
-    let start = inside;
-    let failure = '';
-    for (let tries = 0; tries < EXIT_TRIES; tries++) {
-      yield `leaving ${network.from}`;
-      const leaving = engine.propagate(this.redraw(start), { stop, random });
-      failure = leaving.ending === 'blow-up' ? leaving.ending : 'the dynamics does not leave it';
-      if (leaving.ending === 'max-frames') start = leaving.path.snapshot(-1);
-      if (leaving.ending !== 'stopped' || leaving.path.length < 2) continue;
-
-      const [last, first] = [leaving.path.slice(-2, -1), leaving.path.slice(-1)];
-      start = last.snapshot(0);
-      const before = engine.propagate(start, {
-        stop: network.minus.stopBackward(first),
-        maxFrames,
-        random,
-      });
-      const after = engine.propagate(first.snapshot(0), {
-        stop: network.excursions.stopForward(last),
-        maxFrames,
-        random,
-      });
-      if (before.ending === 'stopped' && after.ending === 'stopped') {
-        const paths: [Path, Path] = [before.path.concat(first), last.concat(after.path)];
-        network.endStateOf(paths[1]);
-        return paths;
-      }
-      if (after.ending === 'max-frames') failure = 'paths that leave it reach no state';
-      if (before.ending === 'blow-up' || after.ending === 'blow-up') failure = 'blow-up';
-    }
-    if (failure === 'blow-up') throw new RarepathError(`the dynamics blows up. ${BLOW_UP_ADVICE}`);
-    throw new RarepathError(
-      `no first path out of state ${network.from} (${network.state.toString()}): ${failure} within ${engine.maxFrames} frames. Put its boundary where the dynamics often crosses it, or raise engine.maxFrames.`,
-    );
-  }
-
-  /**
-   * From a path of `home` to one that holds a member of `goal`: by ordinary shooting at first, and then
-   * by shots from the furthest frame, of which only those are kept that get further still.
-   */
-  private *climb(start: Path, home: Ensemble, goal: Ensemble): Search<Path> {
-    const shooting = new TwoWayShooting(home);
-    let sample = { ensemble: home, path: start, replica: 0 };
-    let record = this.heightOf(start);
-    let [relaxUntil, lastGain, lastRecord] = [RELAXING_SHOTS, 0, 0];
-    for (let shots = 0; shots - lastRecord < PATIENCE && shots < 20 * PATIENCE; shots++) {
-      const member = goal.split(sample.path).at(0);
-      if (member && shots >= RELAXING_SHOTS / 3) return member;
-      yield `${goal.name}, ${this.describe(record)}`;
-      // Ordinary shooting for a while gets a path out of a dead end.
-      if (shots - lastGain > DEAD_END_SHOTS)
-        [relaxUntil, lastGain] = [shots + RELAXING_SHOTS, shots];
-      const isFree = shots < relaxUntil || sample.path.length < 3;
-      const path =
-        isFree || shots % 4 === 0
-          ? shooting.move(SampleSet.of([sample]), this.context).result.get(home).path
-          : this.shootFromPeak(shooting, sample);
-      const gain = this.heightOf(path) - this.heightOf(sample.path);
-      const fits = goal.split(path).length > 0;
-      if (fits || (!member && (isFree || gain >= 0))) sample = { ...sample, path };
-      if (gain > 0) lastGain = shots;
-      if (this.heightOf(path) > record) [record, lastRecord] = [this.heightOf(path), shots];
-    }
-    throw new RarepathError(
-      `no first path for ${goal.name}: paths get no further than ${this.describe(record)}; ${goal.explain(sample.path) ?? ''}. Check that the system has the energy to get there, and engine.maxFrames.`,
-    );
-  }
-
-  private shootFromPeak(
-    shooting: TwoWayShooting,
-    sample: { ensemble: Ensemble; path: Path; replica: number },
-  ): Path {
-    const { path, ensemble } = sample;
-    const proposal = shooting.shootFrom(sample, this.peakOf(path), this.context, -Infinity);
-    const trial = typeof proposal === 'string' ? path : proposal.trials[0].path;
-    return ensemble.contains(trial) ? trial : path;
-  }
-
-  /** A user's ensemble takes a piece of a path that is there, or else of one that gets further. */
-  private *findOwn(ensemble: Ensemble, paths: Path[]): Search<Path> {
-    const piece = paths.flatMap((path) => ensemble.split(path)).at(0);
-    const { plus } = this.network;
-    return piece ?? (yield* this.climb(paths[paths.length - 1], plus[plus.length - 1], ensemble));
-  }
-
-  private redraw(snapshot: Snapshot): Snapshot {
-    return this.engine.perturb(snapshot, this.random)?.snapshot ?? snapshot;
-  }
-
-  private heightsAlong(path: Path): Float64Array {
-    return path.values(this.network.interfaces.cv).map((value) => this.sign * value);
-  }
-
-  /** The index of the interior frame that is furthest out. */
-  private peakOf(path: Path): number {
-    const interior = this.heightsAlong(path.slice(1, -1));
-    return 1 + Math.max(0, interior.indexOf(interior.reduce((a, b) => Math.max(a, b))));
-  }
-
-  private heightOf(path: Path): number {
-    return this.sign * this.network.extremeOf(path);
-  }
-
-  private describe(height: number): string {
-    return `${this.network.interfaces.cv} = ${brief(this.sign * height)}`;
-  }
+export interface FirstPaths {
+  readonly set: SampleSet;
+  /** The ensembles whose path other dynamics made. */
+  readonly foreign: ReadonlySet<Ensemble>;
 }
 
-export function findFirstPaths(simulation: Simulation, random: Random): Search<SampleSet> {
-  return new FirstPaths(simulation, random).search();
+export interface GivenPath {
+  readonly path: Path;
+  /** For a path of a sample set: the name of its ensemble. */
+  readonly ensemble?: string;
+  readonly isForeign: boolean;
+}
+
+export interface Beginnings {
+  /** In place of the structure of the setup. */
+  readonly start?: Snapshot;
+  /** For the method `paths`. */
+  readonly given?: readonly GivenPath[];
+  /** Takes the coordinates of a path that is to be kept out of memory. */
+  readonly shelve?: (path: Path) => Path;
+}
+
+const unchanged = (path: Path): Path => path;
+
+/** How long visiting may take, in longest paths, unless the setup says. */
+const VISITING_PATHS = 200;
+
+/** The path of each ensemble, if the given ones are a sample set that fits. */
+export function matchByName(
+  given: readonly GivenPath[],
+  ensembles: readonly Ensemble[],
+  maxFrames: number,
+): GivenPath[] | undefined {
+  const matches = ensembles.flatMap(
+    (wanted) =>
+      given.find(
+        ({ ensemble, path }) =>
+          ensemble === wanted.name && path.length <= maxFrames && wanted.contains(path),
+      ) ?? [],
+  );
+  return matches.length === ensembles.length ? matches : undefined;
+}
+
+function* explore(
+  { engine, network, setup }: Simulation,
+  { hot, picker, maxFrames }: { hot: NativeEngine; picker: Picker; maxFrames: number },
+  start: Snapshot | undefined,
+  random: Random,
+): Search<void> {
+  const visits = new Visits(network.anyState);
+  const window = network.tps?.ensemble.compiled.minLength ?? 0;
+  let recent = new Path(hot.layout, []);
+  const take = (frames: Path): void => {
+    recent = recent.concat(frames);
+    picker.offer(recent);
+    // A member that is still to come starts no earlier than the last visit to a state.
+    const needed = Math.max(recent.length - visits.in(recent).last, window);
+    recent = recent.slice(-Math.min(needed, engine.maxFrames, recent.length));
+  };
+  const stillWanted = (): string | undefined =>
+    picker.lacking.find((ensemble) => network.ensembles.includes(ensemble))?.name;
+  const visited = new Set(
+    network.tps?.channels.flat() ?? network.transitions.map(({ from }) => from),
+  );
+  const states = new Map([...network.states].filter(([name]) => visited.has(name)));
+  const before = hot.mdSteps;
+  const from = yield* prepareStart(hot, setup, random, start);
+  yield* visitAll(from, { states, maxFrames, take, stillWanted }, { engine: hot, random });
+  if (hot !== engine) engine.mdSteps += hot.mdSteps - before;
+}
+
+function* pickFirstPaths(
+  simulation: Simulation,
+  initial: Exclude<InitialDescription, { method: 'climb' }>,
+  { start, given = [], shelve = unchanged }: Beginnings,
+  random: Random,
+): Search<Map<Ensemble, Path>> {
+  const { engine, network, ensembles } = simulation;
+  const picker = new Picker(network, ensembles, {
+    maxFrames: engine.maxFrames,
+    strategies: initial.strategies,
+  });
+  let advice = '';
+  if (initial.method === 'visit-all') {
+    const { maxFrames = VISITING_PATHS * engine.maxFrames } = initial;
+    yield* explore(
+      simulation,
+      { hot: simulation.exploringEngine(), picker, maxFrames },
+      start,
+      random,
+    );
+    advice = `\nVisiting ends after ${maxFrames} frames. Raise sampling.initial.temperature or sampling.initial.maxFrames.`;
+  } else {
+    if (given.length === 0) throw new RarepathError('sampling.initial: no paths are given');
+    for (const { path } of given) picker.offer(path);
+  }
+  const { paths, report } = yield* picker.pick({ engine, random }, (piece) =>
+    shelve(engine.adopt(piece)),
+  );
+  if (network.ensembles.every((ensemble) => paths.has(ensemble))) return paths;
+  throw new RarepathError(lackOf(report).message + advice);
+}
+
+/** A user's ensemble takes a piece of a path that is there, or else of one that gets further. */
+function* findOwn(
+  simulation: Simulation,
+  ensemble: Ensemble,
+  found: ReadonlyMap<Ensemble, Path>,
+  random: Random,
+): Search<Path> {
+  const piece = [...found.values()].flatMap((path) => ensemble.split(path)).at(0);
+  if (piece) return piece;
+  const transition = simulation.network.transitions.at(0);
+  const home = transition?.plus.at(-1);
+  const path = home && found.get(home);
+  if (!transition || !path)
+    throw new RarepathError(
+      `no first path for ${ensemble.name}: no piece of the others is a member`,
+    );
+  return yield* new Climb(simulation, transition, random).climb(path, home, ensemble);
+}
+
+export function* findFirstPaths(
+  simulation: Simulation,
+  random: Random,
+  beginnings: Beginnings = {},
+): Search<FirstPaths> {
+  const { setup, engine, network, ensembles } = simulation;
+  const canClimb = !network.tps || guideOf(network) !== undefined;
+  const initial: InitialDescription =
+    setup.sampling.initial ?? (canClimb ? { method: 'climb' } : { method: 'visit-all' });
+  const matched =
+    initial.method === 'paths'
+      ? matchByName(beginnings.given ?? [], ensembles, engine.maxFrames)
+      : undefined;
+  let found: Map<Ensemble, Path>;
+  if (matched) found = new Map(matched.map(({ path }, i) => [ensembles[i], path]));
+  else if (initial.method === 'climb')
+    found = yield* climbNetwork(simulation, random, beginnings.start);
+  else found = yield* pickFirstPaths(simulation, initial, beginnings, random);
+
+  const isHot =
+    initial.method === 'visit-all' && (initial.temperature ?? initial.engine) !== undefined;
+  const cooled = isHot
+    ? yield* quench(simulation, found, { engine, random }, beginnings.shelve ?? unchanged)
+    : undefined;
+
+  const samples = [];
+  for (const ensemble of ensembles) {
+    const path = found.get(ensemble) ?? (yield* findOwn(simulation, ensemble, found, random));
+    samples.push({ ensemble, path, replica: samples.length });
+  }
+  const foreign = ensembles.filter((ensemble, i) =>
+    cooled ? !cooled.has(ensemble) : (matched?.[i].isForeign ?? initial.method === 'paths'),
+  );
+  return { set: SampleSet.of(samples), foreign: new Set(foreign) };
 }

@@ -1,7 +1,7 @@
 import type { Engine } from '../engines/engine.js';
 import { allIn, allOut } from '../ensembles/algebra.js';
 import type { StopCondition } from '../ensembles/ensemble.js';
-import type { TisNetwork } from '../networks/tis-network.js';
+import type { Transition } from '../networks/transition.js';
 import type { Path } from '../paths/path.js';
 import type { Random } from '../random/random.js';
 import { RarepathError } from '../support/errors.js';
@@ -31,23 +31,23 @@ export class FluxRun {
 
   constructor(
     private readonly engine: Engine,
-    private readonly network: TisNetwork,
+    private readonly transition: Transition,
   ) {
-    this.untilExit = allIn(network.state).stopForward();
-    this.untilAnyState = allOut(network.state.or(network.targets)).stopForward();
+    this.untilExit = allIn(transition.state).stopForward();
+    this.untilAnyState = allOut(transition.state.or(transition.targets)).stopForward();
   }
 
   advance(start: FluxState, random: Random): FluxSegment {
-    const { engine, network } = this;
+    const { engine, transition } = this;
     const { framesPerStep } = start;
     let { frame, exit, crossed } = start;
     // Deterministic dynamics needs new velocities now and then, to visit all energies and to stop drift.
     // They are drawn only within the state, so that every excursion is an undisturbed trajectory.
-    if (engine.deterministic && network.state.contains(frame, 0))
+    if (engine.deterministic && transition.state.contains(frame, 0))
       frame = this.redrawn(frame, random) ?? frame;
     let crossings = 0;
     for (let left = framesPerStep; left > 0;) {
-      const inside = network.state.contains(frame, 0);
+      const inside = transition.state.contains(frame, 0);
       if (inside) crossed = false;
       const stop = inside ? this.untilExit : this.untilAnyState;
       const { path, ending } = engine.propagate(frame.snapshot(0), {
@@ -62,11 +62,11 @@ export class FluxRun {
       frame = path.slice(-1);
       if (inside && ending !== 'stopped') continue;
       if (inside) exit = path.slice(-2, -1);
-      if (!crossed && network.crossesFirst(inside ? path.slice(-2) : path)) {
+      if (!crossed && transition.crossesFirst(inside ? path.slice(-2) : path)) {
         crossings++;
         crossed = true;
       }
-      if (network.targets.contains(frame, 0)) frame = this.reentry(exit, random);
+      if (transition.targets.contains(frame, 0)) frame = this.reentry(exit, random);
     }
     return { state: { frame, exit, crossed, framesPerStep }, crossings, frames: framesPerStep };
   }
@@ -76,7 +76,7 @@ export class FluxRun {
    * the way out, so the reversed exit is a fair re-entry, and no second rare event is needed.
    */
   private reentry(exit: Path, random: Random): Path {
-    if (this.network.state.contains(exit.reversed(), 0)) return exit.reversed();
+    if (this.transition.state.contains(exit.reversed(), 0)) return exit.reversed();
     // The state depends on the direction of time. Any point in it will do for an event that is rare.
     for (let tries = 0; tries < MAX_REDRAWS; tries++) {
       const fresh = this.redrawn(exit, random);
@@ -89,6 +89,8 @@ export class FluxRun {
   private redrawn(frame: Path, random: Random): Path | undefined {
     const fresh = this.engine.perturb(frame.snapshot(0), random);
     const candidate = fresh && this.engine.propagate(fresh.snapshot, { maxFrames: 1, random }).path;
-    return candidate?.length && this.network.state.contains(candidate, 0) ? candidate : undefined;
+    return candidate?.length && this.transition.state.contains(candidate, 0)
+      ? candidate
+      : undefined;
   }
 }

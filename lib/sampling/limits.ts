@@ -1,5 +1,5 @@
-import { worstRelativeError } from '../analysis/rates.js';
 import type { RunResult } from '../analysis/result.js';
+import { worstRelativeError } from '../analysis/run-analysis.js';
 import type { Limits } from '../storage/format.js';
 
 export const DEFAULT_LIMITS: Limits = { untilError: 0.05 };

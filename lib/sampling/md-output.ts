@@ -60,14 +60,8 @@ export class MdOutput {
     if (plan.trajectories.length === 0 && plan.finalStructure === undefined) return;
 
     this.view = new FileView(system, setup, plan.wrap);
-    const frames = {
-      topology: this.view.topology,
-      hasBox: this.view.box !== undefined,
-      timestep: setup.engine.timestep * this.view.ps,
-      interval: plan.trajectoryFrames * setup.engine.stepsPerFrame,
-      // A reduced length is a tenth of a nanometre, and should keep three decimals.
-      decimals: setup.units === 'reduced' ? 4 : 3,
-    };
+    const { timestep, stepsPerFrame } = setup.engine;
+    const frames = this.view.layoutFor(timestep, plan.trajectoryFrames * stepsPerFrame);
     this.trajectories = plan.trajectories.map(
       (file) => new RecordFile(file, trajectoryFormatOf(file)(frames), plan.force),
     );

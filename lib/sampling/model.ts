@@ -2,117 +2,103 @@
 import { compileCvs, type CvProgram } from '../cv/cv-program.js';
 import type { CvFunction } from '../cv/descriptions.js';
 import { NativeEngine, type NativeEngineParts } from '../engines/native-engine.js';
-import { checkEngineOptions } from '../engines/options.js';
-import { ONE_WAY_NEEDS_NOISE } from '../moves/shooting.js';
-import { resolveInterfaces } from '../networks/interfaces.js';
-import { checkStates, TisNetwork } from '../networks/tis-network.js';
+import { checkEngineOptions, type EngineOptions } from '../engines/options.js';
+import type { Mover } from '../moves/mover.js';
+import { isCyclic } from '../networks/descriptions.js';
+import { Network } from '../networks/network.js';
+import { checkStates, type States } from '../networks/states.js';
 import { InputError, suggest, within } from '../support/errors.js';
 import { loadCode } from '../support/user-code.js';
 import { System } from '../system/system.js';
 import { UnitSystem } from '../units/unit-system.js';
 import { Volume } from '../volumes/volume.js';
-import { type DynamicsSetup, hasFluxRun, type SamplingSetup } from './descriptions.js';
+import { type DynamicsSetup, type SamplingSetup, splitSampling } from './descriptions.js';
+
+/** The analysis keeps sums for every pair of them. */
+const MAX_NETWORK_STATES = 64;
+
+/** The name of the engine that a setup has under `engine`, and of the scheme of its `sampling`. */
+export const DEFAULT_NAME = 'default';
+
+export function engineNamed({ engine, engines = {} }: DynamicsSetup, name: string): EngineOptions {
+  if (name === DEFAULT_NAME) return engine;
+  if (Object.hasOwn(engines, name)) return { ...engine, ...engines[name] };
+  const names = [DEFAULT_NAME, ...Object.keys(engines)];
+  throw new InputError([], `no engine named "${name}". ${suggest(name, names)}`);
+}
+
+/** That of visit-all, if it is not the run's own. */
+export function exploringOptions(setup: SamplingSetup): EngineOptions | undefined {
+  const { initial } = setup.sampling;
+  if (initial?.method !== 'visit-all') return undefined;
+  const { engine, temperature } = initial;
+  if (engine === undefined && temperature === undefined) return undefined;
+  const named = within(['engine'], () => engineNamed(setup, engine ?? DEFAULT_NAME));
+  return temperature === undefined ? named : { ...named, temperature, totalEnergy: undefined };
+}
 
 export function buildSystemAndCvs(setup: DynamicsSetup): { system: System; cvs: CvProgram } {
   const system = within(['system'], () => new System(setup.system));
   const cvs = within(['cvs'], () => compileCvs(system, setup.cvs));
   within(['engine'], () => checkEngineOptions(setup.engine, system, cvs.layout));
+  for (const name of Object.keys(setup.engines ?? {})) {
+    within(['engines', name], () => {
+      if (name === DEFAULT_NAME) throw new InputError([], 'that is the name of "engine" itself');
+      checkEngineOptions(engineNamed(setup, name), system, cvs.layout);
+    });
+  }
   return { system, cvs };
 }
 
-export async function buildEngine(
+/** All that engines of one setup share. */
+export async function loadEngineParts(
   setup: DynamicsSetup,
   resources: Pick<NativeEngineParts, 'threads' | 'cancel'> = {},
-): Promise<NativeEngine> {
+): Promise<NativeEngineParts> {
   const { system, cvs } = buildSystemAndCvs(setup);
   const functions = new Map<string, CvFunction>();
   for (const [name, cv] of cvs.custom) functions.set(name, await loadCode(cv, ['cvs', name]));
   const { boltzmann } = new UnitSystem(setup.units);
-  return new NativeEngine({
-    system,
-    cvs,
-    functions,
-    boltzmann,
-    options: setup.engine,
-    ...resources,
-  });
+  const { threads, cancel } = resources;
+  return { system, cvs, functions, boltzmann, options: setup.engine, threads, cancel };
 }
 
-export function buildNetwork(setup: SamplingSetup): TisNetwork {
+export async function buildEngine(
+  ...given: Parameters<typeof loadEngineParts>
+): Promise<NativeEngine> {
+  return new NativeEngine(await loadEngineParts(...given));
+}
+
+export function buildStates(descriptions: SamplingSetup['states']): States {
   const states = new Map(
-    Object.entries(setup.states).map(([name, state]) => [
+    Object.entries(descriptions).map(([name, state]) => [
       name,
       within(['states', name], () => new Volume(state)),
     ]),
   );
-  if (states.size < 2) throw new InputError(['states'], 'a rate needs two states or more');
   within(['states'], () => checkStates(states));
-
-  const { method, interfaces } = setup.sampling;
-  const origins = Object.keys(interfaces);
-  if (origins.length !== 1) {
-    throw new InputError(
-      ['sampling', 'interfaces', ...origins.slice(1, 2)],
-      `${method} takes the interfaces of exactly one state. For the rates out of another, make another run.`,
-    );
-  }
-  const [from] = origins;
-  const network = within(['sampling', 'interfaces', from], () => {
-    const state = states.get(from);
-    if (!state)
-      throw new InputError([], `no state named "${from}". ${suggest(from, states.keys())}`);
-    const others = [...states.values()].filter((other) => other !== state);
-    return new TisNetwork(
-      states,
-      from,
-      resolveInterfaces(interfaces[from], state, others, method === 'retis'),
-    );
-  });
-  checkSampling(setup, network);
-  return network;
+  return states;
 }
 
-function checkSampling(setup: SamplingSetup, network: TisNetwork): void {
-  const { engine, sampling } = setup;
-  const { shooting, relativeShootingFrequencies: weights } = sampling;
-  if (engine.temperature === undefined && engine.totalEnergy === undefined) {
-    throw new InputError(
-      ['engine'],
-      'shooting draws velocities, and needs "temperature" or "totalEnergy"',
-    );
-  }
-  if (shooting.type === 'one-way' && engine.integrator === 'velocity-verlet') {
-    throw new InputError(['sampling', 'shooting', 'type'], ONE_WAY_NEEDS_NOISE);
-  }
-  if (
-    shooting.kick !== undefined &&
-    (shooting.type === 'one-way' || engine.integrator === 'brownian')
-  ) {
-    const what = shooting.type === 'one-way' ? 'one-way shooting' : 'brownian dynamics';
-    throw new InputError(['sampling', 'shooting', 'kick'], `${what} has no change of velocities`);
-  }
-  if (sampling.fluxFrames !== undefined && !hasFluxRun(setup)) {
-    throw new InputError(
-      ['sampling', 'fluxFrames'],
-      'with stochastic dynamics, RETIS gets its flux from [0-] and [0+]',
-    );
-  }
-  if (!weights) return;
-  const names = [...(sampling.method === 'retis' ? [network.minus] : []), ...network.plus].map(
-    ({ name }) => name,
-  );
-  const place = ['sampling', 'relativeShootingFrequencies'];
-  if (weights.length !== names.length) {
-    throw new InputError(
-      place,
-      `expected one for each of ${names.join(' ')}, but got ${weights.length}`,
-    );
-  }
-  if ((sampling.method === 'tis' || sampling.swapFrequency === 0) && weights.includes(0)) {
-    throw new InputError(
-      place,
-      'without swaps, an ensemble with a frequency of 0 would never change',
-    );
-  }
-  if (weights.every((weight) => weight === 0)) throw new InputError(place, 'they cannot all be 0');
+export function buildNetwork(setup: SamplingSetup): Network {
+  const { method } = setup.sampling;
+  const count = Object.keys(setup.states).length;
+  if (count < 2) throw new InputError(['states'], 'a rate needs two states or more');
+  if (count > MAX_NETWORK_STATES && !isCyclic(method))
+    throw new InputError(['states'], `${method} takes up to ${MAX_NETWORK_STATES} states`);
+  const states = buildStates(setup.states);
+  return within(['sampling'], () => new Network(states, splitSampling(setup.sampling).network));
+}
+
+/**
+ * Whether the flux comes from plain dynamics, as it must where no mover samples the stays in a state.
+ * Deterministic dynamics always needs that: it can have trajectories that never leave the state, whose
+ * time the minus paths cannot show.
+ */
+export function hasFluxRun(engine: EngineOptions, network: Network, scheme: Mover): boolean {
+  const { method, transitions } = network;
+  if (method === 'tps') return false;
+  if (engine.integrator === 'velocity-verlet') return true;
+  const moved = scheme.outputEnsembles;
+  return method !== 'retis' && transitions.some(({ minus }) => !moved.includes(minus));
 }

@@ -2,7 +2,9 @@ import type { NativeEngine } from '../engines/native-engine.js';
 import type { Profile } from '../engines/profile.js';
 import type { Snapshot } from '../paths/frames.js';
 import { Purpose, Random } from '../random/random.js';
+import { FrameShelf, FrameTable } from '../storage/frame-shelf.js';
 import { Cancelled, RarepathError } from '../support/errors.js';
+import { Line, type LineEnd } from '../support/line.js';
 import { UnitSystem } from '../units/unit-system.js';
 import type { DynamicsSetup } from './descriptions.js';
 import { Averager, Gauge, type MdAverages, viewOf } from './md-measurements.js';
@@ -29,6 +31,10 @@ export interface MdStart {
   readonly threads: number;
   readonly cancel: Int32Array;
   readonly output: OutputPlan;
+  /** In place of the structure. */
+  readonly frame?: Snapshot;
+  /** To a run file, whose saved frames become those of this run. */
+  readonly line?: LineEnd;
 }
 
 const SECONDS_PER_DAY = 86_400;
@@ -54,6 +60,7 @@ class PlainMd {
   private seconds = 0;
   private readonly frames: number;
   private readonly averager: Averager;
+  private readonly shelf: FrameShelf | undefined;
 
   constructor(
     private readonly engine: NativeEngine,
@@ -64,12 +71,14 @@ class PlainMd {
     this.frames = Math.ceil(start.steps / stepsPerFrame);
     this.snapshot = startingSnapshot(engine, start, this.random(0));
     const gauge = new Gauge(engine, setup);
+    this.shelf = start.line && new FrameShelf(new Line(start.line), FrameTable.saved);
     this.averager = new Averager(gauge, engine, stepsPerFrame, this.frames);
     this.output = new MdOutput(start.output, setup, engine, gauge);
   }
 
   begin(): void {
     const { path } = this.engine.propagate(this.snapshot, { maxFrames: 1, random: this.random(0) });
+    this.shelf?.write(0, path);
     if (path.length > 0) this.output.begin({ path, offset: 0, first: 0 });
   }
 
@@ -99,6 +108,7 @@ class PlainMd {
     const last = viewOf(path, path.length - 1);
     this.snapshot.positions.set(last.positions);
     this.snapshot.velocities.set(last.velocities);
+    this.shelf?.write(this.frame + 1, path.slice(1));
     this.frame += path.length - 1;
     this.averager.add(chunk);
     this.output.add(chunk);

@@ -1,59 +1,68 @@
+import type { Ensemble } from '../ensembles/ensemble.js';
 import type { MoveChange } from '../moves/mover.js';
 import type { Sample, SampleSet } from '../moves/sample-set.js';
-import { type PackedFrames, packFrames } from '../paths/packed-frames.js';
-import type { Path } from '../paths/path.js';
-import { type Batch, PATH_TABLES, STEP_TABLES } from '../storage/format.js';
-import { byteSize, joinTables, TableBuilder } from '../storage/table-builder.js';
+import { isCyclic } from '../networks/descriptions.js';
+import { type Batch, STEP_TABLES } from '../storage/format.js';
+import type { FrameShelf } from '../storage/frame-shelf.js';
+import { TableBuilder } from '../storage/table-builder.js';
 import { RarepathError } from '../support/errors.js';
-import type { PathStorage } from './descriptions.js';
+import type { FirstPaths } from './first-paths.js';
 import type { FluxSegment } from './flux-run.js';
+import { BLANK_NOTE, type Lineage } from './lineage.js';
+import { PathRecorder } from './path-recorder.js';
+import { SampleGauge } from './sample-gauge.js';
 import type { Simulation } from './simulation.js';
-
-/** Thinning starts at this interval, and doubles it each time that so many sets have been kept. */
-const FIRST_INTERVAL = 16;
-const SETS_PER_DOUBLING = 8;
-
-/** It looks at the step alone. A rule that looked at the paths would bias the sample that is kept. */
-export function keepsCurrentPaths(storage: PathStorage, step: number): boolean {
-  if (typeof storage === 'number') return step % storage === 0;
-  if (storage !== 'thinned') return false;
-  let interval = FIRST_INTERVAL;
-  while (step > 2 * interval * SETS_PER_DOUBLING) interval *= 2;
-  return step % interval === 0;
-}
 
 /** Turns the steps of a chain into rows of the run file. */
 export class Recorder {
+  /** Whether the paths that the scheme moves hold foreign frames. */
+  isEquilibrating = false;
   private readonly steps = new TableBuilder(STEP_TABLES.steps);
   private readonly moves = new TableBuilder(STEP_TABLES.moves);
   private readonly samples = new TableBuilder(STEP_TABLES.samples);
+  private readonly visits = new TableBuilder(STEP_TABLES.visits);
   private readonly flux = new TableBuilder(STEP_TABLES.flux);
-  private readonly paths = new TableBuilder(PATH_TABLES.paths);
-  private readonly newFrames: PackedFrames[] = [];
-  /** Of the frames that wait to be stored. */
-  bytes = 0;
-  /** Where in the file each path begins that is there already. */
-  private readonly firstFrames = new WeakMap<Path, number>();
-  private readonly storage: PathStorage;
+  private readonly foreign = new TableBuilder(STEP_TABLES.foreign);
+  private readonly paths: PathRecorder;
+  private readonly gauge: SampleGauge;
+  private readonly moved: ReadonlySet<Ensemble>;
+  private readonly hasVisits: boolean;
 
   constructor(
     private readonly simulation: Simulation,
-    private storedFrames: number,
+    private readonly lineage: Lineage,
+    shelf: FrameShelf,
+    storedFrames: number,
   ) {
-    this.storage = simulation.setup.storage.paths;
+    this.paths = new PathRecorder(simulation, lineage, shelf, storedFrames);
+    this.gauge = new SampleGauge(simulation.network);
+    this.moved = new Set(simulation.scheme.outputEnsembles);
+    this.hasVisits = !isCyclic(simulation.network.method);
   }
 
   get isEmpty(): boolean {
     return this.steps.rows === 0;
   }
 
-  recordFirstPaths(set: SampleSet, mdSteps: number): void {
+  /** Of the frames that wait to be stored. */
+  get bytes(): number {
+    return this.paths.bytes;
+  }
+
+  resumeWith(set: SampleSet): void {
+    this.isEquilibrating = this.lineage.foreignFrames(set, this.moved) > 0;
+  }
+
+  recordFirstPaths({ set, foreign }: FirstPaths, mdSteps: number): void {
+    const notes = set.samples.map(({ ensemble, path }) => ({
+      ...BLANK_NOTE,
+      foreignEnd: foreign.has(ensemble) ? path.length : 0,
+    }));
+    this.lineage.begin(set, notes);
+    this.resumeWith(set);
     this.addMove(0, 0, set.samples, set, 0);
-    this.endStep(
-      1,
-      mdSteps,
-      this.simulation.legend.hasFluxRun ? { crossings: 0, frames: 0 } : undefined,
-    );
+    const flux = this.simulation.legend.hasFluxRun ? { crossings: 0, frames: 0 } : undefined;
+    this.endStep(set, 1, mdSteps, flux);
   }
 
   recordStep(
@@ -62,29 +71,27 @@ export class Recorder {
     mdSteps: number,
     flux: FluxSegment | undefined,
   ): void {
-    this.endStep(this.addChange(change, step), mdSteps, flux);
-    if (!keepsCurrentPaths(this.storage, step)) return;
-    change.result.samples.forEach(({ path }, ensemble) => this.addPath(path, ensemble, step));
+    this.endStep(change.result, this.addChange(change, step), mdSteps, flux);
+    this.paths.afterStep(change.result, step);
   }
 
   /** The rows since the last call. */
-  take(): Omit<Batch, 'current'> {
-    this.bytes = 0;
+  take(): Pick<Batch, 'records' | 'stored'> {
     return {
       records: {
         steps: this.steps.take(),
         moves: this.moves.take(),
         samples: this.samples.take(),
+        visits: this.visits.take(),
         flux: this.flux.take(),
+        foreign: this.foreign.take(),
       },
-      stored: {
-        paths: this.paths.take(),
-        frames: joinTables(PATH_TABLES.frames, this.newFrames.splice(0)),
-      },
+      stored: this.paths.take(),
     };
   }
 
   private endStep(
+    set: SampleSet,
     moves: number,
     mdSteps: number,
     flux: Omit<FluxSegment, 'state'> | undefined,
@@ -92,6 +99,12 @@ export class Recorder {
     const row = this.steps.addRow();
     this.steps.columns.moves[row] = moves;
     this.steps.columns.mdSteps[row] = mdSteps;
+    if (this.isEquilibrating) {
+      const frames = this.lineage.foreignFrames(set, this.moved);
+      this.foreign.addRow();
+      this.foreign.columns.frames[row] = frames;
+      this.isEquilibrating = frames > 0;
+    }
     if (!flux) return;
     this.flux.addRow();
     this.flux.columns.crossings[row] = flux.crossings;
@@ -125,42 +138,30 @@ export class Recorder {
     set: SampleSet,
     step: number,
   ): void {
-    const { network } = this.simulation;
+    const { gauge } = this;
     const move = this.moves.addRow();
     const moves = this.moves.columns;
     moves.mover[move] = mover;
     moves.outcome[move] = outcome;
     moves.samples[move] = accepted.length;
-    for (const { ensemble, replica, path, origin } of accepted) {
+    for (const sample of accepted) {
+      const { ensemble, replica, path, origin } = sample;
       const index = set.indexOf(ensemble);
       const row = this.samples.addRow();
       const samples = this.samples.columns;
       samples.ensemble[row] = index;
       samples.replica[row] = replica;
       samples.length[row] = path.length;
-      samples.extreme[row] = network.extremeOf(path);
-      samples.endState[row] = network.endStateOf(path);
+      samples.extreme[row] = gauge.extreme(sample);
+      samples.endState[row] = gauge.endState(sample);
       samples.oldIndex[row] = origin ? origin.oldIndex : -1;
       samples.newIndex[row] = origin ? origin.newIndex : -1;
-      if (this.storage === 'all') this.addPath(path, index, step);
+      if (this.hasVisits) {
+        this.visits.addRow();
+        this.visits.columns.startState[row] = gauge.startState(sample);
+        this.visits.columns.dwell[row] = gauge.dwell(sample);
+      }
+      this.paths.afterAcceptance(sample, index, step);
     }
-  }
-
-  private addPath(path: Path, ensemble: number, step: number): void {
-    let firstFrame = this.firstFrames.get(path);
-    if (firstFrame === undefined) {
-      firstFrame = this.storedFrames;
-      this.firstFrames.set(path, firstFrame);
-      this.storedFrames += path.length;
-      const frames = packFrames(path.layout, [path]);
-      this.newFrames.push(frames);
-      this.bytes += byteSize({ frames });
-    }
-    const row = this.paths.addRow();
-    const paths = this.paths.columns;
-    paths.step[row] = step;
-    paths.ensemble[row] = ensemble;
-    paths.firstFrame[row] = firstFrame;
-    paths.length[row] = path.length;
   }
 }

@@ -1,15 +1,15 @@
-import type { NativeEngine } from '../engines/native-engine.js';
+import { NativeEngine } from '../engines/native-engine.js';
 import { Ensemble } from '../ensembles/ensemble.js';
-import { Sequential } from '../moves/composites.js';
-import { Mover, REJECTIONS } from '../moves/mover.js';
-import { retisScheme, tisMove, tisScheme } from '../moves/schemes.js';
-import type { TisNetwork } from '../networks/tis-network.js';
-import type { Legend } from '../storage/format.js';
+import { leavesOf, MoveScheme } from '../moves/move-scheme.js';
+import { Mover } from '../moves/mover.js';
+import { canShootIn } from '../moves/shooting.js';
+import type { Network } from '../networks/network.js';
+import type { Legend } from '../storage/legend.js';
 import { formatPlace, messageOf, type Place, RarepathError } from '../support/errors.js';
 import { type CodeReference, loadCode } from '../support/user-code.js';
-import { UnitSystem } from '../units/unit-system.js';
-import { hasFluxRun, type SamplingSetup } from './descriptions.js';
-import { buildEngine, buildNetwork } from './model.js';
+import type { SamplingSetup } from './descriptions.js';
+import { legendOf } from './legend-of.js';
+import { buildNetwork, exploringOptions, loadEngineParts } from './model.js';
 
 /** Movers are numbered in 16 bits in the run file. */
 const MAX_MOVERS = 65_535;
@@ -18,13 +18,17 @@ const MAX_MOVERS = 65_535;
 export interface Simulation {
   readonly setup: SamplingSetup;
   readonly engine: NativeEngine;
-  readonly network: TisNetwork;
-  /** [0-] unless the method is TIS, the plus ensembles, and then the user's own. */
+  readonly network: Network;
+  /** Those of the network, and then the user's own. */
   readonly ensembles: readonly Ensemble[];
   readonly scheme: Mover;
+  /** Its root is `scheme`, unless the user has a scheme of their own. */
+  readonly builtIn: MoveScheme;
   /** The number of each leaf of the scheme in the legend. */
   readonly moverNumbers: ReadonlyMap<Mover, number>;
   readonly legend: Legend;
+  /** Makes the engine of visit-all, which may be `engine` itself. */
+  readonly exploringEngine: () => NativeEngine;
 }
 
 /** Calls a user's function that must give an instance of one of our classes. */
@@ -49,7 +53,8 @@ export async function buildSimulation(
   cancel?: Int32Array,
 ): Promise<Simulation> {
   const { sampling } = setup;
-  const engine = await buildEngine(setup, { cancel });
+  const parts = await loadEngineParts(setup, { cancel });
+  const engine = new NativeEngine(parts);
   const network = buildNetwork(setup);
   const own = new Map<string, Ensemble>();
   for (const [name, code] of Object.entries(sampling.ensembles)) {
@@ -58,19 +63,11 @@ export async function buildSimulation(
       (await construct(code, { network }, Ensemble, ['sampling', 'ensembles', name])).named(name),
     );
   }
-  const minus = sampling.method === 'retis' ? [network.minus] : [];
-  const ensembles = [...minus, ...network.plus, ...own.values()];
-
-  let scheme =
-    sampling.method === 'retis'
-      ? retisScheme(network, sampling)
-      : tisScheme(network.plus, sampling);
+  const ensembles = [...network.ensembles, ...own.values()];
   // An ensemble that cannot be shot in is an error, unless the user's scheme may know how to move it.
-  const movable = [...own.values()].filter(
-    ({ compiled }) => !sampling.scheme || compiled.hasDefiniteEnds,
-  );
-  if (movable.length > 0)
-    scheme = new Sequential([scheme, ...movable.map((e) => tisMove(e, sampling))]);
+  const movable = [...own.values()].filter((ensemble) => !sampling.scheme || canShootIn(ensemble));
+  const builtIn = new MoveScheme(network, sampling, movable);
+  let scheme = builtIn.root;
   if (sampling.scheme) {
     const context = { engine, network, ensembles: own, defaultScheme: scheme };
     scheme = await construct(sampling.scheme, context, Mover, ['sampling', 'scheme']);
@@ -83,30 +80,17 @@ export async function buildSimulation(
       `sampling.scheme: it uses ${stranger.name}, which this run does not sample`,
     );
 
-  const leaves = [...new Set([...scheme.walk()].map(({ mover }) => mover))].filter(
-    ({ submovers }) => submovers.length === 0,
-  );
+  const leaves = leavesOf(scheme);
   if (leaves.length >= MAX_MOVERS)
     throw new RarepathError(`sampling.scheme: over ${MAX_MOVERS} movers`);
-  const states = [...network.states.keys()];
-  const legend: Legend = {
-    method: sampling.method,
-    particles: engine.system.masses.length,
-    dimensions: engine.system.dimensions,
-    cvs: [...engine.layout.cvs.keys()],
-    frameTime: engine.frameTime,
-    timeUnit: new UnitSystem(setup.units).timeLabel,
-    maxFrames: engine.maxFrames,
-    states,
-    from: states.indexOf(network.from),
-    interfaces: network.interfaces,
-    ensembles: ensembles.map(({ name }) => name),
-    minus: minus.length > 0 ? 0 : null,
-    plus: network.plus.map((ensemble) => ensembles.indexOf(ensemble)),
-    hasFluxRun: hasFluxRun(setup),
-    movers: ['first paths', ...leaves.map(({ name }) => name)],
-    outcomes: ['accepted', ...REJECTIONS],
+  const common = { setup, engine, network, ensembles, scheme, builtIn };
+  return {
+    ...common,
+    moverNumbers: new Map(leaves.map((mover, i) => [mover, i + 1])),
+    legend: legendOf(common, leaves),
+    exploringEngine: () => {
+      const options = exploringOptions(setup);
+      return options ? new NativeEngine({ ...parts, options }) : engine;
+    },
   };
-  const moverNumbers = new Map(leaves.map((mover, i) => [mover, i + 1]));
-  return { setup, engine, network, ensembles, scheme, moverNumbers, legend };
 }

@@ -6,6 +6,7 @@ import type { Random } from '../random/random.js';
 import { UnitSystem } from '../units/unit-system.js';
 import type { DynamicsSetup } from './descriptions.js';
 import { Minimizer } from './minimizer.js';
+import type { Search } from './search.js';
 
 const DEFAULT_ITERATIONS = 2000;
 
@@ -36,13 +37,16 @@ export class Minimization extends Minimizer {
 
 /**
  * The structure of the setup, minimised if `engine.minimize` says so, with constraints met and
- * velocities given. It pauses after each step of the minimisation.
+ * velocities given. It pauses after each step of the minimisation. A `frame` takes the place of the
+ * structure, and gets velocities only if it has none.
  */
 export function* prepareStart(
   engine: NativeEngine,
   setup: DynamicsSetup,
   random: Random,
-): Generator<string, Snapshot, undefined> {
+  frame?: Snapshot,
+): Search<Snapshot> {
+  if (frame) return engine.initialSnapshot(random, frame.positions, frame.velocities);
   if (!setup.engine.minimize) return engine.initialSnapshot(random);
   const minimization = new Minimization(engine, setup);
   while (!minimization.isDone) {
@@ -55,10 +59,10 @@ export function* prepareStart(
 /** As `prepareStart`, in one go. If it is cancelled, the structure stays as it is. */
 export function startingSnapshot(
   engine: NativeEngine,
-  { setup, cancel }: { setup: DynamicsSetup; cancel: Int32Array },
+  { setup, cancel, frame }: { setup: DynamicsSetup; cancel: Int32Array; frame?: Snapshot },
   random: Random,
 ): Snapshot {
-  for (const preparing = prepareStart(engine, setup, random); ;) {
+  for (const preparing = prepareStart(engine, setup, random, frame); ;) {
     const { done, value } = preparing.next();
     if (done) return value;
     if (Atomics.load(cancel, 0) !== 0) return engine.initialSnapshot(random);

@@ -33,6 +33,12 @@ export function count(
   );
 }
 
+export const numberFromOne = numeric(
+  'a number of 1 or more',
+  decimal,
+  (n) => n >= 1 && n < Infinity,
+);
+
 export const duration = numeric(
   'a time such as 90s, 15m or 12h',
   parseDuration,

@@ -1,27 +1,35 @@
 // From a source to a resolved setup, with every check that needs none of the user's code.
 import { existsSync } from 'node:fs';
-import { resolve as resolvePath } from 'node:path';
+import { basename, resolve as resolvePath } from 'node:path';
 
 import type { z } from 'zod';
 
-import { CV_DIMENSIONS, type CvDescription } from '../cv/descriptions.js';
+import { compileCvs } from '../cv/cv-program.js';
+import {
+  CV_DIMENSIONS,
+  type CustomCv,
+  type CvDescription,
+  type CvFunction,
+} from '../cv/descriptions.js';
+import { checkSampling } from '../sampling/checks.js';
 import {
   codeIn,
   type DynamicsSetup,
   type SamplingSetup,
   type StaticSetup,
 } from '../sampling/descriptions.js';
-import { buildNetwork, buildSystemAndCvs } from '../sampling/model.js';
+import { buildNetwork, buildStates, buildSystemAndCvs } from '../sampling/model.js';
 import type { Limits } from '../storage/format.js';
 import { InputError, type Place, suggest, within } from '../support/errors.js';
 import { fillBox } from '../system/fill.js';
 import { System, type SystemDescription } from '../system/system.js';
 import { UnitSystem } from '../units/unit-system.js';
 import { loadReferences } from './cv-references.js';
+import { cvSchema } from './cv-schema.js';
 import { withAtoms, withoutAtoms } from './field-atoms.js';
 import { isMolecular, resolveMolecules } from './molecular-system.js';
 import { Pending } from './schema-parts.js';
-import { dynamicsSchema, samplingSchema, staticSchema } from './schema.js';
+import { dynamicsSchema, samplingSchema, statesSchema, staticSchema } from './schema.js';
 import type { Source } from './source.js';
 import { validateNested } from './validate.js';
 
@@ -155,11 +163,11 @@ export async function resolveDynamics(
   source: Source,
 ): Promise<{ setup: DynamicsSetup; seed?: number; notices: string[] }> {
   const parsed = source.locating(() => validateNested(dynamicsSchema, source.data));
-  const { engine, cvs, seed } = parsed;
+  const { engine, engines, cvs, seed } = parsed;
   const { common, units, notices } = await staticPart(parsed, source);
   const given = {
     ...common,
-    ...source.locating(() => resolveQuantities({ engine, cvs }, units, cvs)),
+    ...source.locating(() => resolveQuantities({ engine, engines, cvs }, units, cvs)),
   };
   const setup = { ...given, cvs: await loadReferences(given, source, notices) };
   return source.locating(() => {
@@ -176,17 +184,71 @@ export async function resolveSampling(source: Source): Promise<{
   notices: string[];
 }> {
   const parsed = source.locating(() => validateNested(samplingSchema, source.data));
-  const { engine, cvs, states, sampling, storage, seed, limits } = parsed;
+  const { engine, engines, cvs, states, sampling, schemes, storage, seed, limits } = parsed;
   const { common, units, notices } = await staticPart(parsed, source);
   const given = {
     ...common,
-    ...source.locating(() => resolveQuantities({ engine, cvs, states, sampling }, units, cvs)),
+    ...source.locating(() =>
+      resolveQuantities({ engine, engines, cvs, states, sampling, schemes }, units, cvs),
+    ),
   };
   const setup = { ...given, cvs: await loadReferences(given, source, notices), storage };
   return source.locating(() => {
     locateModules(setup, source.folder);
     buildSystemAndCvs(setup);
-    buildNetwork(setup);
+    checkSampling(setup, buildNetwork(setup));
+    const { initial } = setup.sampling;
+    if (initial?.method === 'paths' && initial.file !== undefined)
+      initial.file = resolvePath(source.folder, initial.file);
     return { setup, seed, limits, notices };
+  });
+}
+
+/** For `compile`, which takes a setup with or without `sampling`. */
+export async function resolveObjects(
+  source: Source,
+): Promise<{ setup: DynamicsSetup & Partial<SamplingSetup>; notices: string[] }> {
+  const { data } = source;
+  if (typeof data === 'object' && data !== null && 'sampling' in data)
+    return resolveSampling(source);
+  const { setup, notices } = await resolveDynamics(source);
+  return source.locating(() => {
+    const given = validateNested(statesSchema, data).states;
+    const { states } = resolveQuantities({ states: given }, new UnitSystem(setup.units), setup.cvs);
+    buildStates(states);
+    return { setup: { ...setup, states }, notices };
+  });
+}
+
+/** One more CV for a resolved setup, apart from its code. */
+export function resolveCv(
+  name: string,
+  given: unknown,
+  system: System,
+  { units, cvs }: Pick<DynamicsSetup, 'units' | 'cvs'>,
+): { description: CvDescription; code?: CvFunction } {
+  return within(['cvs'], () => {
+    const cv = within([name], () => {
+      const resolved = resolveQuantities(
+        validateNested(cvSchema, given),
+        new UnitSystem(units),
+        {},
+      );
+      if (resolved.type === 'rmsd' && typeof resolved.reference === 'string')
+        throw new InputError(
+          ['reference'],
+          'give the positions here, or compile a setup that names the file',
+        );
+      if (resolved.type === 'custom' && !resolved.function)
+        throw new InputError([], 'give its code as "function"');
+      return resolved;
+    });
+    compileCvs(system, { ...cvs, [name]: cv });
+    if (cv.type !== 'custom') return { description: cv };
+    const { function: code, ...description } = cv as CustomCv;
+    return {
+      description: { ...description, module: description.module && basename(description.module) },
+      code,
+    };
   });
 }

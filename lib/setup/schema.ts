@@ -1,11 +1,10 @@
 import { z } from 'zod';
 
 import { INTEGRATORS } from '../engines/options.js';
-import type { EnsembleFunction, SchemeFunction } from '../sampling/descriptions.js';
 import { combine, DIMENSIONS } from '../units/dimensions.js';
-import { code } from './code-schema.js';
 import { cvSchema } from './cv-schema.js';
 import { count, duration, limitsShape } from './options.js';
+import { sampling, schemes } from './sampling-schema.js';
 import {
   choice,
   expecting,
@@ -13,7 +12,6 @@ import {
   list,
   mapping,
   named,
-  oneOf,
   type Pending,
   quantity,
   text,
@@ -23,7 +21,6 @@ import { systemSchema, unitsSchema } from './system-schema.js';
 
 export { closure } from './code-schema.js';
 
-const MAX_INTERFACES = 200;
 const MAX_STATES = 1000;
 
 const engine = mapping({
@@ -60,6 +57,16 @@ const engine = mapping({
     .describe('Minimise the energy of the structure before the dynamics starts.'),
 });
 
+const engines = named(
+  mapping({
+    ...engine.partial().shape,
+    // Their defaults would hide the values of "engine".
+    zeroMomentum: flag.optional(),
+    stepsPerFrame: whole(1).optional(),
+    maxFrames: whole(3).optional(),
+  }),
+).describe('Further engines, each by what differs from "engine".');
+
 type VolumeOf<Bound> =
   | { cv: string; min?: Bound; max?: Bound; period?: Bound }
   | { and: VolumeOf<Bound>[] }
@@ -84,64 +91,6 @@ const volume: z.ZodType<VolumeOf<number | Pending>, VolumeOf<number | string>> =
   }, 'give "cv" with "min" or "max", or else just one of "and", "or" and "not"'),
 ) as z.ZodType<VolumeOf<number | Pending>, VolumeOf<number | string>>;
 
-const tisShape = {
-  interfaces: named(
-    mapping({
-      cv: text,
-      values: list(quantity(undefined), 1, MAX_INTERFACES).describe(
-        'In order, away from the state.',
-      ),
-    }),
-  ).describe('Under the name of the state that paths start from.'),
-  shooting: mapping({
-    type: choice(['two-way', 'one-way']).default('two-way'),
-    kick: z
-      .number(expecting('a positive number'))
-      .positive()
-      .optional()
-      .describe(
-        'A Gaussian change of velocities, as a fraction of the thermal speed. Aimless unless given.',
-      ),
-  }).prefault({}),
-  reversalFrequency: z
-    .number(expecting('a number from 0 up to, but not with, 1'))
-    .min(0)
-    .lt(1)
-    .default(0.5),
-  relativeShootingFrequencies: list(z.number(expecting('a number of 0 or more')).min(0))
-    .optional()
-    .describe(
-      'One for each ensemble. A cycle then makes its TIS move in one ensemble, not in all.',
-    ),
-  nullMoves: flag
-    .default(true)
-    .describe('Record a null move in each ensemble that a cycle leaves out.'),
-  fluxFrames: whole(1).optional().describe('Frames of plain dynamics for the flux, in each step.'),
-  ensembles: named(code<EnsembleFunction>())
-    .default({})
-    .describe('Your own, sampled beside those of the rate.'),
-  scheme: code<SchemeFunction>().optional().describe('Your own move scheme.'),
-};
-
-const sampling = oneOf('method', [
-  mapping({
-    method: z.literal('retis'),
-    ...tisShape,
-    swapFrequency: z
-      .number(expecting('a number from 0 up to, but not with, 1'))
-      .min(0)
-      .lt(1)
-      .default(0.5),
-    simultaneousSwaps: flag
-      .default(true)
-      .describe('Swap every other pair of neighbours at once, not one pair.'),
-  }),
-  mapping({
-    method: z.literal('tis'),
-    ...tisShape,
-  }),
-]);
-
 const pathStorage = z.union(
   [whole(1), choice(['thinned', 'all', 'none'])],
   expecting('thinned, all, none, or a number of steps'),
@@ -152,12 +101,14 @@ export const samplingSchema = mapping({
   units: unitsSchema,
   system: systemSchema,
   engine,
+  engines: engines.optional(),
   cvs: named(cvSchema).describe('Collective variables, by name.'),
   states: named(volume).refine(
     (states) => Object.keys(states).length <= MAX_STATES,
     `over ${MAX_STATES} states`,
   ),
   sampling,
+  schemes: schemes.optional(),
   storage: mapping({
     paths: pathStorage
       .default('thinned')
@@ -176,12 +127,22 @@ const notSampling = {
   ...samplingSchema.shape,
   states: unused,
   sampling: unused,
+  schemes: unused,
   storage: unused,
   limits: unused,
 };
 
 export const dynamicsSchema = mapping({ ...notSampling, cvs: named(cvSchema).default({}) });
-export const staticSchema = mapping({ ...notSampling, engine: unused, cvs: unused });
+export const statesSchema = mapping({
+  ...dynamicsSchema.shape,
+  states: samplingSchema.shape.states.default({}),
+});
+export const staticSchema = mapping({
+  ...notSampling,
+  engine: unused,
+  engines: unused,
+  cvs: unused,
+});
 
 /** A setup for `run`, as a program writes it. It has the keys of a setup file. */
 export type Setup = z.input<typeof samplingSchema>;

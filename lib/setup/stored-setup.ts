@@ -2,7 +2,7 @@
 import { basename } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 
-import { codeIn, type SamplingSetup } from '../sampling/descriptions.js';
+import { codeIn, type DynamicsSetup, type SamplingSetup } from '../sampling/descriptions.js';
 import { formatPlace, RarepathError, suggest } from '../support/errors.js';
 
 export interface UserCode {
@@ -12,8 +12,11 @@ export interface UserCode {
   functions?: Readonly<Record<string, (...args: never[]) => unknown>>;
 }
 
-export function storeSetup(setup: SamplingSetup): string {
-  const copy = JSON.parse(JSON.stringify(setup)) as SamplingSetup;
+export function storeSetup(setup: DynamicsSetup): string {
+  const copy = JSON.parse(JSON.stringify(setup)) as DynamicsSetup | SamplingSetup;
+  // The run file gets a copy of the paths.
+  const initial = 'sampling' in copy ? copy.sampling.initial : undefined;
+  if (initial?.method === 'paths') initial.file = initial.tag = undefined;
   for (const [, code] of codeIn(copy)) code.module &&= basename(code.module);
   return JSON.stringify(copy);
 }
@@ -50,10 +53,11 @@ export function restoreSetup(stored: string, { modules = [], functions = {} }: U
   return setup;
 }
 
-/** The first section in which two stored setups differ in more than what they store. */
+/** The first section in which two stored setups differ in more than what they store and how they start. */
 export function differenceBetween(first: string, second: string): string | undefined {
-  const [a, b] = [first, second].map((text) => JSON.parse(text) as Record<string, unknown>);
-  return Object.keys(a).find(
-    (section) => section !== 'storage' && !isDeepStrictEqual(a[section], b[section]),
+  const [a, b] = [first, second].map((text) => JSON.parse(text) as SamplingSetup);
+  a.sampling.initial = b.sampling.initial = undefined;
+  return (['units', 'system', 'engine', 'cvs', 'states', 'sampling'] as const).find(
+    (section) => !isDeepStrictEqual(a[section], b[section]),
   );
 }

@@ -1,15 +1,20 @@
 import { rmSync } from 'node:fs';
 
 import { causeOf, codeOf, messageOf, RarepathError } from '../support/errors.js';
+import type { Snapshot } from '../paths/frames.js';
+import { type LineEnd, serveLine } from '../support/line.js';
 import { giveAway } from '../support/threads.js';
 import type { Access } from './file-handle.js';
 import {
+  type Answer,
   type Batch,
+  type Column,
+  type ColumnType,
+  type Contents,
+  CURRENT_FRAMES,
   type CurrentState,
-  framesIn,
+  type Header,
   type Invocation,
-  type RunContents,
-  type RunHeader,
   type StepRecords,
 } from './format.js';
 import { Hdf5 } from './hdf5.js';
@@ -28,13 +33,10 @@ interface OpenFile {
 }
 
 interface Waiting {
-  batches: Omit<Batch, 'current'>[];
+  batches: Pick<Batch, 'records' | 'stored'>[];
   bytes: number;
-  current: CurrentState;
+  latest: Pick<Batch, 'current' | 'currentFrames'>;
 }
-
-/** What a reader gets in place of an answer when it must start again in a new thread. */
-export type Answer<T> = T | 'overtaken';
 
 /** One run file, in the thread that does its input and output. `RunFile` is the other end. */
 export class FileService {
@@ -50,7 +52,12 @@ export class FileService {
     this.access = access;
   }
 
-  create(header: RunHeader): void {
+  /** Lets another thread make calls that block. */
+  connect(end: LineEnd): void {
+    serveLine(this, end);
+  }
+
+  create(header: Header): void {
     this.guarded(() => {
       const file = this.open(header);
       this.commitFile(file);
@@ -62,48 +69,86 @@ export class FileService {
     return this.bytes?.handle.locked ?? false;
   }
 
-  contents(): Answer<RunContents> {
+  contents(): Answer<Contents> {
     return this.reading(({ tables, bytes }) => tables.contents(bytes.id));
   }
 
   /** Up to `count` steps: fewer if checkpoints follow each other too fast for so many. */
   readSteps(id: string, chain: number, from: RowCursor, count: number): Answer<StepRecords> {
-    return this.reading(({ tables, bytes }, failures) => {
-      if (bytes.id !== id)
-        throw new RarepathError(`${this.path} was overwritten while it was read`);
-      return tables.readSteps(chain, from, Math.ceil(count / Math.min(2 ** failures, 64)));
-    });
+    return this.reading(
+      ({ tables }, failures) =>
+        tables.readSteps(chain, from, Math.ceil(count / Math.min(2 ** failures, 64))),
+      id,
+    );
   }
 
-  readCurrent(chain: number): Answer<CurrentState> {
-    return this.reading(({ tables }) => {
-      const current = tables.readCurrent(chain);
-      return giveAway(current, framesIn(current));
-    });
+  /** The frames that it refers to are there for as long as the file has this stamp. */
+  readCurrent(chain: number): Answer<{ current: CurrentState; stamp: string }> {
+    return this.reading(({ tables, bytes }) => ({
+      current: tables.readCurrent(chain),
+      stamp: bytes.stamp,
+    }));
   }
 
-  append(chain: number, { records, stored, current }: Batch): void {
+  readFrames(table: string, start: number, rows: number, stamp: string): Answer<Snapshot> {
+    return this.reading(({ tables, hdf5 }) => {
+      if (start + rows > hdf5.rows(`${table}/positions`))
+        throw new RarepathError(`${this.path} is damaged: ${table} lacks frames of a path`);
+      const frames = tables.readTable(table, CURRENT_FRAMES, start, rows) as Snapshot;
+      return giveAway(frames, [frames.positions, frames.velocities]);
+    }, stamp);
+  }
+
+  /** As many of the rows as there are. */
+  readColumn(path: string, start: number, end: number, stamp: string): Answer<Column> {
+    return this.reading(
+      ({ hdf5 }) => hdf5.read(path, start, Math.min(end, hdf5.rows(path))),
+      stamp,
+    );
+  }
+
+  rows(path: string): Answer<number> {
+    return this.reading(({ hdf5 }) => hdf5.rows(path));
+  }
+
+  writeFrames(table: string, start: number, columns: Readonly<Record<string, Column>>): void {
+    this.guarded(() => this.opened().tables.writeFrames(table, start, columns));
+  }
+
+  writeColumn(
+    { path, type, rowShape }: { path: string; type: ColumnType; rowShape: readonly number[] },
+    start: number | 'append',
+    values: Column,
+  ): void {
     this.guarded(() => {
-      const waiting = this.waiting.get(chain) ?? { batches: [], bytes: 0, current };
+      const { hdf5 } = this.opened();
+      hdf5.createColumn(path, type, rowShape);
+      hdf5.write(path, values, start);
+    });
+  }
+
+  append(chain: number, { records, stored, ...latest }: Batch): void {
+    this.guarded(() => {
+      const waiting = this.waiting.get(chain) ?? { batches: [], bytes: 0, latest };
       this.waiting.set(chain, waiting);
       waiting.batches.push({ records, stored });
       waiting.bytes += byteSize(records) + byteSize(stored);
-      waiting.current = current;
+      waiting.latest = latest;
       if (waiting.bytes < APPEND_BYTES) return;
       this.opened().tables.append(chain, waiting.batches.splice(0));
       waiting.bytes = 0;
     });
   }
 
-  checkpoint(invocations: readonly Invocation[]): void {
+  checkpoint(invocations?: readonly Invocation[]): void {
     this.guarded(() => {
       const file = this.opened();
-      for (const [chain, { batches, current }] of this.waiting) {
+      for (const [chain, { batches, latest }] of this.waiting) {
         file.tables.append(chain, batches);
-        file.tables.writeCurrent(chain, current);
+        file.tables.writeCurrent(chain, latest);
       }
       this.waiting.clear();
-      file.tables.writeInvocations(invocations);
+      if (invocations) file.tables.writeInvocations(invocations);
       this.commitFile(file);
     });
   }
@@ -123,10 +168,12 @@ export class FileService {
     bytes.commit();
   }
 
-  private open(header?: RunHeader): OpenFile {
+  private open(header?: Header): OpenFile {
     const bytes = (this.bytes = new JournaledFile(this.path, this.access));
     const hdf5 = new Hdf5(bytes, header ? 'w' : this.access === 'read' ? 'r' : 'a');
-    const tables = header ? RunTables.create(hdf5, header) : RunTables.open(hdf5, this.path);
+    const tables = header
+      ? RunTables.create(hdf5, header)
+      : RunTables.open(hdf5, this.path, this.access === 'write');
     return { bytes, hdf5, tables };
   }
 
@@ -140,10 +187,15 @@ export class FileService {
   }
 
   /** Takes no lock, so that it never holds up a run: it reads, and then checks that nothing moved. */
-  private reading<T>(read: (file: OpenFile, failures: number) => T): Answer<T> {
+  private reading<T>(read: (file: OpenFile, failures: number) => T, stamp = ''): Answer<T> {
+    if (this.failure) throw this.failure;
     for (let failures = 0; failures < TRIES_PER_THREAD; failures++) {
       try {
         const file = this.opened();
+        if (!file.bytes.stamp.startsWith(stamp)) {
+          const what = stamp.startsWith(file.bytes.id) ? 'has gone on' : 'was overwritten';
+          throw new RarepathError(`${this.path} ${what} while it was read`);
+        }
         const answer = read(file, failures);
         if (!file.bytes.isOvertaken()) return answer;
       } catch (error) {

@@ -1,8 +1,9 @@
 // What a run file holds. docs/run-file.md describes it for readers in other languages.
-import type { InterfaceSet } from '../networks/interfaces.js';
+import { RarepathError } from '../support/errors.js';
+import type { FrameShape, Legend } from './legend.js';
 
 /** Raise it with any change that an older reader would misread, and migrate older files on opening. */
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 /** `count` is a 64-bit integer in the file and a double in memory. */
 export const COLUMN_TYPES = {
@@ -34,22 +35,40 @@ export const STEP_TABLES = {
     oldIndex: 'i32',
     newIndex: 'i32',
   },
+  /** Unless the method is RETIS or TIS, one row for each row of `samples`. */
+  visits: { startState: 'i16', dwell: 'u32' },
   /** With a flux run, one row for each row of `steps`. */
   flux: { crossings: 'u32', frames: 'u32' },
+  /** If first paths come from other dynamics, one row for each row of `steps` up to the first with none. */
+  foreign: { frames: 'u32' },
 } as const;
 
 export const PATH_TABLES = {
   paths: { step: 'count', ensemble: 'u16', firstFrame: 'count', length: 'u32' },
+  /** Unless the method is RETIS or TIS, one row for each row of `paths`. */
+  directions: { direction: 'i16' },
   frames: { positions: 'f64', velocities: 'f64', cvs: 'f64' },
 } as const;
 
 /** The tables that each checkpoint replaces. */
 export const CURRENT_TABLES = {
   paths: { replica: 'u16', length: 'u32' },
-  /** The frames of the paths, in the order of the ensembles; then the two of any flux run. */
-  frames: { positions: 'f64', velocities: 'f64' },
+  /** One row for each row of `paths`: what the chain knows of the frames. */
+  notes: {
+    foreignStart: 'u32',
+    foreignEnd: 'u32',
+    firstFrame: 'count',
+    direction: 'i16',
+    springIndex: 'i32',
+  },
+  /** Where in `frames` the paths lie, and then two frames for each flux run. Without rows, all lie in turn. */
+  extents: { firstFrame: 'count', length: 'u32', direction: 'i16' },
+  /** By frame of those paths in turn. */
+  cvs: { values: 'f64' },
   flux: { framesPerStep: 'u32', crossed: 'u8' },
 } as const;
+
+export const CURRENT_FRAMES = { positions: 'f64', velocities: 'f64' } as const;
 
 export type Tables<Schemas extends Record<string, Schema>> = {
   readonly [Name in keyof Schemas]: Table<Schemas[Name]>;
@@ -64,46 +83,31 @@ export interface Batch {
   readonly records: StepRecords;
   readonly stored: StoredPaths;
   readonly current: CurrentState;
+  /** They replace `current/frames`. A chain with large frames has written them itself. */
+  readonly currentFrames: Table<typeof CURRENT_FRAMES> | undefined;
 }
 
 /** The columns that may take gigabytes. */
-export function framesIn(...parts: readonly { readonly frames: Table<Schema> }[]): Column[] {
-  return parts.flatMap(({ frames }) => Object.values(frames));
+export function framesIn({ stored, currentFrames }: Batch): Column[] {
+  return [...Object.values(stored.frames), ...Object.values(currentFrames ?? {})];
 }
 
-/** What the numbers in the tables stand for. With it, analysis needs neither the setup nor any code. */
-export interface Legend {
-  readonly method: 'retis' | 'tis';
-  readonly particles: number;
-  readonly dimensions: number;
-  readonly cvs: readonly string[];
-  readonly frameTime: number;
-  readonly timeUnit: string;
-  readonly maxFrames: number;
-  readonly states: readonly string[];
-  /** The index of the state that paths start from. */
-  readonly from: number;
-  readonly interfaces: InterfaceSet;
-  readonly ensembles: readonly string[];
-  /** The indices of [0-], which TIS lacks, and of [0+], [1+] ... */
-  readonly minus: number | null;
-  readonly plus: readonly number[];
-  /** Whether the flux comes from plain dynamics, and not from the lengths in [0-] and [0+]. */
-  readonly hasFluxRun: boolean;
-  /** Mover 0 stands for the search for first paths. */
-  readonly movers: readonly string[];
-  /** Outcome 0 is acceptance. */
-  readonly outcomes: readonly string[];
+/** What a reader gets in place of an answer when it must start again in a new thread. */
+export type Answer<T> = T | 'overtaken';
+
+export function answered<T>(answer: Answer<T>): T {
+  if (answer !== 'overtaken') return answer;
+  throw new RarepathError('the file changed while it was read. Open it again.');
 }
 
-/** What never changes in a run. */
-export interface RunHeader {
+/** What never changes in a file. */
+export interface Header<L extends FrameShape = Legend | FrameShape> {
   readonly seed: number;
   /** The resolved setup, as JSON. */
   readonly setup: string;
   /** The setup file as it was written; empty for a setup from a program. */
   readonly source: string;
-  readonly legend: Legend;
+  readonly legend: L;
 }
 
 export interface Limits {
@@ -113,9 +117,11 @@ export interface Limits {
   untilError?: number;
   /** Stop after this many seconds of sampling. */
   maxTime?: number;
+  /** Stop at so many times the steps that it takes to lose all foreign frames, and so many more. */
+  equilibrate?: { multiplier: number; extraSteps: number };
 }
 
-export type StopReason = keyof Limits | 'aborted';
+export type StopReason = 'steps' | 'untilError' | 'maxTime' | 'aborted';
 
 /** One `run` or `resume`. */
 export interface Invocation {
@@ -132,9 +138,18 @@ export interface Invocation {
   readonly stoppedBy: StopReason | null;
 }
 
-export interface RunContents extends RunHeader {
+export interface ChainContents {
+  readonly index: number;
+  /** Row 0 of `steps` is the search for first paths. */
+  readonly stepRows: number;
+  readonly storedPaths: number;
+  readonly storedFrames: number;
+}
+
+export interface Contents<L extends FrameShape = Legend | FrameShape> extends Header<L> {
   readonly id: string;
   readonly invocations: readonly Invocation[];
-  /** Row 0 of `steps` is the search for first paths. */
-  readonly chains: readonly { index: number; stepRows: number; storedFrames: number }[];
+  readonly chains: readonly ChainContents[];
 }
+
+export type RunContents = Contents<Legend>;

@@ -83,6 +83,8 @@ const VALUES_PER_CALL = 2 ** 20;
  */
 export class Hdf5 {
   private readonly file: File;
+  /** The names in each group that was looked into. */
+  private readonly groups = new Map<string, Set<string>>();
 
   constructor(bytes: JournaledFile, mode: 'r' | 'a' | 'w') {
     attached = bytes;
@@ -95,6 +97,7 @@ export class Hdf5 {
   }
 
   setAttribute(name: string, value: string | number): void {
+    if (name in this.file.attrs) this.file.delete_attribute(name);
     if (typeof value === 'string') this.file.create_attribute(name, value);
     else this.file.create_attribute(name, BigInt64Array.of(BigInt(value)), [], '<q');
   }
@@ -107,16 +110,26 @@ export class Hdf5 {
     this.file.create_dataset({ name, data: text });
   }
 
-  members(group: string): string[] {
-    return (this.file.get(group) as Group).keys();
+  members(group: string): Set<string> {
+    const known = this.groups.get(group) ?? new Set((this.file.get(`/${group}`) as Group).keys());
+    this.groups.set(group, known);
+    return known;
   }
 
+  has(path: string): boolean {
+    const [parent, name] = split(path);
+    return (parent === '' || this.has(parent)) && this.members(parent).has(name);
+  }
+
+  /** With the groups above it, unless it is there. */
   createGroup(path: string): void {
+    if (path === '' || !this.makeRoomFor(path)) return;
     this.file.create_group(path);
   }
 
-  /** `rowShape` is that of one row: empty for a plain number. */
+  /** As `createGroup`. `rowShape` is that of one row: empty for a plain number. */
   createColumn(path: string, type: ColumnType, rowShape: readonly number[]): void {
+    if (!this.makeRoomFor(path)) return;
     const rowsPerChunk = Math.max(1, Math.floor(CHUNK_VALUES / valuesIn(rowShape)));
     this.file.create_dataset({
       name: path,
@@ -128,12 +141,13 @@ export class Hdf5 {
     });
   }
 
+  /** A column that is missing, as in a file of an earlier format, has none. */
   rows(path: string): number {
-    return this.dataset(path).shape?.[0] ?? 0;
+    return this.has(path) ? (this.dataset(path).shape?.[0] ?? 0) : 0;
   }
 
   read(path: string, start = 0, end = this.rows(path)): Column {
-    if (start === end) return new Uint8Array(0);
+    if (start >= end) return new Uint8Array(0);
     const dataset = this.dataset(path);
     const perRow = valuesIn(dataset.shape?.slice(1) ?? []);
     let whole: Column | undefined;
@@ -147,16 +161,16 @@ export class Hdf5 {
     return whole ?? new Uint8Array(0);
   }
 
-  /** Puts rows after those that are there, or in their place. */
-  write(path: string, values: Column, mode: 'append' | 'replace'): void {
-    if (values.length === 0 && mode === 'append') return;
+  /** Puts rows after those that are there, in place of them all, or from a given row on. */
+  write(path: string, values: Column, mode: 'append' | 'replace' | number): void {
+    if (values.length === 0 && mode !== 'replace') return;
     const dataset = this.dataset(path);
     const [rows, ...rowShape] = dataset.shape ?? [0];
     const wide = dataset.dtype === DTYPES.count;
-    const start = mode === 'append' ? rows : 0;
+    const start = typeof mode === 'number' ? mode : mode === 'append' ? rows : 0;
     const perRow = valuesIn(rowShape);
     const end = start + values.length / perRow;
-    dataset.resize([end, ...rowShape]);
+    if (end > rows || (end < rows && mode === 'replace')) dataset.resize([end, ...rowShape]);
     for (const [from, to] of piecesOf(start, end, perRow)) {
       const piece = values.subarray((from - start) * perRow, (to - start) * perRow);
       dataset.write_slice([[from, to]], wide ? BigInt64Array.from(piece, BigInt) : piece);
@@ -171,9 +185,23 @@ export class Hdf5 {
     this.file.close();
   }
 
+  /** Returns whether the name is free, and then counts it as taken. */
+  private makeRoomFor(path: string): boolean {
+    if (this.has(path)) return false;
+    const [parent, name] = split(path);
+    this.createGroup(parent);
+    this.members(parent).add(name);
+    return true;
+  }
+
   private dataset(path: string): Dataset {
     return new h5wasm.Dataset(this.file.file_id, path);
   }
+}
+
+function split(path: string): [parent: string, name: string] {
+  const cut = path.lastIndexOf('/');
+  return [path.slice(0, Math.max(0, cut)), path.slice(cut + 1)];
 }
 
 function valuesIn(shape: readonly number[]): number {

@@ -12,6 +12,21 @@ const PAGE_SIZE = 4096;
 /** The most pages that wait in memory. */
 const MAX_PAGES = 1024;
 
+/** By its first bytes, whatever its name. */
+export function isRunFile(path: string): boolean {
+  let descriptor: number | undefined;
+  try {
+    if (!fs.statSync(path).isFile()) return false;
+    const start = Buffer.alloc(STAMP_SIZE);
+    fs.readSync((descriptor = fs.openSync(path, 'r')), start);
+    return STAMP.test(start.toString('latin1'));
+  } catch {
+    return false;
+  } finally {
+    if (descriptor !== undefined) fs.closeSync(descriptor);
+  }
+}
+
 /** A checkpoint of a live run overtook this reader, which must open the file again. */
 export class Overtaken extends Error {}
 
@@ -100,6 +115,11 @@ export class JournaledFile {
     if (this.sequence % 2 === 1 || this.sequence === 0) return;
     fs.rmSync(this.journalPath, { force: true });
     fs.ftruncateSync(this.handle.descriptor, STAMP_SIZE + this.committedSize);
+  }
+
+  /** It tells each commit of each file from all others, and starts with `id`. */
+  get stamp(): string {
+    return `${this.id} ${this.sequence}.`;
   }
 
   /** If so, what a reader has read since it last asked may mix two commits. */

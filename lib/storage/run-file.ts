@@ -1,14 +1,17 @@
 import { RarepathError } from '../support/errors.js';
+import { createLine, hangUp, type LineEnd } from '../support/line.js';
 import { giveAway, inWorker, type Remote } from '../support/threads.js';
 import type { Access } from './file-handle.js';
-import type { Answer, FileService } from './file-service.js';
+import type { FileService } from './file-service.js';
 import {
+  type Answer,
   type Batch,
-  type CurrentState,
+  type ChainContents,
+  type Contents,
   framesIn,
+  type Header,
   type Invocation,
   type RunContents,
-  type RunHeader,
   type StepRecords,
 } from './format.js';
 
@@ -19,16 +22,17 @@ const MAX_RESTARTS = 20;
 /** A run file. All its input and output happen in a thread of their own. Close it when done. */
 export class RunFile {
   private service: Remote<FileService>;
+  private readonly lines: Pick<LineEnd, 'signal'>[] = [];
 
   /** Starts the thread. The file itself is not touched before the first call. */
   constructor(
     readonly path: string,
-    private readonly access: Access,
+    readonly access: Access,
   ) {
     this.service = this.start();
   }
 
-  create(header: RunHeader): Promise<void> {
+  create(header: Header): Promise<void> {
     return this.service.call('create', header);
   }
 
@@ -36,15 +40,31 @@ export class RunFile {
     return this.service.call('isLocked');
   }
 
-  contents(): Promise<RunContents> {
+  contents(): Promise<Contents> {
     return this.read((service) => service.call('contents'));
   }
 
+  async runContents(): Promise<RunContents> {
+    const { legend, ...contents } = await this.contents();
+    if ('method' in legend) return { ...contents, legend };
+    throw new RarepathError(`${this.path} holds objects, but no run. "pathsampling" starts one.`);
+  }
+
+  /** The end of a line to the file's thread, for calls that block. */
+  async connect(): Promise<LineEnd> {
+    const [near, far] = createLine();
+    this.lines.push({ signal: near.signal });
+    await this.service.call('connect', far);
+    return near;
+  }
+
+  /** From now on the file does not keep the process alive. */
+  unref(): void {
+    this.service.unref();
+  }
+
   /** The records of a chain as they were at `contents`, even if the run has gone on since. */
-  async *steps(
-    contents: RunContents,
-    chain: RunContents['chains'][number],
-  ): AsyncGenerator<StepRecords> {
+  async *steps(contents: RunContents, chain: ChainContents): AsyncGenerator<StepRecords> {
     const stepsPerRead = Math.ceil(CELLS_PER_READ / contents.legend.ensembles.length);
     for (let cursor = { steps: 0, moves: 0, samples: 0 }; cursor.steps < chain.stepRows;) {
       const [from, count] = [cursor, Math.min(stepsPerRead, chain.stepRows - cursor.steps)];
@@ -60,17 +80,9 @@ export class RunFile {
     }
   }
 
-  current(chain: number): Promise<CurrentState> {
-    return this.read((service) => service.call('readCurrent', chain));
-  }
-
   /** It takes the frames of the batch, which is durable only after the next checkpoint. */
   append(chain: number, batch: Batch): Promise<void> {
-    return this.service.call(
-      'append',
-      chain,
-      giveAway(batch, framesIn(batch.stored, batch.current)),
-    );
+    return this.service.call('append', chain, giveAway(batch, framesIn(batch)));
   }
 
   checkpoint(invocations: readonly Invocation[]): Promise<void> {
@@ -81,6 +93,7 @@ export class RunFile {
     // Tidying up is a courtesy. Its failure must not hide the error that led here.
     await this.service.call('close', remove).catch(() => undefined);
     await this.service.close();
+    this.lines.splice(0).forEach(hangUp);
   }
 
   private start(): Remote<FileService> {

@@ -3,20 +3,23 @@ import { sum } from '../support/numbers.js';
 import { version } from '../support/version.js';
 import {
   type Batch,
+  type Column,
+  type ColumnType,
+  type Contents,
+  CURRENT_FRAMES,
   CURRENT_TABLES,
   type CurrentState,
   FORMAT_VERSION,
+  type Header,
   type Invocation,
-  type Legend,
   PATH_TABLES,
-  type RunContents,
-  type RunHeader,
   type Schema,
   STEP_TABLES,
   type StepRecords,
   type Table,
 } from './format.js';
 import type { Hdf5 } from './hdf5.js';
+import { type FrameShape, type Legend, upgradeLegend } from './legend.js';
 import { joinTables, mapValues } from './table-builder.js';
 
 /** The first unread row of each table of step records. */
@@ -33,10 +36,10 @@ type AnyTables = Readonly<Record<string, Table<Schema>>>;
 export class RunTables {
   private constructor(
     private readonly file: Hdf5,
-    private readonly legend: Legend,
+    private readonly legend: Legend | FrameShape,
   ) {}
 
-  static create(file: Hdf5, header: RunHeader): RunTables {
+  static create(file: Hdf5, header: Header): RunTables {
     file.setAttribute('format', 'rarepath');
     file.setAttribute('formatVersion', FORMAT_VERSION);
     file.setAttribute('createdBy', `rarepath ${version}`);
@@ -51,21 +54,26 @@ export class RunTables {
     return tables;
   }
 
-  static open(file: Hdf5, path: string): RunTables {
+  /** A file of format 1 lacks only tables, which read as empty and are made when they are needed. */
+  static open(file: Hdf5, path: string, isWritten: boolean): RunTables {
     const formatVersion = Number(file.attribute('formatVersion'));
-    if (formatVersion !== FORMAT_VERSION) {
+    if (!(formatVersion >= 1 && formatVersion <= FORMAT_VERSION)) {
       throw new RarepathError(
         `${path} has format version ${formatVersion}, but rarepath ${version} reads up to ${FORMAT_VERSION}. Update rarepath.`,
       );
     }
-    return new RunTables(file, JSON.parse(file.text('legend')) as Legend);
+    if (isWritten && formatVersion < FORMAT_VERSION)
+      file.setAttribute('formatVersion', FORMAT_VERSION);
+    const legend = JSON.parse(file.text('legend')) as Legend | FrameShape;
+    return new RunTables(file, 'method' in legend ? upgradeLegend(legend) : legend);
   }
 
-  contents(id: string): RunContents {
+  contents(id: string): Contents {
     const { file, legend } = this;
-    const chains = file.members('chains').map((name) => ({
+    const chains = [...file.members('chains')].map((name) => ({
       index: Number(name),
       stepRows: file.rows(`chains/${name}/steps/moves`),
+      storedPaths: file.rows(`chains/${name}/paths/length`),
       storedFrames: file.rows(`chains/${name}/frames/positions`),
     }));
     return {
@@ -75,66 +83,87 @@ export class RunTables {
       setup: file.text('setup'),
       source: file.text('source'),
       invocations: JSON.parse(Buffer.from(file.read('invocations')).toString()) as Invocation[],
-      chains: chains.sort((a, b) => a.index - b.index),
+      // A chain may have written frames before its first step was committed.
+      chains: chains.filter(({ stepRows }) => stepRows > 0).sort((a, b) => a.index - b.index),
     };
   }
 
   readSteps(chain: number, from: RowCursor, count: number): StepRecords {
-    const read = <S extends Schema>(
-      name: string,
-      schema: S,
+    const read = <Name extends keyof StepRecords>(
+      name: Name,
       start: number,
       rows: number,
-    ): Table<S> =>
-      mapValues(schema, (_, column) =>
-        this.file.read(`chains/${chain}/${name}/${column}`, start, start + rows),
-      ) as Table<S>;
-    const steps = read('steps', STEP_TABLES.steps, from.steps, count);
-    const moves = read('moves', STEP_TABLES.moves, from.moves, sum(steps.moves));
-    const samples = read('samples', STEP_TABLES.samples, from.samples, sum(moves.samples));
-    const flux = read('flux', STEP_TABLES.flux, from.steps, this.legend.hasFluxRun ? count : 0);
-    return { steps, moves, samples, flux };
+    ): StepRecords[Name] =>
+      this.readTable(
+        `chains/${chain}/${name}`,
+        STEP_TABLES[name],
+        start,
+        rows,
+      ) as StepRecords[Name];
+    const steps = read('steps', from.steps, count);
+    const moves = read('moves', from.moves, sum(steps.moves));
+    const accepted = sum(moves.samples);
+    return {
+      steps,
+      moves,
+      samples: read('samples', from.samples, accepted),
+      visits: read('visits', from.samples, accepted),
+      flux: read('flux', from.steps, count),
+      foreign: read('foreign', from.steps, count),
+    };
   }
 
   readCurrent(chain: number): CurrentState {
     return mapValues(CURRENT_TABLES, (schema: Schema, name) =>
-      mapValues(schema, (_, column) => this.file.read(`chains/${chain}/current/${name}/${column}`)),
+      this.readTable(`chains/${chain}/current/${name}`, schema, 0, Infinity),
     ) as CurrentState;
   }
 
-  /** Appends consecutive batches of one chain. */
-  append(chain: number, batches: readonly Omit<Batch, 'current'>[]): void {
-    const root = `chains/${chain}`;
-    if (!this.file.members('chains').includes(String(chain))) {
-      this.createTables(root, { ...STEP_TABLES, ...PATH_TABLES });
-      this.createTables(`${root}/current`, CURRENT_TABLES);
-    }
-    const parts = batches.map(({ records, stored }): AnyTables => ({ ...records, ...stored }));
-    this.writeTables(root, { ...STEP_TABLES, ...PATH_TABLES }, parts, 'append');
+  /** As many of the rows as there are. */
+  readTable<S extends Schema>(table: string, schema: S, start: number, rows: number): Table<S> {
+    const end = Math.min(start + rows, this.file.rows(`${table}/${Object.keys(schema)[0]}`));
+    return mapValues(schema, (_, column) =>
+      this.file.read(`${table}/${column}`, start, end),
+    ) as Table<S>;
   }
 
-  writeCurrent(chain: number, current: CurrentState): void {
-    this.writeTables(`chains/${chain}/current`, CURRENT_TABLES, [current], 'replace');
+  /** Appends consecutive batches of one chain. */
+  append(chain: number, batches: readonly Pick<Batch, 'records' | 'stored'>[]): void {
+    const parts = batches.map(({ records, stored }): AnyTables => ({ ...records, ...stored }));
+    this.writeTables(`chains/${chain}`, { ...STEP_TABLES, ...PATH_TABLES }, parts, 'append');
+  }
+
+  writeCurrent(chain: number, { current, currentFrames }: Omit<Batch, 'records' | 'stored'>): void {
+    const root = `chains/${chain}/current`;
+    this.writeTables(root, CURRENT_TABLES, [current], 'replace');
+    if (currentFrames)
+      this.writeTables(root, { frames: CURRENT_FRAMES }, [{ frames: currentFrames }], 'replace');
+  }
+
+  writeFrames(table: string, start: number, columns: Readonly<Record<string, Column>>): void {
+    for (const [column, values] of Object.entries(columns))
+      this.writeColumn(`${table}/${column}`, 'f64', values, start);
   }
 
   writeInvocations(invocations: readonly Invocation[]): void {
     this.file.write('invocations', Buffer.from(JSON.stringify(invocations)), 'replace');
   }
 
-  private createTables(root: string, schemas: Schemas): void {
-    const { particles, dimensions, cvs } = this.legend;
-    this.file.createGroup(root);
-    for (const [name, schema] of Object.entries(schemas)) {
-      this.file.createGroup(`${root}/${name}`);
-      for (const [column, type] of Object.entries(schema)) {
-        const frameShape = column === 'cvs' ? [cvs.length] : [particles, dimensions];
-        this.file.createColumn(
-          `${root}/${name}/${column}`,
-          type,
-          name === 'frames' ? frameShape : [],
-        );
-      }
-    }
+  private writeColumn(
+    path: string,
+    type: ColumnType,
+    values: Column,
+    mode: 'append' | 'replace' | number,
+  ): void {
+    const { legend } = this;
+    const ofCvs = /\/cvs(\/values)?$/.test(path) && 'cvs' in legend ? [legend.cvs.length] : [];
+    const isCoordinates = /\/(positions|velocities)$/.test(path);
+    this.file.createColumn(
+      path,
+      type,
+      isCoordinates ? [legend.particles, legend.dimensions] : ofCvs,
+    );
+    this.file.write(path, values, mode);
   }
 
   private writeTables(
@@ -147,7 +176,7 @@ export class RunTables {
       const pieces = parts.map((part) => part[name]);
       const table = pieces.length === 1 ? pieces[0] : joinTables(schema, pieces);
       for (const [column, values] of Object.entries(table)) {
-        this.file.write(`${root}/${name}/${column}`, values, mode);
+        this.writeColumn(`${root}/${name}/${column}`, schema[column], values, mode);
       }
     }
   }

@@ -19,8 +19,6 @@ export function mapValues<Key extends string, From, To>(
   >;
 }
 
-type Rows<S extends Schema> = Record<keyof S & string, ArrayLike<number>>;
-
 const FIRST_CAPACITY = 1024;
 
 /** Collects rows in typed columns, which it reuses from one table to the next. */
@@ -55,10 +53,13 @@ export class TableBuilder<S extends Schema> {
   }
 }
 
-export function toTable<S extends Schema>(schema: S, rows: Rows<S>): Table<S> {
+export function fromRows<S extends Schema>(
+  schema: S,
+  rows: readonly Readonly<Record<keyof S & string, number>>[],
+): Table<S> {
   return mapValues<keyof S & string, S[keyof S & string], Column>(
     schema,
-    (type, name) => new COLUMN_TYPES[type](rows[name]),
+    (type, name) => new COLUMN_TYPES[type](rows.map((row) => row[name])),
   ) as Table<S>;
 }
 

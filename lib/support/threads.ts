@@ -1,12 +1,12 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { parentPort, type ResourceLimits, Worker } from 'node:worker_threads';
+import { type MessagePort, parentPort, type ResourceLimits, Worker } from 'node:worker_threads';
 
 import { messageOf, OptionError, RarepathError } from './errors.js';
 
 type Method = (...args: never[]) => unknown;
-type MethodName<T> = { [K in keyof T]: T[K] extends Method ? K : never }[keyof T] & string;
-type Arguments<M> = M extends (...args: infer A) => unknown ? A : never;
-type Result<M> = M extends (...args: never[]) => infer R ? Awaited<R> : never;
+export type MethodName<T> = { [K in keyof T]: T[K] extends Method ? K : never }[keyof T] & string;
+export type Arguments<M> = M extends (...args: infer A) => unknown ? A : never;
+export type Result<M> = M extends (...args: never[]) => infer R ? Awaited<R> : never;
 
 /** An object that may live in another thread. Its methods run in the order of the calls. */
 export interface Remote<Service> {
@@ -14,10 +14,12 @@ export interface Remote<Service> {
     method: K,
     ...args: Arguments<Service[K]>
   ): Promise<Result<Service[K]>>;
+  /** Until the next call, its thread does not keep the process alive. */
+  unref(): void;
   close(): Promise<void>;
 }
 
-interface Request {
+export interface Request {
   method: string;
   args: unknown[];
 }
@@ -30,9 +32,9 @@ interface Failure {
   ofOption?: [option: string, problem: string];
 }
 
-type Reply = { value: unknown } | { failure: Failure };
+export type Reply = { value: unknown } | { failure: Failure };
 
-function failureOf(error: unknown): Failure {
+export function failureOf(error: unknown): Failure {
   return {
     message: messageOf(error),
     expected: error instanceof RarepathError,
@@ -41,12 +43,12 @@ function failureOf(error: unknown): Failure {
   };
 }
 
-function errorOf({ message, expected, stack, ofOption }: Failure): Error {
+export function errorOf({ message, expected, stack, ofOption }: Failure): Error {
   const Kind = expected ? RarepathError : Error;
   return Object.assign(ofOption ? new OptionError(...ofOption) : new Kind(message), { stack });
 }
 
-const givenAway = new WeakMap<object, ArrayBuffer[]>();
+const givenAway = new WeakMap<object, (ArrayBuffer | MessagePort)[]>();
 
 /**
  * Marks an argument or a result of a remote call. These arrays within it then move to the other thread
@@ -61,11 +63,17 @@ export function giveAway<T extends object>(message: T, arrays: readonly ArrayBuf
   return message;
 }
 
-function buffersOf(message: unknown): ArrayBuffer[] {
+/** As `giveAway`, for a message that holds a port. */
+export function withPort<T extends object>(message: T, port: MessagePort): T {
+  givenAway.set(message, [port]);
+  return message;
+}
+
+export function buffersOf(message: unknown): (ArrayBuffer | MessagePort)[] {
   return (typeof message === 'object' && message && givenAway.get(message)) || [];
 }
 
-function invoke(service: object, { method, args }: Request): unknown {
+export function invoke(service: object, { method, args }: Request): unknown {
   return Reflect.apply(Reflect.get(service, method) as Method, service, args) as unknown;
 }
 
@@ -104,9 +112,11 @@ export function inWorker<Service>(module: URL, resourceLimits?: ResourceLimits):
     call: (method, ...args) =>
       new Promise((resolve, reject) => {
         if (death) return reject(death);
+        worker.ref();
         worker.postMessage({ method, args } satisfies Request, args.flatMap(buffersOf));
         waiting.push({ resolve, reject });
       }),
+    unref: () => worker.unref(),
     close: () => worker.terminate().then(() => undefined),
   };
 }
@@ -118,6 +128,7 @@ export function onThisThread<Service extends object>(service: Service): Remote<S
       await nextTurn();
       return invoke(service, { method, args }) as never;
     },
+    unref: () => undefined,
     close: () => Promise.resolve(),
   };
 }

@@ -1,32 +1,34 @@
 // Analysis of made-up records, whose right answer is known.
 import { expect, test } from '@jest/globals';
 
-import { analyseRuns } from '../../lib/analysis/rates.js';
+import { analyseRuns } from '../../lib/analysis/run-analysis.js';
 import { Tally } from '../../lib/analysis/tally.js';
 import { moveWarnings } from '../../lib/analysis/warnings.js';
 import { Random } from '../../lib/index.js';
+import { upgradeLegend } from '../../lib/storage/legend.js';
 import { blockMean, expectAgreement, mean } from '../support/statistics.js';
 
-const legendFor = (interfaces) => ({
-  method: 'retis',
-  frameTime: 0.5,
-  maxFrames: 99,
-  states: ['A', 'B'],
-  from: 0,
-  interfaces: {
-    cv: 'q',
-    rising: true,
-    startsAtBoundary: true,
-    first: 0,
-    later: interfaces.slice(1),
-  },
-  ensembles: ['[0-]', ...interfaces.map((_, i) => `[${i}+]`)],
-  minus: 0,
-  plus: interfaces.map((_, i) => i + 1),
-  hasFluxRun: false,
-  movers: ['first paths', 'shooting'],
-  outcomes: ['accepted', 'max-frames'],
-});
+const legendFor = (interfaces) =>
+  upgradeLegend({
+    method: 'retis',
+    frameTime: 0.5,
+    maxFrames: 99,
+    states: ['A', 'B'],
+    from: 0,
+    interfaces: {
+      cv: 'q',
+      rising: true,
+      startsAtBoundary: true,
+      first: 0,
+      later: interfaces.slice(1),
+    },
+    ensembles: ['[0-]', ...interfaces.map((_, i) => `[${i}+]`)],
+    minus: 0,
+    plus: interfaces.map((_, i) => i + 1),
+    hasFluxRun: false,
+    movers: ['first paths', 'shooting'],
+    outcomes: ['accepted', 'max-frames'],
+  });
 
 /**
  * Paths get beyond q with probability exp(-q), and B lies at `end`. Every path has 12 frames, so the flux
@@ -52,6 +54,8 @@ function analyse({
     );
     tally.add({
       steps: { mdSteps: [7], moves: [2] },
+      visits: { dwell: [] },
+      foreign: { frames: [] },
       moves: {
         mover: [step > 0 ? 1 : 0, 1],
         outcome: [0, step % 50 === 0 ? outcome : 0],

@@ -4,9 +4,8 @@ import { copyFileSync, existsSync } from 'node:fs';
 
 import { expect, test } from '@jest/globals';
 
-import { Random, resume, run } from '../../lib/index.js';
+import { openStore, Random, resume, run } from '../../lib/index.js';
 import { JournaledFile } from '../../lib/storage/journaled-file.js';
-import { RunFile } from '../../lib/storage/run-file.js';
 import { fresh, outcome } from '../support/helpers.js';
 
 const SIZE = 10_000_123;
@@ -86,9 +85,14 @@ test('paths of many atoms resume as if unbroken', async () => {
   );
   const [a, b] = await Promise.all(
     [whole, broken].map(async (path) => {
-      const file = new RunFile(path, 'read');
-      const { frames } = await file.current(0).finally(() => file.close());
-      return Buffer.from(frames.velocities.buffer);
+      const store = await openStore(path);
+      const frames = store.sampleSets.last.samples.flatMap(({ path: one }) =>
+        Array.from({ length: one.length }, (_, i) =>
+          Buffer.from(one.snapshot(i).velocities.buffer),
+        ),
+      );
+      await store.close();
+      return Buffer.concat(frames);
     }),
   );
   expect(a.length).toBeGreaterThan(2 * 8 * 2 ** 20);

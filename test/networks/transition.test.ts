@@ -2,7 +2,7 @@ import { expect, test } from '@jest/globals';
 
 import { Volume } from '../../lib/index.js';
 import { resolveInterfaces } from '../../lib/networks/interfaces.js';
-import { TisNetwork } from '../../lib/networks/tis-network.js';
+import { Transition } from '../../lib/networks/transition.js';
 import { A, B, spelt } from '../support/helpers.js';
 
 const states = new Map([
@@ -12,7 +12,7 @@ const states = new Map([
 
 function networkOf(from, values, fromBoundary = true) {
   const other = from === 'A' ? B : A;
-  return new TisNetwork(
+  return new Transition(
     states,
     from,
     resolveInterfaces({ cv: 'q', values }, states.get(from), [other], fromBoundary),

@@ -1,14 +1,19 @@
 import type { Ensemble } from '../ensembles/ensemble.js';
-import type { TisNetwork } from '../networks/tis-network.js';
+import type { TisNetwork } from '../networks/transition.js';
 import { RandomChoice, Sequential } from './composites.js';
 import { ReplicaExchange, ZeroSwap } from './exchanges.js';
 import type { Mover } from './mover.js';
-import { OneWayShooting, TwoWayShooting } from './shooting.js';
+import { OneWayShooting, TwoWayShooting, type TwoWayShootingOptions } from './shooting.js';
 import { NullMove, TimeReversal } from './simple-movers.js';
+import { SpringShooting, type SpringShootingOptions } from './spring-shooting.js';
+
+export interface ShootingOptions extends TwoWayShootingOptions, SpringShootingOptions {
+  type: 'one-way' | 'two-way' | 'spring';
+}
 
 /** docs/setup.md describes each option. */
 export interface TisOptions {
-  shooting: { type: 'one-way' | 'two-way'; kick?: number };
+  shooting: ShootingOptions;
   reversalFrequency: number;
   relativeShootingFrequencies?: number[];
   nullMoves: boolean;
@@ -19,15 +24,16 @@ export interface RetisOptions extends TisOptions {
   simultaneousSwaps: boolean;
 }
 
+export function shootingIn(ensemble: Ensemble, options: ShootingOptions): Mover {
+  const kinds = { 'two-way': TwoWayShooting, 'one-way': OneWayShooting, spring: SpringShooting };
+  return new kinds[options.type](ensemble, options);
+}
+
 /** The move of TIS in one ensemble: time reversal, or else shooting. */
 export function tisMove(ensemble: Ensemble, { shooting, reversalFrequency }: TisOptions): Mover {
-  const shoot =
-    shooting.type === 'one-way'
-      ? new OneWayShooting(ensemble)
-      : new TwoWayShooting(ensemble, shooting);
   const weights = [1 - reversalFrequency, reversalFrequency];
   return new RandomChoice(
-    [shoot, new TimeReversal(ensemble)],
+    [shootingIn(ensemble, shooting), new TimeReversal(ensemble)],
     weights,
     `TIS move ${ensemble.name}`,
   );

@@ -1,0 +1,110 @@
+import { laterCrossed } from '../networks/interfaces.js';
+import { BlockSums } from '../statistics/block-sums.js';
+import type { StepRecords } from '../storage/format.js';
+import type { TransitionLegend } from '../storage/legend.js';
+
+/** Where each quantity stands in the vector that one step adds to the sums. */
+export class Components {
+  /** Effective crossings of the first interface, and the frames in which they happened: their ratio is the flux. */
+  readonly crossings = 0;
+  readonly frames = 1;
+  readonly width: number;
+
+  /** `levels` is the number of interfaces. */
+  constructor(
+    readonly levels: number,
+    targets: number,
+  ) {
+    this.width = 2 + 2 * levels + targets;
+  }
+
+  /** The paths, from ensembles up to [k+], that cross interface k. */
+  reached(k: number): number {
+    return 2 + k;
+  }
+
+  /** Those of them that cross the next interface or, from the last, make the transition. */
+  passed(k: number): number {
+    return 2 + this.levels + k;
+  }
+
+  /** The paths that end in one of the states whose rates are wanted, by its place among them. */
+  ended(target: number): number {
+    return 2 + 2 * this.levels + target;
+  }
+}
+
+/** The sums for the rates of one set of interfaces, in one chain. */
+export class TransitionTally {
+  readonly components: Components;
+  readonly sums: BlockSums;
+  /** By level: how many samples turned back there, and the sum of how far they got. */
+  readonly turnedBack: { count: number; extremes: number }[];
+  /** By rank: the plus ensembles, and then any outer one. */
+  readonly ladder: readonly number[];
+
+  /** The current paths, as one step adds them to the sums. */
+  private readonly vector: Float64Array;
+  /** By rank: how many interfaces the current path crosses after the first, and its target or -1. */
+  private readonly levels: number[];
+  private readonly targets: number[];
+  /** The frames of the current stay in the state, and of the current excursion without its ends. */
+  private stay = 0;
+  private excursion = 0;
+
+  constructor(private readonly legend: TransitionLegend) {
+    const { plus, outer, to } = legend;
+    this.ladder = outer === null ? plus : [...plus, outer];
+    this.components = new Components(this.ladder.length, to.length);
+    this.sums = new BlockSums(this.components.width);
+    this.vector = new Float64Array(this.components.width);
+    this.turnedBack = this.ladder.map(() => ({ count: 0, extremes: 0 }));
+    this.levels = this.ladder.map(() => -1);
+    this.targets = this.ladder.map(() => -1);
+  }
+
+  addSample({ samples, visits }: StepRecords, row: number): void {
+    const { legend, components } = this;
+    const [ensemble, length] = [samples.ensemble[row], samples.length[row]];
+    if (ensemble === legend.minus) {
+      this.stay = row < visits.dwell.length ? visits.dwell[row] : length - 2;
+      return;
+    }
+    const rank = this.ladder.indexOf(ensemble);
+    if (rank === 0) this.excursion = length - 2;
+    let [level, target] = [-1, -1];
+    // While its path starts here, the outer ensemble is one more plus ensemble of this state.
+    if (ensemble !== legend.outer || visits.startState[row] === legend.from) {
+      const extreme = samples.extreme[row];
+      target = legend.to.indexOf(samples.endState[row]);
+      level = target >= 0 ? components.levels : laterCrossed(legend.interfaces, extreme);
+      if (target < 0) {
+        this.turnedBack[level].count++;
+        this.turnedBack[level].extremes += extreme;
+      }
+    }
+    if (level === this.levels[rank] && target === this.targets[rank]) return;
+    this.count(rank, -1);
+    this.levels[rank] = level;
+    this.targets[rank] = target;
+    this.count(rank, 1);
+  }
+
+  /** Without a flux run, a stay and an excursion last from one crossing to the next. */
+  addStep(crossings = 1, frames = this.stay + this.excursion): void {
+    const { vector, components } = this;
+    vector[components.crossings] = crossings;
+    vector[components.frames] = frames;
+    this.sums.add(vector);
+  }
+
+  private count(rank: number, weight: number): void {
+    const { vector, components } = this;
+    const level = this.levels[rank];
+    for (let k = rank; k <= level && k < components.levels; k++) {
+      vector[components.reached(k)] += weight;
+      if (k < level) vector[components.passed(k)] += weight;
+    }
+    if (level === components.levels) vector[components.ended(this.targets[rank])] += weight;
+  }
+}

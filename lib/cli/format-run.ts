@@ -1,0 +1,163 @@
+// The result of sampling, as text for people.
+import { type MoveSummary, OptionError, type Rate, type RunResult } from '../index.js';
+import { count, duration, estimate, number, table } from './format.js';
+
+function rateLine(rate: Rate, per: string): string {
+  const start = `Rate ${rate.from} -> ${rate.to}:`;
+  if (rate.value !== null && rate.error !== null) {
+    const percent = ((100 * rate.error) / rate.value).toFixed(1);
+    return `${start} ${rate.value.toExponential(3)} ± ${rate.error.toExponential(1)} ${per} (${percent}%, one standard error)`;
+  }
+  return `${start} not observed${rate.upperBound === undefined ? '' : `; likely under ${rate.upperBound.toExponential(1)} ${per}`}`;
+}
+
+/** The share of shots that were accepted in an ensemble. */
+function acceptanceOf(result: RunResult, ensemble: string): string {
+  const shots = result.moves.find(({ name }) => name.endsWith(`shooting ${ensemble}`));
+  return shots ? `${((100 * shots.accepted) / shots.attempts).toFixed(0)}%` : '';
+}
+
+const STOPS = {
+  steps: 'the number of steps was reached',
+  untilError: 'the error was reached',
+  maxTime: 'the time was up',
+  aborted: 'interrupted',
+};
+
+function factorsOfOneState({ fluxes, rates }: RunResult, per: string): string[] {
+  return table([
+    ...fluxes.map((flux) => [`flux out of ${flux.from}, ${per}`, estimate(flux)]),
+    ...rates.map((rate) => [
+      `crossing probability to ${rate.to}`,
+      estimate(rate.crossingProbability),
+    ]),
+  ]);
+}
+
+function rateMatrix({ rates }: RunResult, per: string): string[] {
+  const [origins, ends] = (['from', 'to'] as const).map((side) => [
+    ...new Set(rates.map((rate) => rate[side])),
+  ]);
+  const columns = [
+    ...origins.filter((state) => ends.includes(state)),
+    ...ends.filter((state) => !origins.includes(state)),
+  ];
+  const cell = (from: string, to: string): string => {
+    const rate = rates.find((one) => one.from === from && one.to === to);
+    return rate?.upperBound === undefined
+      ? rate
+        ? estimate(rate)
+        : ''
+      : `under ${number(rate.upperBound, 2)}`;
+  };
+  return [
+    `Rates ${per}, with one standard error:`,
+    ...table([
+      ['', ...columns.map((to) => `to ${to}`)],
+      ...origins.map((from) => [`from ${from}`, ...columns.map((to) => cell(from, to))]),
+    ]),
+  ];
+}
+
+function factorsOfNetwork({ fluxes, rates }: RunResult, per: string): string[] {
+  return [
+    ...table([['flux into', per], ...fluxes.map((flux) => [flux.ensemble, estimate(flux)])]),
+    '',
+    ...table([
+      ['transition', 'total crossing probability', 'conditional probability'],
+      ...rates.map((rate) => [
+        `${rate.from} -> ${rate.to}`,
+        estimate(rate.totalCrossingProbability),
+        estimate(rate.conditionalProbability),
+      ]),
+    ]),
+  ];
+}
+
+function interfaceTable(result: RunResult): string[] {
+  const rows = result.interfaces.map(({ ensemble, cv, position, probability }) => [
+    ensemble,
+    position === null ? 'state boundary' : `${cv} = ${Number(position.toPrecision(6))}`,
+    estimate(probability),
+    acceptanceOf(result, ensemble),
+  ]);
+  return table([['ensemble', 'interface', 'probability to go on', 'shots accepted'], ...rows]);
+}
+
+function moveTable(heading: string, summaries: readonly MoveSummary[]): string[] {
+  const rows = summaries.map(({ name, attempts, accepted, rejections }) => {
+    const percent = (part: number): string =>
+      `${Number(((100 * part) / attempts).toPrecision(part < attempts / 10 ? 2 : 3))}%`;
+    const reasons = Object.entries(rejections).map(
+      ([reason, times]) => `${reason} ${percent(times)}`,
+    );
+    return [name, count(attempts), percent(accepted), reasons.join(', ')];
+  });
+  return table([[heading, 'attempts', 'accepted', 'rejected'], ...rows]);
+}
+
+/** Every mover of one group, or of all groups for an empty name. */
+export function formatMoves({ moveGroups, moves }: RunResult, group: string): string {
+  if (group === '')
+    return [...moveTable('group', moveGroups), '', ...moveTable('mover', moves)].join('\n');
+  const chosen = moveGroups.find(({ name }) => name === group);
+  if (chosen) return moveTable('mover', [...chosen.movers, { ...chosen, name: 'all' }]).join('\n');
+  const names = moveGroups.map(({ name }) => name).join(', ');
+  throw new OptionError('moves', `this run has no group "${group}". Its groups are: ${names}.`);
+}
+
+function estimates(result: RunResult): string[][] {
+  const { transitionPaths, timeUnit, method } = result;
+  const per = `per ${timeUnit}`;
+  if (transitionPaths) {
+    const channels = transitionPaths.channels.map(({ from, to, probability }) => [
+      `${from} -> ${to}`,
+      estimate(probability),
+    ]);
+    return [
+      [
+        `Mean time between states, in ${timeUnit === 'time unit' ? 'time units' : timeUnit}: ${estimate(transitionPaths.duration)}`,
+      ],
+      table([['transition', 'share of the paths'], ...channels]),
+      moveTable('moves', result.moveGroups),
+    ];
+  }
+  if (method === 'retis' || method === 'tis')
+    return [
+      result.rates.map((rate) => rateLine(rate, per)),
+      factorsOfOneState(result, per),
+      interfaceTable(result),
+    ];
+  return [
+    rateMatrix(result, per),
+    factorsOfNetwork(result, per),
+    interfaceTable(result),
+    moveTable('moves', result.moveGroups),
+  ];
+}
+
+function effort({ mdSteps, samplingSeconds, seeds }: RunResult): string {
+  return `${count(mdSteps)} MD steps in ${duration(samplingSeconds)}, seed ${seeds.join(', ')}.`;
+}
+
+export function formatRun(result: RunResult): string {
+  const cutOff = result.moves.reduce(
+    (total, { rejections }) => total + ('max-frames' in rejections ? rejections['max-frames'] : 0),
+    0,
+  );
+  return [
+    ...estimates(result).flatMap((lines) => [...lines, '']),
+    `${result.method.toUpperCase()}: ${count(result.steps)} steps in ${result.chains} chain(s), less ${count(result.equilibrationSteps)} for equilibration; ${count(cutOff)} trials hit maxFrames.`,
+    effort(result) + (result.stoppedBy ? ` Stopped: ${STOPS[result.stoppedBy]}.` : ''),
+    ...result.warnings.map((warning) => `Warning: ${warning}`),
+  ].join('\n');
+}
+
+export function formatEquilibration(result: RunResult): string {
+  const { steps, foreignFrames, chains } = result;
+  const outcome =
+    foreignFrames > 0 || chains === 0
+      ? `Not yet equilibrated after ${count(steps)} steps, with ${count(foreignFrames)} of the given frames left. "rarepath resume" goes on.`
+      : `Equilibrated in ${count(steps)} steps. The sample set is tagged final_conditions.`;
+  return [...moveTable('moves', result.moveGroups), '', outcome, effort(result)].join('\n');
+}

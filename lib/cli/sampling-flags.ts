@@ -1,0 +1,37 @@
+// What the commands that sample have in common.
+import type { Progress, ResumeOptions, RunResult } from '../index.js';
+import { formatRun } from './format-run.js';
+import { interruptible, print, repeated, value } from './parts.js';
+import { samplingStatus } from './progress.js';
+
+export const SAMPLING_FLAGS = {
+  steps: value('Stop when the run holds this many steps in all'),
+  'until-error': value('Stop when every rate has this relative error or less (0.05 or 5%)'),
+  'max-time': value('Stop after this wall time (90s, 12h)'),
+  workers: value('Independent chains, one core each [default: all cores]'),
+  'checkpoint-every': value('The most work that a crash may lose [default: 10s]'),
+};
+export const SEED = value('Makes a run on one worker repeatable [default: random]');
+export const MODULE = repeated('A module with your own code that the setup named');
+
+type SamplingFlags = Pick<
+  ResumeOptions,
+  'steps' | 'untilError' | 'maxTime' | 'workers' | 'checkpointEvery'
+> & {
+  json?: boolean;
+};
+
+export async function sample(
+  flags: SamplingFlags,
+  job: (options: Omit<ResumeOptions, 'modules' | 'functions'>) => Promise<RunResult>,
+  format = formatRun,
+): Promise<void> {
+  const { steps, untilError, maxTime, workers, checkpointEvery } = flags;
+  const result = await interruptible((signal, display) => {
+    const onProgress = (progress: Progress): void => display.show(samplingStatus(progress));
+    return job({ steps, untilError, maxTime, workers, checkpointEvery, signal, onProgress });
+  });
+  print(result, flags.json, format);
+  if (result.stoppedBy === 'aborted')
+    process.stderr.write('The run is saved. "rarepath resume" goes on with it.\n');
+}

@@ -1,0 +1,175 @@
+// The two ways to first paths as commands of their own.
+import { SampleSet } from '../moves/sample-set.js';
+import { hasClosures } from '../sampling/descriptions.js';
+import { SearchService, type SearchStatus, type SearchTask } from '../sampling/search-service.js';
+import { count } from '../setup/options.js';
+import { resolveDynamics } from '../setup/resolve.js';
+import { list, mapping, text } from '../setup/schema-parts.js';
+import { closure } from '../setup/schema.js';
+import { openSource } from '../setup/source.js';
+import type { UserCode } from '../setup/stored-setup.js';
+import type { Key } from '../store/lookup.js';
+import type { Store } from '../store/store.js';
+import { FINAL_CONDITIONS } from '../store/tags.js';
+import { RarepathError } from '../support/errors.js';
+import { createCancelFlag, inWorker, onThisThread, withPort } from '../support/threads.js';
+import type { VolumeDescription } from '../volumes/volume.js';
+import { withStore } from './open-store.js';
+import {
+  asOption,
+  checkOptions,
+  codeShape,
+  freshSeed,
+  key,
+  outputShape,
+  signal,
+} from './options.js';
+import { refuseSame } from './outputs.js';
+import { savedPath, Sequel } from './sequel.js';
+import { storedDynamics, storedFrame, storedSampling } from './stored-setups.js';
+
+interface SearchOptions extends UserCode {
+  /** The file to write. It gets the objects of the input too. */
+  output: string;
+  /** Overwrite it if it exists. */
+  force?: boolean;
+  /** A name or an index. */
+  engine?: Key;
+  /** A tag, an index or a structure file. */
+  initFrame?: Key;
+  seed?: number | string;
+  signal?: AbortSignal;
+  /** Called a few times a second, with a few words on how far it has got. */
+  onProgress?: (stage: string) => void;
+}
+
+export interface VisitAllOptions extends SearchOptions {
+  /** The names of volumes. */
+  state: string[];
+  /** When to give up. Never, unless given. */
+  maxFrames?: number | string;
+}
+
+export interface VisitAllResult {
+  readonly frames: number;
+  readonly mdSteps: number;
+  readonly seed: number;
+  /** Empty unless it was aborted. */
+  readonly unvisited: readonly string[];
+}
+
+export interface BootstrapOptions extends SearchOptions {
+  /** A name or an index. Its engine is used unless another is named. */
+  scheme?: Key;
+}
+
+export interface BootstrapResult {
+  /** Empty if it was aborted, and then no file is written. */
+  readonly samples: readonly { readonly ensemble: string; readonly length: number }[];
+  readonly mdSteps: number;
+  readonly seed: number;
+}
+
+const searchShape = {
+  ...outputShape,
+  ...codeShape,
+  engine: key.optional(),
+  initFrame: key.optional(),
+  seed: count(0).optional(),
+  signal: signal.optional(),
+  onProgress: closure<(stage: string) => void>().optional(),
+};
+const visitAllOptions = mapping({
+  ...searchShape,
+  state: list(text, 1),
+  maxFrames: count(1).optional(),
+});
+const bootstrapOptions = mapping({ ...searchShape, scheme: key.optional() });
+
+/** Runs a search, and tells `onStatus` of each advance while the output is open. */
+async function search(
+  store: Store,
+  task: SearchTask,
+  options: Omit<SearchOptions, 'seed'> & { seed?: number },
+  onStatus: (status: SearchStatus, sequel: Sequel) => void,
+): Promise<SearchStatus & { seed: number }> {
+  const { seed = freshSeed(), signal: abortSignal, onProgress } = options;
+  const frame = await storedFrame(store, options);
+  const sequel = await Sequel.of(store, options);
+  const isLocal = hasClosures(task.setup);
+  const service = isLocal
+    ? onThisThread(new SearchService())
+    : inWorker<SearchService>(new URL('../sampling/search-worker.js', import.meta.url));
+  const cancel = createCancelFlag();
+  const abort = (): void => void Atomics.store(cancel, 0, 1);
+  abortSignal?.addEventListener('abort', abort);
+  try {
+    if (abortSignal?.aborted) abort();
+    const line = await sequel.connect();
+    await service.call('start', withPort({ task, frame, seed, cancel, line }, line.port));
+    for (;;) {
+      const status = await service.call('advance', isLocal ? 0 : 0.2);
+      onStatus(status, sequel);
+      if (status.stage === undefined) return { ...status, seed };
+      onProgress?.(status.stage);
+    }
+  } finally {
+    abortSignal?.removeEventListener('abort', abort);
+    await service.close();
+    await sequel.close();
+  }
+}
+
+/** Runs an engine until it has been in every state, and saves the trajectory as `final_conditions`. */
+export async function visitAll(file: string, options: VisitAllOptions): Promise<VisitAllResult> {
+  const checked = checkOptions(visitAllOptions, options);
+  const { output, modules, functions, maxFrames = Infinity } = checked;
+  refuseSame('output', output, file);
+  return withStore(file, { modules, functions }, async (store) => {
+    const states = checked.state.map((name): [string, VolumeDescription] => [
+      name,
+      asOption('state', () => store.volumes.get(name).description),
+    ]);
+    const { setup } = await resolveDynamics(await openSource(storedDynamics(store, checked)));
+    const task = { kind: 'visit-all', setup, states, maxFrames } as const;
+    const { frames, mdSteps, seed, unvisited } = await search(
+      store,
+      task,
+      checked,
+      (status, sequel) => sequel.grownTo(status.frames),
+    );
+    if (unvisited.length === 0 || checked.signal?.aborted)
+      return { frames, mdSteps, seed, unvisited };
+    throw new RarepathError(
+      `in ${frames} frames the dynamics did not reach ${unvisited.join(', ')}. ${output} holds those frames. Try a hotter engine.`,
+    );
+  });
+}
+
+/** Climbs the interfaces from one frame, and saves the sample set as `final_conditions`. */
+export async function bootstrapInit(
+  file: string,
+  options: BootstrapOptions,
+): Promise<BootstrapResult> {
+  const checked = checkOptions(bootstrapOptions, options);
+  const { output, modules, functions } = checked;
+  refuseSame('output', output, file);
+  return withStore(file, { modules, functions }, async (store) => {
+    const { setup, scheme } = await storedSampling(store, checked, { method: 'climb' });
+    const { network } = store.file.catalog.data('schemes', scheme);
+    const save = (
+      { samples }: SearchStatus,
+      { store: { file: target, tags, ensembles } }: Sequel,
+    ): void => {
+      let end = 0;
+      const set = samples.map(({ ensemble, length }, replica) => ({
+        ensemble: ensembles.get(target.ensembleNamed(ensemble, network)),
+        replica,
+        path: target.frames.load(savedPath((end += length) - length, length)),
+      }));
+      if (set.length > 0) tags.set(FINAL_CONDITIONS, SampleSet.of(set));
+    };
+    const { samples, mdSteps, seed } = await search(store, { kind: 'climb', setup }, checked, save);
+    return { samples, mdSteps, seed };
+  });
+}

@@ -1,0 +1,47 @@
+import type { Snapshot } from '../paths/frames.js';
+import type { UserCode } from '../setup/stored-setup.js';
+import type { Key } from '../store/lookup.js';
+import type { LineEnd } from '../support/line.js';
+import { withStore } from './open-store.js';
+import { refuseSame } from './outputs.js';
+import { Sequel } from './sequel.js';
+import { storedDynamics, storedFrame } from './stored-setups.js';
+
+/** What `md` does beyond a setup. */
+export interface MdExtras {
+  /** Files that no output may replace. */
+  readonly files: string[];
+  readonly frame?: Snapshot;
+  /** Called once all else is checked. Gives the line to the file that takes the frames. */
+  readonly openOutput?: () => Promise<LineEnd | undefined>;
+  readonly onSteps?: (mdSteps: number) => void;
+}
+
+export function withStoredDynamics<T>(
+  file: string,
+  options: UserCode & { engine?: Key; initFrame?: Key; output?: string; force?: boolean },
+  integrate: (setup: unknown, extras: MdExtras) => Promise<T>,
+): Promise<T> {
+  const { output, force, modules, functions, initFrame } = options;
+  if (output !== undefined) refuseSame('output', output, file);
+  return withStore(file, { modules, functions }, async (store) => {
+    const setup = storedDynamics(store, options);
+    const frame = await storedFrame(store, options);
+    let sequel: Sequel | undefined;
+    try {
+      return await integrate(setup, {
+        files: [file, output, typeof initFrame === 'string' ? initFrame : undefined].flatMap(
+          (path) => path ?? [],
+        ),
+        frame,
+        openOutput: async () => {
+          sequel = output === undefined ? undefined : await Sequel.of(store, { output, force });
+          return sequel?.connect();
+        },
+        onSteps: (mdSteps) => sequel?.grownTo(1 + mdSteps / setup.engine.stepsPerFrame),
+      });
+    } finally {
+      await sequel?.close();
+    }
+  });
+}

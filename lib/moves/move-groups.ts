@@ -1,0 +1,137 @@
+// The schemes that make one move in each step, drawn from groups of movers by weight.
+import type { Ensemble } from '../ensembles/ensemble.js';
+import type { Network } from '../networks/network.js';
+import { InputError, suggest, within } from '../support/errors.js';
+import { RandomChoice, Sequential } from './composites.js';
+import { shootingIn, type ShootingOptions } from './cycles.js';
+import { MinusSwap, ReplicaExchange } from './exchanges.js';
+import type { Mover } from './mover.js';
+import { TimeReversal } from './simple-movers.js';
+
+export const MOVE_KINDS = ['shooting', 'repex', 'reversal', 'minus', 'outer'] as const;
+
+type MoveKind = (typeof MOVE_KINDS)[number];
+
+export interface GroupOptions {
+  /** Of each mover in the group. */
+  weight: number;
+  /** The name of the group, unless given. */
+  move?: MoveKind;
+  /** Only the movers that touch one of these. */
+  ensembles?: string[];
+  shooting?: ShootingOptions;
+}
+
+export interface GroupedOptions {
+  moves: 'default' | 'shooting' | Record<string, number | GroupOptions>;
+  shooting: ShootingOptions;
+}
+
+/** The minus move weighs as much as a shot, since the flux rests on it alone. */
+const PRESETS = {
+  default: { shooting: 1, repex: 0.5, reversal: 0.5, minus: 1, outer: 1 },
+  shooting: { shooting: 1, outer: 1 },
+};
+
+class MoverMaker {
+  /** The minus move uses the reversals too. */
+  readonly reversals = new Map<Ensemble, Mover>();
+
+  constructor(
+    private readonly network: Network,
+    private readonly extra: readonly Ensemble[],
+  ) {}
+
+  make(kind: MoveKind, shooting: ShootingOptions): Mover[] {
+    const { transitions, outer, tps } = this.network;
+    const plus = transitions.flatMap((transition) => transition.plus);
+    switch (kind) {
+      case 'shooting':
+        return [plus, tps?.ensemble ?? [], this.extra].flat().map((e) => shootingIn(e, shooting));
+      case 'outer':
+        return outer ? [shootingIn(outer, shooting)] : [];
+      case 'reversal': {
+        const goesBothWays = tps?.channels.some(([a, b]) =>
+          tps.channels.some(([from, to]) => from === b && to === a),
+        );
+        const ensembles = [plus, outer ?? [], tps && goesBothWays ? tps.ensemble : [], this.extra];
+        return ensembles.flat().map((ensemble) => this.reversal(ensemble));
+      }
+      case 'repex':
+        return transitions.flatMap((transition) => {
+          const ladder = [...transition.plus, ...(transition.outer && outer ? [outer] : [])];
+          return ladder.slice(1).map((upper, i) => new ReplicaExchange(ladder[i], upper));
+        });
+      case 'minus':
+        // The swap alone would only pass two excursions to and fro. With the first reversal it hands
+        // [0+] the one that it grew last time, and with the second it grows on from the far end of that.
+        return transitions.map((transition) => {
+          const { minus, plus: ladder } = transition;
+          const parts = [this.reversal(minus), new MinusSwap(transition), this.reversal(ladder[0])];
+          return new Sequential(parts, `minus move ${minus.name}`);
+        });
+    }
+  }
+
+  private reversal(ensemble: Ensemble): Mover {
+    const mover = this.reversals.get(ensemble) ?? new TimeReversal(ensemble);
+    this.reversals.set(ensemble, mover);
+    return mover;
+  }
+}
+
+function kindOf(name: string, { move }: GroupOptions): MoveKind {
+  const kind = move ?? MOVE_KINDS.find((known) => known === name);
+  if (kind) return kind;
+  throw new InputError(
+    [],
+    `no such move. ${suggest(name, MOVE_KINDS)} A group with a name of your own needs "move".`,
+  );
+}
+
+function touching(movers: Mover[], names: readonly string[] | undefined): Mover[] {
+  if (!names) return movers;
+  const namesIn = ({ inputEnsembles }: Mover): string[] => inputEnsembles.map(({ name }) => name);
+  const known = new Set(movers.flatMap(namesIn));
+  names.forEach((name, i) => {
+    if (!known.has(name))
+      throw new InputError(['ensembles', i], `this move has no "${name}". ${suggest(name, known)}`);
+  });
+  return movers.filter((mover) => namesIn(mover).some((name) => names.includes(name)));
+}
+
+/**
+ * The mover that a step draws, and the group of each of its leaves. `extra` ensembles are shot in and
+ * reversed along with those of the network.
+ */
+export function groupedScheme(
+  network: Network,
+  { moves, shooting }: GroupedOptions,
+  extra: readonly Ensemble[],
+): { root: Mover; groupOf: Map<Mover, string> } {
+  const maker = new MoverMaker(network, extra);
+  const groupOf = new Map<Mover, string>();
+  const [groups, weights]: [Mover[], number[]] = [[], []];
+  const chosen: Record<string, number | GroupOptions> =
+    typeof moves === 'string' ? PRESETS[moves] : moves;
+  for (const [name, given] of Object.entries(chosen)) {
+    const group = typeof given === 'number' ? { weight: given } : given;
+    const movers = within(['moves', name], () => {
+      const kind = kindOf(name, group);
+      if (group.shooting && kind !== 'shooting' && kind !== 'outer')
+        throw new InputError(['shooting'], `the ${kind} move does not shoot`);
+      const made = touching(maker.make(kind, group.shooting ?? shooting), group.ensembles);
+      if (made.length === 0 && typeof moves !== 'string' && group.weight > 0)
+        throw new InputError([], `this network has no ensemble for the ${kind} move`);
+      return made;
+    });
+    if (movers.length === 0 || group.weight === 0) continue;
+    for (const mover of movers) groupOf.set(mover.submovers.at(1) ?? mover, name);
+    groups.push(new RandomChoice(movers, undefined, name));
+    weights.push(group.weight * movers.length);
+  }
+  if (groups.length === 0) throw new InputError(['moves'], 'one weight must be positive');
+  for (const reversal of maker.reversals.values())
+    if (!groupOf.has(reversal)) groupOf.set(reversal, 'reversal');
+  return { root: new RandomChoice(groups, weights, 'one move'), groupOf };
+}

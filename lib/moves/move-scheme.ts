@@ -1,0 +1,61 @@
+import type { Ensemble } from '../ensembles/ensemble.js';
+import type { Network } from '../networks/network.js';
+import { Sequential } from './composites.js';
+import { type RetisOptions, retisScheme, tisMove, type TisOptions, tisScheme } from './cycles.js';
+import { type GroupedOptions, groupedScheme } from './move-groups.js';
+import type { Mover } from './mover.js';
+
+export type SchemeOptions = TisOptions | RetisOptions | GroupedOptions;
+
+/** The group of a mover that no option put in one, from the words that the built-in movers are named by. */
+export function groupByName(mover: string): string {
+  if (/^\S+ shooting /.test(mover)) return 'shooting';
+  if (mover.startsWith('swap [0-] ')) return 'minus';
+  if (mover.startsWith('swap ')) return 'repex';
+  return /^(reversal|null) /.exec(mover)?.[1] ?? 'other';
+}
+
+/** The movers that act on ensembles, and do not just choose among others. */
+export function leavesOf(root: Mover): Mover[] {
+  return [...new Set([...root.walk()].map(({ mover }) => mover))].filter(
+    ({ submovers }) => submovers.length === 0,
+  );
+}
+
+/** How a network is sampled. */
+export class MoveScheme {
+  /** The mover that is drawn once in each step. */
+  readonly root: Mover;
+  private readonly assigned: ReadonlyMap<Mover, string> | undefined;
+
+  /** @internal `extra` ensembles are sampled beside those of the network. */
+  constructor(
+    readonly network: Network,
+    options: SchemeOptions,
+    extra: readonly Ensemble[] = [],
+  ) {
+    if ('moves' in options) {
+      ({ root: this.root, groupOf: this.assigned } = groupedScheme(network, options, extra));
+      return;
+    }
+    const cycle =
+      'swapFrequency' in options ? retisScheme(network, options) : tisScheme(network.plus, options);
+    const others = extra.map((ensemble) => tisMove(ensemble, options));
+    this.root = others.length > 0 ? new Sequential([cycle, ...others]) : cycle;
+  }
+
+  /** The movers that act on ensembles, by group. */
+  get groups(): ReadonlyMap<string, readonly Mover[]> {
+    const groups = new Map<string, Mover[]>();
+    for (const mover of leavesOf(this.root)) {
+      const name = this.groupOf(mover);
+      groups.set(name, [...(groups.get(name) ?? []), mover]);
+    }
+    return groups;
+  }
+
+  /** @internal */
+  groupOf(mover: Mover): string {
+    return this.assigned?.get(mover) ?? groupByName(mover.name);
+  }
+}

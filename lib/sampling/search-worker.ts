@@ -1,0 +1,4 @@
+import { serve } from '../support/threads.js';
+import { SearchService } from './search-service.js';
+
+serve(new SearchService());

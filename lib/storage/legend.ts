@@ -1,0 +1,58 @@
+import { groupByName } from '../moves/move-scheme.js';
+import type { Method } from '../networks/descriptions.js';
+import type { InterfaceSet } from '../networks/interfaces.js';
+
+/** One set of interfaces. States and ensembles are given by their index. */
+export interface TransitionLegend {
+  readonly from: number;
+  /** The states whose rates it gives. */
+  readonly to: readonly number[];
+  /** With `outer`, the last of them is the outer interface. */
+  readonly interfaces: InterfaceSet;
+  readonly plus: readonly number[];
+  /** Null if there is none, or if the scheme does not move it. */
+  readonly minus: number | null;
+  readonly outer: number | null;
+}
+
+/** All the legend that a file needs while it holds no run. */
+export interface FrameShape {
+  readonly particles: number;
+  readonly dimensions: number;
+}
+
+/** What the numbers in the tables stand for. With it, analysis needs neither the setup nor any code. */
+export interface Legend extends FrameShape {
+  readonly method: Method;
+  readonly cvs: readonly string[];
+  readonly frameTime: number;
+  readonly timeUnit: string;
+  readonly maxFrames: number;
+  readonly states: readonly string[];
+  readonly ensembles: readonly string[];
+  readonly transitions: readonly TransitionLegend[];
+  /** The ensemble of TPS, and the pairs of states that its paths may join. */
+  readonly tps?: { readonly ensemble: number; readonly channels: readonly (readonly number[])[] };
+  /** Whether the flux comes from plain dynamics, and not from the lengths of paths. */
+  readonly hasFluxRun: boolean;
+  /** Mover 0 stands for the search for first paths. */
+  readonly movers: readonly string[];
+  /** By mover. */
+  readonly groups: readonly string[];
+  /** Outcome 0 is acceptance. */
+  readonly outcomes: readonly string[];
+}
+
+/** Format 1 had RETIS and TIS alone, with the one transition at the top of the legend. */
+type FirstLegend = Omit<Legend, 'transitions' | 'groups'> & Omit<TransitionLegend, 'to' | 'outer'>;
+
+export function upgradeLegend(legend: Legend | FirstLegend): Legend {
+  if ('transitions' in legend) return legend;
+  const { from, interfaces, plus, minus, states, movers } = legend;
+  const to = [...states.keys()].filter((state) => state !== from);
+  return {
+    ...legend,
+    transitions: [{ from, to, interfaces, plus, minus, outer: null }],
+    groups: movers.map(groupByName),
+  };
+}

@@ -1,0 +1,70 @@
+// Calls to another thread that block until they are answered, for code that cannot await.
+import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
+
+import { RarepathError } from './errors.js';
+import {
+  type Arguments,
+  buffersOf,
+  errorOf,
+  failureOf,
+  invoke,
+  type MethodName,
+  type Reply,
+  type Request,
+  type Result,
+  withPort,
+} from './threads.js';
+
+/** One end of a line. It can be sent to any thread. */
+export interface LineEnd {
+  readonly port: MessagePort;
+  readonly signal: Int32Array;
+}
+
+const Signal = { waiting: 0, answered: 1, dead: 2 } as const;
+
+export function createLine(): [LineEnd, LineEnd] {
+  const { port1, port2 } = new MessageChannel();
+  const signal = new Int32Array(new SharedArrayBuffer(4));
+  return [withPort({ port: port1, signal }, port1), withPort({ port: port2, signal }, port2)];
+}
+
+/** Wakes the caller for good. */
+export function hangUp({ signal }: Pick<LineEnd, 'signal'>): void {
+  Atomics.store(signal, 0, Signal.dead);
+  Atomics.notify(signal, 0);
+}
+
+/** The methods of the service must not be asynchronous. */
+export function serveLine(service: object, end: LineEnd): void {
+  const { port, signal } = end;
+  process.once('exit', () => hangUp(end));
+  port.on('message', (request: Request) => {
+    try {
+      const value = invoke(service, request);
+      port.postMessage({ value } satisfies Reply, buffersOf(value));
+    } catch (error) {
+      port.postMessage({ failure: failureOf(error) } satisfies Reply);
+    }
+    Atomics.compareExchange(signal, 0, Signal.waiting, Signal.answered);
+    Atomics.notify(signal, 0);
+  });
+}
+
+export class Line<Service> {
+  constructor(private readonly end: LineEnd) {}
+
+  call<K extends MethodName<Service>>(
+    method: K,
+    ...args: Arguments<Service[K]>
+  ): Result<Service[K]> {
+    const { port, signal } = this.end;
+    Atomics.compareExchange(signal, 0, Signal.answered, Signal.waiting);
+    port.postMessage({ method, args } satisfies Request, args.flatMap(buffersOf));
+    while (Atomics.load(signal, 0) === Signal.waiting) Atomics.wait(signal, 0, Signal.waiting);
+    const reply = receiveMessageOnPort(port)?.message as Reply | undefined;
+    if (!reply) throw new RarepathError('the run file is closed');
+    if ('failure' in reply) throw errorOf(reply.failure);
+    return reply.value as Result<Service[K]>;
+  }
+}

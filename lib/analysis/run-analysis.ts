@@ -34,10 +34,11 @@ export function analyseRuns(legend: Legend, runs: readonly TalliedRun[]): RunRes
     fluxes,
     interfaces: transitions.flatMap(({ interfaces }) => interfaces),
     ...(tps && { transitionPaths: tps.result }),
-    reliable: doubt === undefined && rates.every(({ value }) => value !== null),
+    reliable: doubt === undefined && !tps?.isLopsided && rates.every(({ value }) => value !== null),
     warnings: [
       ...(doubt ? [`The run is too short for its errors to be trusted: ${doubt}.`] : []),
       ...transitions.flatMap(({ gaps }) => gaps),
+      ...(tps?.warnings ?? []),
       ...moveWarnings(moves, Math.max(0, ...fluxes.map(({ value }) => value ?? 0)), legend),
       ...legend.transitions.flatMap((transition) => networkWarnings(transition, legend)),
     ],

@@ -35,7 +35,9 @@ export class TpsTally {
 export function analyseTransitionPaths(
   { tps, states, frameTime }: Legend,
   tallies: readonly Tally[],
-): { result: TransitionPaths; pooling: Pooling } | undefined {
+):
+  | { result: TransitionPaths; pooling: Pooling; isLopsided: boolean; warnings: string[] }
+  | undefined {
   if (!tps) return undefined;
   const pooling = pool(tallies, (tally) => (tally.tps as TpsTally).sums, {
     width: FIRST_CHANNEL + tps.channels.length,
@@ -49,5 +51,18 @@ export function analyseTransitionPaths(
     probability: pooled.estimateIfObserved([[FIRST_CHANNEL + i, PATHS]]),
   }));
   const duration = pooled.estimateIfObserved([[FRAMES, PATHS]], frameTime);
-  return { result: { duration, channels }, pooling };
+  const unseen = channels.filter(({ probability }) => probability.value === null);
+  // In equilibrium a transition is as frequent as its reverse.
+  const isLopsided = unseen.some(({ from, to }) =>
+    channels.some((other) => other.from === to && other.to === from && !unseen.includes(other)),
+  );
+  const names = unseen.map(({ from, to }) => `${from} -> ${to}`).join(', ');
+  const advice = isLopsided
+    ? 'Use two-way shooting or reversals'
+    : 'It may be rare, or out of reach of the moves';
+  const warnings =
+    unseen.length > 0 && pooled.steps > 0
+      ? [`No path makes the transition ${names}, which the other shares leave out. ${advice}.`]
+      : [];
+  return { result: { duration, channels }, pooling, isLopsided, warnings };
 }

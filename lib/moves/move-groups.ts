@@ -27,9 +27,9 @@ export interface GroupedOptions {
   shooting: ShootingOptions;
 }
 
-/** The minus move weighs as much as a shot, since the flux rests on it alone. */
+/** A minus move costs a whole stay in the state, and the flux is the best known factor of a rate. */
 const PRESETS = {
-  default: { shooting: 1, repex: 0.5, reversal: 0.5, minus: 1, outer: 1 },
+  default: { shooting: 1, repex: 0.5, reversal: 0.5, minus: 0.3, outer: 1 },
   shooting: { shooting: 1, outer: 1 },
 };
 

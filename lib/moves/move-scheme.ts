@@ -2,8 +2,10 @@ import type { Ensemble } from '../ensembles/ensemble.js';
 import type { Network } from '../networks/network.js';
 import { Sequential } from './composites.js';
 import { type RetisOptions, retisScheme, tisMove, type TisOptions, tisScheme } from './cycles.js';
+import { ReplicaExchange } from './exchanges.js';
 import { type GroupedOptions, groupedScheme } from './move-groups.js';
 import type { Mover } from './mover.js';
+import { NullMove, TimeReversal } from './simple-movers.js';
 
 export type SchemeOptions = TisOptions | RetisOptions | GroupedOptions;
 
@@ -20,6 +22,24 @@ export function leavesOf(root: Mover): Mover[] {
   return [...new Set([...root.walk()].map(({ mover }) => mover))].filter(
     ({ submovers }) => submovers.length === 0,
   );
+}
+
+/**
+ * The ensembles that ever get a new path: from a mover that makes one, or by exchanges with such an
+ * ensemble. One that is only reversed, say, keeps its first path, and must not count toward a rate.
+ */
+export function renewedBy(root: Mover): Set<Ensemble> {
+  const leaves = leavesOf(root);
+  const exchanges = leaves.filter((mover) => mover instanceof ReplicaExchange);
+  const makers = leaves.filter(
+    (mover) => ![ReplicaExchange, TimeReversal, NullMove].some((kind) => mover instanceof kind),
+  );
+  const renewed = new Set(makers.flatMap((mover) => mover.outputEnsembles));
+  for (const ensemble of renewed) {
+    for (const { outputEnsembles: pair } of exchanges)
+      if (pair.includes(ensemble)) for (const other of pair) renewed.add(other);
+  }
+  return renewed;
 }
 
 /** How a network is sampled. */

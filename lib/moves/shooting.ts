@@ -48,7 +48,7 @@ export abstract class Shooting extends TrialMover {
     const { minLength, maxLength } = ensemble.compiled;
     this.selector = selectorFor(selector);
     this.hasFixedLength = minLength === maxLength;
-    if (!canShootIn(ensemble)) {
+    if (!this.hasFixedLength && !ensemble.compiled.hasDefiniteEnds) {
       throw new RarepathError(
         `cannot shoot in ${ensemble.name}: shooting needs paths of one length, or paths whose first and last frames are told from the others by the volumes that they are in`,
       );
@@ -93,10 +93,6 @@ export abstract class Shooting extends TrialMover {
     const newIndex = forward ? oldIndex : grown.path.length - 1;
     return faultOf(grown, limit) ?? this.shot(old, path, { oldIndex, newIndex }, 0);
   }
-}
-
-export function canShootIn({ compiled }: Ensemble): boolean {
-  return compiled.minLength === compiled.maxLength || compiled.hasDefiniteEnds;
 }
 
 export interface OneWayShootingOptions {

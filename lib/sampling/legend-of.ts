@@ -1,4 +1,5 @@
 import type { Ensemble } from '../ensembles/ensemble.js';
+import { renewedBy } from '../moves/move-scheme.js';
 import { type Mover, REJECTIONS } from '../moves/mover.js';
 import { isCyclic } from '../networks/descriptions.js';
 import { type Legend, type TransitionLegend, upgradeLegend } from '../storage/legend.js';
@@ -19,9 +20,9 @@ export function legendOf(
 ): Legend {
   const { method, tps } = network;
   const states = [...network.states.keys()];
-  const moved = scheme.outputEnsembles;
-  const indexIfMoved = (ensemble: Ensemble | undefined): number | null =>
-    ensemble && moved.includes(ensemble) ? ensembles.indexOf(ensemble) : null;
+  const renewed = renewedBy(scheme);
+  const indexIfRenewed = (ensemble: Ensemble | undefined): number | null =>
+    ensemble && renewed.has(ensemble) ? ensembles.indexOf(ensemble) : null;
   const common = {
     method,
     particles: engine.system.masses.length,
@@ -38,14 +39,14 @@ export function legendOf(
   };
   const transitions = network.transitions.map((transition): TransitionLegend => {
     const { from, to, interfaces, plus, minus } = transition;
-    const outer = indexIfMoved(transition.outer && network.outer);
+    const outer = indexIfRenewed(transition.outer && network.outer);
     const outermost = transition.outer && outer !== null ? [transition.outer.position] : [];
     return {
       from: states.indexOf(from),
       to: to.map((name) => states.indexOf(name)),
       interfaces: { ...interfaces, later: [...interfaces.later, ...outermost] },
       plus: plus.map((ensemble) => ensembles.indexOf(ensemble)),
-      minus: method === 'retis' ? 0 : indexIfMoved(minus),
+      minus: method === 'retis' ? 0 : indexIfRenewed(minus),
       outer,
     };
   });

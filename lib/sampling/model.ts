@@ -3,6 +3,7 @@ import { compileCvs, type CvProgram } from '../cv/cv-program.js';
 import type { CvFunction } from '../cv/descriptions.js';
 import { NativeEngine, type NativeEngineParts } from '../engines/native-engine.js';
 import { checkEngineOptions, type EngineOptions } from '../engines/options.js';
+import { renewedBy } from '../moves/move-scheme.js';
 import type { Mover } from '../moves/mover.js';
 import { isCyclic } from '../networks/descriptions.js';
 import { Network } from '../networks/network.js';
@@ -99,6 +100,6 @@ export function hasFluxRun(engine: EngineOptions, network: Network, scheme: Move
   const { method, transitions } = network;
   if (method === 'tps') return false;
   if (engine.integrator === 'velocity-verlet') return true;
-  const moved = scheme.outputEnsembles;
-  return method !== 'retis' && transitions.some(({ minus }) => !moved.includes(minus));
+  const renewed = renewedBy(scheme);
+  return method !== 'retis' && transitions.some(({ minus }) => !renewed.has(minus));
 }

@@ -1,4 +1,5 @@
 import type { Ensemble } from '../ensembles/ensemble.js';
+import { renewedBy } from '../moves/move-scheme.js';
 import type { MoveChange } from '../moves/mover.js';
 import type { Sample, SampleSet } from '../moves/sample-set.js';
 import { isCyclic } from '../networks/descriptions.js';
@@ -15,7 +16,7 @@ import type { Simulation } from './simulation.js';
 
 /** Turns the steps of a chain into rows of the run file. */
 export class Recorder {
-  /** Whether the paths that the scheme moves hold foreign frames. */
+  /** Whether the paths that the scheme can renew hold foreign frames. */
   isEquilibrating = false;
   private readonly steps = new TableBuilder(STEP_TABLES.steps);
   private readonly moves = new TableBuilder(STEP_TABLES.moves);
@@ -25,7 +26,7 @@ export class Recorder {
   private readonly foreign = new TableBuilder(STEP_TABLES.foreign);
   private readonly paths: PathRecorder;
   private readonly gauge: SampleGauge;
-  private readonly moved: ReadonlySet<Ensemble>;
+  private readonly renewed: ReadonlySet<Ensemble>;
   private readonly hasVisits: boolean;
 
   constructor(
@@ -36,7 +37,7 @@ export class Recorder {
   ) {
     this.paths = new PathRecorder(simulation, lineage, shelf, storedFrames);
     this.gauge = new SampleGauge(simulation.network);
-    this.moved = new Set(simulation.scheme.outputEnsembles);
+    this.renewed = renewedBy(simulation.scheme);
     this.hasVisits = !isCyclic(simulation.network.method);
   }
 
@@ -50,7 +51,7 @@ export class Recorder {
   }
 
   resumeWith(set: SampleSet): void {
-    this.isEquilibrating = this.lineage.foreignFrames(set, this.moved) > 0;
+    this.isEquilibrating = this.lineage.foreignFrames(set, this.renewed) > 0;
   }
 
   recordFirstPaths({ set, foreign }: FirstPaths, mdSteps: number): void {
@@ -100,7 +101,7 @@ export class Recorder {
     this.steps.columns.moves[row] = moves;
     this.steps.columns.mdSteps[row] = mdSteps;
     if (this.isEquilibrating) {
-      const frames = this.lineage.foreignFrames(set, this.moved);
+      const frames = this.lineage.foreignFrames(set, this.renewed);
       this.foreign.addRow();
       this.foreign.columns.frames[row] = frames;
       this.isEquilibrating = frames > 0;

@@ -2,7 +2,6 @@ import { NativeEngine } from '../engines/native-engine.js';
 import { Ensemble } from '../ensembles/ensemble.js';
 import { leavesOf, MoveScheme } from '../moves/move-scheme.js';
 import { Mover } from '../moves/mover.js';
-import { canShootIn } from '../moves/shooting.js';
 import type { Network } from '../networks/network.js';
 import type { Legend } from '../storage/legend.js';
 import { formatPlace, messageOf, type Place, RarepathError } from '../support/errors.js';
@@ -64,8 +63,10 @@ export async function buildSimulation(
     );
   }
   const ensembles = [...network.ensembles, ...own.values()];
-  // An ensemble that cannot be shot in is an error, unless the user's scheme may know how to move it.
-  const movable = [...own.values()].filter((ensemble) => !sampling.scheme || canShootIn(ensemble));
+  // With a user's scheme, an ensemble whose frames do not show where it ends is left to that scheme.
+  const movable = [...own.values()].filter(
+    (ensemble) => !sampling.scheme || ensemble.compiled.hasDefiniteEnds,
+  );
   const builtIn = new MoveScheme(network, sampling, movable);
   let scheme = builtIn.root;
   if (sampling.scheme) {

@@ -10,7 +10,7 @@ export interface TransitionLegend {
   /** With `outer`, the last of them is the outer interface. */
   readonly interfaces: InterfaceSet;
   readonly plus: readonly number[];
-  /** Null if there is none, or if the scheme does not move it. */
+  /** Null if there is none, or if the scheme never gives it a new path. */
   readonly minus: number | null;
   readonly outer: number | null;
 }

@@ -93,11 +93,14 @@ export class RunFile {
     // Tidying up is a courtesy. Its failure must not hide the error that led here.
     await this.service.call('close', remove).catch(() => undefined);
     await this.service.close();
-    this.lines.splice(0).forEach(hangUp);
   }
 
   private start(): Remote<FileService> {
-    const service = inWorker<FileService>(new URL('./file-worker.js', import.meta.url));
+    const service = inWorker<FileService>(
+      new URL('./file-worker.js', import.meta.url),
+      undefined,
+      () => this.lines.splice(0).forEach(hangUp),
+    );
     // If the thread cannot start, the next call says so.
     service.call('attach', this.path, this.access).catch(() => undefined);
     return service;

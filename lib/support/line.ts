@@ -35,10 +35,12 @@ export function hangUp({ signal }: Pick<LineEnd, 'signal'>): void {
   Atomics.notify(signal, 0);
 }
 
+const served: LineEnd[] = [];
+
 /** The methods of the service must not be asynchronous. */
 export function serveLine(service: object, end: LineEnd): void {
   const { port, signal } = end;
-  process.once('exit', () => hangUp(end));
+  if (served.push(end) === 1) process.once('exit', () => served.forEach(hangUp));
   port.on('message', (request: Request) => {
     try {
       const value = invoke(service, request);

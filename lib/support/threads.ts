@@ -90,8 +90,12 @@ export function canBeSent(value: unknown): boolean {
   }
 }
 
-/** Starts a worker thread on a module that calls `serve`. */
-export function inWorker<Service>(module: URL, resourceLimits?: ResourceLimits): Remote<Service> {
+/** Starts a worker thread on a module that calls `serve`. `onDeath` is told however it ends. */
+export function inWorker<Service>(
+  module: URL,
+  resourceLimits?: ResourceLimits,
+  onDeath?: () => void,
+): Remote<Service> {
   // A worker cannot start from a file while it inherits the flags of `node --eval`.
   const evaluating = process.execArgv.some((flag) => flag.startsWith('--input-type'));
   const worker = new Worker(module, { resourceLimits, ...(evaluating && { execArgv: [] }) });
@@ -99,6 +103,7 @@ export function inWorker<Service>(module: URL, resourceLimits?: ResourceLimits):
   let death: Error | undefined;
   const die = (error: Error): void => {
     death ??= error;
+    onDeath?.();
     for (const call of waiting.splice(0)) call.reject(death);
   };
   worker.on('error', die);

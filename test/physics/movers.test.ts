@@ -6,6 +6,7 @@ import {
   OneWayShooting,
   Random,
   RandomChoice,
+  SpringShooting,
   TimeReversal,
   TwoWayShooting,
 } from '../../lib/index.js';
@@ -88,6 +89,32 @@ describe.each([
     );
     expectLikePlain(history[index], index);
   });
+});
+
+const selector = { type: 'gaussian', cv: 'x', center: -0.4, width: 0.25 };
+
+test.each([
+  [
+    'two-way shooting with a Gaussian selector',
+    (ensemble) => new TwoWayShooting(ensemble, { selector }),
+  ],
+  [
+    'one-way shooting with a Gaussian selector',
+    (ensemble) => new OneWayShooting(ensemble, { selector }),
+  ],
+  [
+    'spring shooting and reversal',
+    (ensemble) =>
+      new RandomChoice(
+        [
+          new SpringShooting(ensemble, { stiffness: 0.1, maxShift: 30 }),
+          new TimeReversal(ensemble),
+        ],
+        [5, 1],
+      ),
+  ],
+])('in [1+], %s', async (_, moverIn) => {
+  expectLikePlain((await sampled(({ network }) => moverIn(network.plus[1]), 100_000))[2], 2);
 });
 
 test('the whole RETIS cycle, when it is mostly swaps', async () => {

@@ -91,3 +91,44 @@ export function expectClose(got, wanted, tolerance = 1e-12) {
     expect(Math.abs(value - b[i])).toBeLessThanOrEqual(tolerance * Math.max(1, Math.abs(b[i]))),
   );
 }
+
+const well = (center) => ({ type: 'gaussian', height: -0.7, alpha: [12, 12], center });
+export const WELLS = { A: [-0.5, -0.5], B: [0.5, -0.5], C: [0, 0.4] };
+const byWell = (make) =>
+  Object.fromEntries(Object.entries(WELLS).map(([name, center]) => make(name, center)));
+
+/** The same interfaces around each of the three wells. */
+export const aroundWells = (values, outer?) =>
+  byWell((name) => [name, { cv: `to${name}`, values, outer }]);
+
+/** The example of that name, but warmer, so that plain dynamics can check it. */
+export function threeWells({ engine = {}, cvs = {}, sampling = {}, ...rest } = {}) {
+  const isMstis = !('method' in sampling);
+  return {
+    units: 'reduced',
+    system: {
+      dimensions: 2,
+      particles: [{ position: WELLS.A }],
+      potentials: [
+        { type: 'outer-walls', sigma: [1, 1], center: [0, 0] },
+        ...Object.values(WELLS).map(well),
+      ],
+    },
+    engine: { integrator: 'baoab', timestep: 0.05, temperature: 0.15, friction: 2.5, ...engine },
+    cvs: {
+      x: { type: 'position', atom: 0, axis: 'x' },
+      y: { type: 'position', atom: 0, axis: 'y' },
+      ...byWell((name, [x, y]) => [
+        `to${name}`,
+        { type: 'expression', formula: `hypot(x - (${x}), y - (${y}))` },
+      ]),
+      ...cvs,
+    },
+    states: byWell((name) => [name, { cv: `to${name}`, max: 0.2 }]),
+    sampling: {
+      ...(isMstis && { method: 'mstis', interfaces: aroundWells([0.25, 0.35], 0.45) }),
+      ...sampling,
+    },
+    ...rest,
+  };
+}

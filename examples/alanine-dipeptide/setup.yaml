@@ -28,4 +28,4 @@ sampling:
   interfaces:
     extended: { cv: turn, values: [25, 45, 60, 75, 90] }
 # One set of paths takes some 50 MB.
-storage: { paths: 1000, checkpointEvery: 2m }
+storage: { paths: 1000 }

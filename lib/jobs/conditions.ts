@@ -7,9 +7,9 @@ import { matchByName } from '../sampling/first-paths.js';
 import { lackOf, Picker } from '../sampling/picker.js';
 import { FrameTable } from '../storage/frame-shelf.js';
 import type { RunFile } from '../storage/run-file.js';
-import type { Conditions } from '../store/lookup.js';
+import { type Conditions, findConditions } from '../store/lookup.js';
 import { OpenFile } from '../store/open-file.js';
-import { keyOf, type PathData } from '../store/records.js';
+import { keyOf, type PathData, type TagData } from '../store/records.js';
 import { Store } from '../store/store.js';
 import { madeBy } from '../store/stored-frames.js';
 import { INITIAL_CONDITIONS } from '../store/tags.js';
@@ -26,7 +26,10 @@ export async function readConditions(
   if (initial?.method !== 'paths') return undefined;
   try {
     if (initial.file === undefined) throw new RarepathError('"file" is missing');
-    return await sources.read(initial.file, initial.tag);
+    const opened = await sources.read(initial.file);
+    if (opened instanceof Store) return await findConditions(opened, initial.tag, sources.read);
+    if (initial.tag === undefined) return [opened];
+    throw new RarepathError(`${initial.file} is no run file, and so has no tags`);
   } catch (error) {
     throw error instanceof RarepathError
       ? new RarepathError(`sampling.initial: ${error.message}`)
@@ -95,7 +98,13 @@ export function savedConditions(
   { file, ensembles }: Store,
   { engine }: SamplingSetup,
 ): SavedPath[] {
-  const tag = file.catalog.entries('tags').find(({ name }) => name === INITIAL_CONDITIONS)?.data;
+  const { log } = file.catalog;
+  const before = log.slice(
+    0,
+    log.findIndex(({ kind }) => kind === 'run'),
+  );
+  const tag = before.findLast(({ kind, name }) => kind === 'tags' && name === INITIAL_CONDITIONS)
+    ?.data as TagData | undefined;
   const savedPathOf = (path: PathData, ensemble?: string): SavedPath[] =>
     path.extents.every(({ table }) => table === FrameTable.saved)
       ? [

@@ -7,6 +7,7 @@ import { FileView } from '../sampling/file-view.js';
 import { flag, mapping, text } from '../setup/schema-parts.js';
 import { type Conditions, findPaths, type Key } from '../store/lookup.js';
 import type { StoredSetup } from '../store/setup-records.js';
+import { madeBy } from '../store/stored-frames.js';
 import { OptionError, suggest } from '../support/errors.js';
 import { withStore } from './open-store.js';
 import { asOption, blaming, checkOptions, key, outputShape } from './options.js';
@@ -83,7 +84,7 @@ export async function exportPath(file: string, options: ExportOptions): Promise<
       });
       const path = choosePath(found, ensemble);
       const setup = catalog.setup as StoredSetup;
-      const engine = setup.engine ?? catalog.entries('engines').at(0)?.data;
+      const engine = madeBy.get(path) ?? setup.engine ?? catalog.entries('engines').at(0)?.data;
       const view = new FileView(objects.evaluator.system, { ...setup, engine }, wrap);
       const target = new RecordFile(
         output,

@@ -25,7 +25,7 @@ import {
   signal,
 } from './options.js';
 import { refuseSame } from './outputs.js';
-import { savedPath, Sequel } from './sequel.js';
+import { Sequel } from './sequel.js';
 import { storedDynamics, storedFrame, storedSampling } from './stored-setups.js';
 
 interface SearchOptions extends UserCode {
@@ -95,7 +95,7 @@ async function search(
 ): Promise<SearchStatus & { seed: number }> {
   const { seed = freshSeed(), signal: abortSignal, onProgress } = options;
   const frame = await storedFrame(store, options);
-  const sequel = await Sequel.of(store, options);
+  const sequel = await Sequel.of(store, options, task.setup.engine);
   const isLocal = hasClosures(task.setup);
   const service = isLocal
     ? onThisThread(new SearchService())
@@ -157,15 +157,13 @@ export async function bootstrapInit(
   return withStore(file, { modules, functions }, async (store) => {
     const { setup, scheme } = await storedSampling(store, checked, { method: 'climb' });
     const { network } = store.file.catalog.data('schemes', scheme);
-    const save = (
-      { samples }: SearchStatus,
-      { store: { file: target, tags, ensembles } }: Sequel,
-    ): void => {
+    const save = ({ samples }: SearchStatus, sequel: Sequel): void => {
+      const { file: target, tags, ensembles } = sequel.store;
       let end = 0;
       const set = samples.map(({ ensemble, length }, replica) => ({
         ensemble: ensembles.get(target.ensembleNamed(ensemble, network)),
         replica,
-        path: target.frames.load(savedPath((end += length) - length, length)),
+        path: target.frames.load(sequel.pathAt((end += length) - length, length)),
       }));
       if (set.length > 0) tags.set(FINAL_CONDITIONS, SampleSet.of(set));
     };

@@ -66,7 +66,10 @@ export async function createStore(
   const runFile = new RunFile(output, force ? 'overwrite' : 'create');
   try {
     const legend = { particles: model?.masses.length ?? particles.length, dimensions };
-    await runFile.create({ seed: 0, legend, setup: JSON.stringify(setup), source: text });
+    await runFile.create(
+      { seed: 0, legend, setup: JSON.stringify(setup), source: text },
+      { isWhole: false },
+    );
     const file = await OpenFile.attach(runFile, { inherited });
     file.change(() => undefined);
     return new Store(file);

@@ -67,7 +67,10 @@ export async function startRun(
   let isWorthKeeping = false;
   try {
     const legend = await crew.start(setup, seed, file);
-    await file.create({ seed, legend, setup: storeSetup(setup), source: plan.text });
+    await file.create(
+      { seed, legend, setup: storeSetup(setup), source: plan.text },
+      { isWhole: !conditions },
+    );
     if (conditions) await crew.give(await saveConditions(file, conditions, plan));
     const result = await crew.sample({ file, legend, seed, tallies, earlier: [], limits }, setup);
     isWorthKeeping = true;

@@ -1,4 +1,6 @@
 // The files that paths and frames are taken from, when a file is named in place of a tag.
+import { existsSync } from 'node:fs';
+
 import { readFrames } from '../formats/frame-files.js';
 import { ANGSTROMS_PER_NM } from '../formats/unit-cell.js';
 import { ConstraintProjector } from '../engines/constraint-projector.js';
@@ -9,7 +11,6 @@ import type { StaticSetup } from '../sampling/descriptions.js';
 import { isRunFile } from '../storage/journaled-file.js';
 import { Catalog } from '../store/catalog.js';
 import { checkSameSystem } from '../store/copying.js';
-import { type Conditions, findConditions, type Key } from '../store/lookup.js';
 import type { Store } from '../store/store.js';
 import { RarepathError } from '../support/errors.js';
 import { System } from '../system/system.js';
@@ -61,16 +62,19 @@ export class Sources {
     private readonly output: string | undefined,
   ) {}
 
-  readonly read = async (file: string, key?: Key): Promise<Conditions> => {
+  readonly read = async (file: string): Promise<Store | Path> => {
     if (this.output !== undefined) refuseSame('output', this.output, file);
     if (!isRunFile(file)) {
-      if (key !== undefined) throw new RarepathError(`${file} is no run file, and so has no tags`);
-      return [await readPath(file, this.setup)];
+      if (/\.(pdb|ent|gro|xyz|extxyz)$/i.test(file)) return readPath(file, this.setup);
+      if (!existsSync(file)) throw new RarepathError(`there is no file ${file}`);
+      throw new RarepathError(
+        `frames are read from run files and from PDB, GRO and XYZ, and ${file} is none of these`,
+      );
     }
     const store = await openStore(file);
     this.stores.push(store);
     checkSameSystem(store.file.catalog, new Catalog('the setup', this.setup));
-    return findConditions(store, key, this.read);
+    return store;
   };
 
   async close(): Promise<void> {

@@ -35,7 +35,10 @@ export function withStoredDynamics<T>(
         ),
         frame,
         openOutput: async () => {
-          sequel = output === undefined ? undefined : await Sequel.of(store, { output, force });
+          sequel =
+            output === undefined
+              ? undefined
+              : await Sequel.of(store, { output, force }, setup.engine);
           return sequel?.connect();
         },
         onSteps: (mdSteps) => sequel?.grownTo(1 + mdSteps / setup.engine.stepsPerFrame),

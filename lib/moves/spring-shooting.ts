@@ -15,8 +15,8 @@ export interface SpringShootingOptions {
 }
 
 /**
- * One-way shooting from a frame near the last shooting point (Brotzakis and Bolhuis, J. Chem. Phys. 145,
- * 164112). That frame is part of the state of the chain, uniform over the interior of the path. The move
+ * One-way shooting from a frame near the last shooting point (after Brotzakis and
+ * Bolhuis). That frame is part of the state of the chain, uniform over the interior of the path. The move
  * shifts it, shoots, and shifts it again by the mirrored rule, so that the move is its own reverse.
  */
 export class SpringShooting extends Shooting {

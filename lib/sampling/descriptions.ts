@@ -41,7 +41,7 @@ export type InitialDescription =
       maxFrames?: number;
       strategies?: Strategy[];
     }
-  | { method: 'paths'; file?: string; tag?: string; strategies?: Strategy[] };
+  | { method: 'paths'; file?: string; tag?: string | number; strategies?: Strategy[] };
 
 export type SamplingDescription = NetworkDescription & {
   ensembles: Record<string, CodeReference<EnsembleFunction>>;

@@ -92,7 +92,10 @@ const initial = oneOf('method', [
   mapping({
     method: z.literal('paths'),
     file: text.optional().describe('A run file, or a trajectory as PDB, GRO or XYZ.'),
-    tag: text.optional().describe('Or an index: what to take from a run file.'),
+    tag: z
+      .union([text, z.int()], expecting('a tag or an index'))
+      .optional()
+      .describe('Or an index: what to take from a run file.'),
     strategies,
   }),
 ]);

@@ -63,6 +63,10 @@ export class FileHandle {
     }
   }
 
+  get isDraft(): boolean {
+    return this.draft !== undefined;
+  }
+
   /** Gives a new file its name. */
   publish(): void {
     if (this.draft === undefined) return;

@@ -57,11 +57,11 @@ export class FileService {
     serveLine(this, end);
   }
 
-  create(header: Header): void {
+  /** A file that is not `whole` yet gets its name, and replaces any other, at its first checkpoint. */
+  create(header: Header, isWhole: boolean): void {
     this.guarded(() => {
-      const file = this.open(header);
-      this.commitFile(file);
-      this.file = file;
+      this.file = this.open(header);
+      if (isWhole) this.commitFile(this.file);
     });
   }
 
@@ -156,7 +156,7 @@ export class FileService {
   /** Drops whatever came after the last checkpoint. HDF5 needs no closing: its flush was complete. */
   close(remove: boolean): void {
     try {
-      if (remove && this.file) rmSync(this.file.bytes.handle.realPath);
+      if (remove && this.bytes?.handle.isDraft === false) rmSync(this.bytes.handle.realPath);
       else if (this.access !== 'read') this.bytes?.abandon();
     } finally {
       this.bytes?.close();
@@ -215,7 +215,8 @@ export class FileService {
       if (!this.failure) write();
     } catch (error) {
       const cause = codeOf(error) ? causeOf(error) : innermost(error);
-      const advice = this.file ? ' The last checkpoint is safe: "resume" goes on from it.' : '';
+      const isSafe = this.file?.bytes.handle.isDraft === false;
+      const advice = isSafe ? ' The last checkpoint is safe: "resume" goes on from it.' : '';
       this.failure =
         error instanceof RarepathError
           ? error

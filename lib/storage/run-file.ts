@@ -32,8 +32,8 @@ export class RunFile {
     this.service = this.start();
   }
 
-  create(header: Header): Promise<void> {
-    return this.service.call('create', header);
+  create(header: Header, { isWhole = true } = {}): Promise<void> {
+    return this.service.call('create', header, isWhole);
   }
 
   isLocked(): Promise<boolean> {

@@ -16,6 +16,9 @@ export class Catalog {
   /** By kind and content: the indices of the records. */
   private readonly byContent = new Map<string, number[]>();
 
+  /** What takes back the steps of the change that is under way, in the order of their making. */
+  private undoing: (() => void)[] | undefined;
+
   /** @param label is named in messages */
   constructor(
     readonly label: string,
@@ -42,6 +45,30 @@ export class Catalog {
     return this.byContent.get(`${kind} ${keyOf(data)}`) ?? [];
   }
 
+  /** If `action` throws, all that it added is taken back. */
+  atomically<T>(action: () => T): T {
+    const undoing: (() => void)[] = (this.undoing = []);
+    try {
+      return action();
+    } catch (error) {
+      for (const undo of undoing.reverse()) undo();
+      throw error;
+    } finally {
+      this.undoing = undefined;
+    }
+  }
+
+  /** Sets an entry of a map that depends on the records, unless it has one. It is taken back with them. */
+  remember<K, V>(
+    map: { has(key: K): boolean; set(key: K, value: V): unknown; delete(key: K): unknown },
+    key: K,
+    value: V,
+  ): void {
+    if (map.has(key)) return;
+    map.set(key, value);
+    this.undoing?.push(() => map.delete(key));
+  }
+
   /** Adds a record as it is. */
   push<K extends Kind>(entry: Entry<K>): number {
     const entries = this.byKind.get(entry.kind) ?? [];
@@ -49,6 +76,9 @@ export class Catalog {
     this.byKind.set(entry.kind, entries);
     this.byContent.set(key, [...(this.byContent.get(key) ?? []), entries.length]);
     this.log.push(entry);
+    this.undoing?.push(() =>
+      [this.log, entries, this.byContent.get(key)].forEach((list) => list?.pop()),
+    );
     return entries.push(entry) - 1;
   }
 

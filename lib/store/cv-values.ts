@@ -32,6 +32,13 @@ class Rows {
     return this.data[row * this.width + slot];
   }
 
+  /** Of a CV that depends on velocity, a run records one direction of time, and the other is NaN. */
+  isWhole({ forward, reversed }: CvSlots): boolean {
+    for (let row = 0; row < this.length; row++)
+      if (Number.isNaN(this.get(row, forward) + this.get(row, reversed))) return false;
+    return true;
+  }
+
   set(row: number, slot: number, value: number): void {
     this.data[row * this.width + slot] = value;
   }
@@ -47,19 +54,17 @@ export class CvValues {
    * Fills in the CVs of a blank path, and gives those that nothing could supply.
    * @param table is given for frames that never change, whose values are cached
    */
-  fill(blank: Path, recorded: Recorded | undefined, table: string | undefined): string[] {
+  fill(blank: Path, recorded: readonly Recorded[], table: string | undefined): string[] {
     const [{ block, direction }] = blank.slices;
     const rows = new Rows(direction > 0 ? blank : blank.reversed());
     const firstFrame = block.shelf?.firstFrame ?? 0;
     const known = new Set<string>();
     const wanted = [...blank.layout.cvs].flatMap(([name, slots]) => {
       const cache = table && this.cacheOf(name, table);
-      if (recorded && copyRecorded(recorded, name, slots, rows)) known.add(name);
-      if (known.has(name) && slots.forward === slots.reversed) return [];
-      if (cache === undefined || !this.readCache(cache, firstFrame, slots, rows))
-        return [{ name, slots, cache }];
-      known.add(name);
-      return [];
+      const isSettled = (): boolean => known.has(name) && rows.isWhole(slots);
+      for (const values of recorded) if (copyRecorded(values, name, slots, rows)) known.add(name);
+      if (!isSettled() && cache && this.readCache(cache, firstFrame, slots, rows)) known.add(name);
+      return isSettled() ? [] : [{ name, slots, cache }];
     });
     const computable = wanted.filter(({ name }) =>
       this.evaluator.canCompute(name, (cv) => known.has(cv)),
@@ -78,13 +83,13 @@ export class CvValues {
   }
 
   /** For frames that were just saved: caches the values that they came with, and all that can be computed. */
-  keep(blank: Path, brought: Recorded, table: string): void {
+  keep(blank: Path, brought: readonly Recorded[], table: string): void {
     const rows = new Rows(blank);
     const firstFrame = blank.slices[0].block.shelf?.firstFrame ?? 0;
     for (const [name, slots] of blank.layout.cvs)
-      if (copyRecorded(brought, name, slots, rows))
+      if (brought.filter((values) => copyRecorded(values, name, slots, rows)).length > 0)
         this.writeCache(this.cacheOf(name, table), firstFrame, slots, rows);
-    this.fill(blank, undefined, table);
+    this.fill(blank, [], table);
   }
 
   private cacheOf(cv: string, table: string): string {

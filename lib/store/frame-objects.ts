@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 
 import { type Sample, SampleSet } from '../moves/sample-set.js';
 import type { Snapshot } from '../paths/frames.js';
-import type { Path } from '../paths/path.js';
+import { Path } from '../paths/path.js';
 import { FrameTable } from '../storage/frame-shelf.js';
 import { RarepathError } from '../support/errors.js';
 import { type FrameData, type FrameKind, keyOf, NOUNS } from './records.js';
@@ -28,6 +28,14 @@ function bytesOf(object: FrameObject[FrameKind]): number {
     return object.samples.reduce((total, sample) => total + bytesOf(sample), 1);
   const blocks = new Set(object.slices.map(({ block }) => block));
   return [...blocks].reduce((total, { data }) => total + data.byteLength, OBJECT_BYTES);
+}
+
+export function frameKindOf(value: unknown): FrameKind | undefined {
+  if (typeof value !== 'object' || value === null) return undefined;
+  if (value instanceof Path) return 'trajectories';
+  if (value instanceof SampleSet) return 'sampleSets';
+  if (isSnapshot(value)) return 'snapshots';
+  return 'path' in value && value.path instanceof Path ? 'samples' : undefined;
 }
 
 export function isSnapshot(value: object): value is Snapshot {
@@ -55,24 +63,40 @@ export class FrameObjects {
 
   load<K extends FrameKind>(kind: K, data: FrameData[K]): FrameObject[K] {
     const key = this.keyFor(kind, data);
-    const object = (this.cache.get(key) as FrameObject[K] | undefined) ?? this.builders[kind](data);
+    const cached = this.cache.get(key) as FrameObject[K] | undefined;
+    const object = cached && this.isIntact(cached, data) ? cached : this.builders[kind](data);
     this.cache.set(key, object);
     // A run replaces its current frames, so a record may not refer to them.
     if (![...this.frames.current.keys()].some((table) => key.includes(`"${table}"`)))
-      this.saved.set(object, data);
+      this.objects.catalog.remember(this.saved, object, data);
     return object;
+  }
+
+  /** Whether the file has it for good, as it is now. */
+  holds(object: FrameObject[FrameKind]): boolean {
+    const data = this.saved.get(object);
+    return data !== undefined && this.isIntact(object, data);
   }
 
   /** Writes its frames, and adds a record for it and for each of its parts, unless the file has them. */
   save<K extends FrameKind>(kind: K, object: FrameObject[K]): FrameData[K] {
-    if (Object(object) !== object) throw new RarepathError(`that is no ${NOUNS[kind]}`);
-    const known = this.saved.get(object) as FrameData[K] | undefined;
-    if (known) return known;
+    if (frameKindOf(object) !== kind) throw new RarepathError(`that is no ${NOUNS[kind]}`);
+    if (this.holds(object)) return this.saved.get(object) as FrameData[K];
+    const { catalog } = this.objects;
     const data = this.describers[kind](object);
-    this.saved.set(object, data);
-    if (kind !== 'snapshots')
-      this.objects.catalog.add(kind as 'samples', data as FrameData['samples']);
+    this.saved.delete(object);
+    catalog.remember(this.saved, object, data);
+    if (kind !== 'snapshots') catalog.add(kind as 'samples', data as FrameData['samples']);
     return data;
+  }
+
+  /** The arrays of a snapshot are the caller's to change. All else is immutable. */
+  private isIntact(object: FrameObject[FrameKind], data: FrameData[FrameKind]): boolean {
+    if (!('frame' in data && isSnapshot(object))) return true;
+    const stored = this.frames.snapshot(data.table, data.frame);
+    return (['positions', 'velocities'] as const).every((key) =>
+      stored[key].every((value, k) => Object.is(value, object[key][k])),
+    );
   }
 
   /** A path has the CVs of the file at the time of its loading. */
@@ -93,11 +117,10 @@ export class FrameObjects {
   };
 
   private readonly describers: { [K in FrameKind]: (object: FrameObject[K]) => FrameData[K] } = {
-    snapshots: (snapshot) => {
-      if (!isSnapshot(snapshot))
-        throw new RarepathError('a snapshot has arrays of "positions" and "velocities"');
-      return { table: FrameTable.saved, frame: this.frames.saveSnapshot(snapshot) };
-    },
+    snapshots: (snapshot) => ({
+      table: FrameTable.saved,
+      frame: this.frames.saveSnapshot(snapshot),
+    }),
     trajectories: (path) => this.frames.save(path),
     samples: ({ ensemble, replica, path }) => {
       if (!Number.isInteger(replica))
@@ -108,9 +131,8 @@ export class FrameObjects {
         path: this.save('trajectories', path),
       };
     },
-    sampleSets: (set) => {
-      if (!(set instanceof SampleSet)) throw new RarepathError('that is no sample set');
-      return { samples: set.samples.map((sample) => this.save('samples', sample)) };
-    },
+    sampleSets: ({ samples }) => ({
+      samples: samples.map((sample) => this.save('samples', sample)),
+    }),
   };
 }

@@ -1,5 +1,5 @@
 // How the commands find objects, paths and frames. docs/workflow.md gives the rules.
-import { statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 
 import { SampleSet } from '../moves/sample-set.js';
 import type { Snapshot } from '../paths/frames.js';
@@ -7,7 +7,7 @@ import { Path } from '../paths/path.js';
 import { RarepathError } from '../support/errors.js';
 import { isSnapshot } from './frame-objects.js';
 import type { ReadonlyObjectStore } from './object-store.js';
-import { NOUNS } from './records.js';
+import { type FrameKind, NOUNS } from './records.js';
 import type { Store } from './store.js';
 import { FINAL_CONDITIONS, INITIAL_CONDITIONS } from './tags.js';
 
@@ -16,8 +16,8 @@ export type Key = string | number;
 /** What path sampling can start from. */
 export type Conditions = SampleSet | Path[];
 
-/** Opens a file that is named in place of a tag, and gives the paths that it holds. */
-export type FileReader = (file: string) => Promise<Conditions>;
+/** Opens a file that is named in place of a tag. It gives a store, or the path of a trajectory file. */
+export type FileReader = (file: string) => Promise<Store | Path>;
 
 function integerOf(key: Key): number | undefined {
   return /^[+-]?\d+$/.test(String(key)) ? Number(key) : undefined;
@@ -43,7 +43,7 @@ export function findOne(objects: ReadonlyObjectStore<unknown>, key: Key | undefi
 interface Wish<T> {
   readonly what: string;
   /** Where to look for an only object. An index counts in the first that is not empty. */
-  readonly stores: readonly ReadonlyObjectStore<unknown>[];
+  readonly kinds: readonly FrameKind[];
   /** Undefined for what cannot serve. */
   readonly convert: (found: unknown) => T | undefined;
 }
@@ -55,7 +55,8 @@ async function findData<T>(
   readFile: FileReader,
 ): Promise<T> {
   const { tags } = store;
-  const { what, stores, convert } = wish;
+  const { what, kinds, convert } = wish;
+  const stores = kinds.map((kind): ReadonlyObjectStore<unknown> => store[kind]);
   const [{ label }] = stores;
   const counts = stores.map(({ kind, length }) => `${length} under "${kind}"`).join(' and ');
   const candidates = `${tags.candidates} It has ${counts}, numbered from 0.`;
@@ -83,9 +84,10 @@ async function findData<T>(
       `${label} has no tag "${text}", and no ${NOUNS[objects.kind]} ${index}. ${candidates}`,
     );
   }
-  if (statSync(text, { throwIfNoEntry: false }))
-    return use(await readFile(text), `what ${text} holds`);
-  throw new RarepathError(`"${text}" is no tag of ${label}, no index and no file. ${candidates}`);
+  if (!existsSync(text))
+    throw new RarepathError(`"${text}" is no tag of ${label}, no index and no file. ${candidates}`);
+  const opened = await readFile(text);
+  return opened instanceof Path ? use(opened, text) : findData(opened, undefined, wish, readFile);
 }
 
 function asConditions(found: unknown): Conditions | undefined {
@@ -101,11 +103,11 @@ export function findConditions(
   key: Key | undefined,
   readFile: FileReader,
 ): Promise<Conditions> {
-  const stores = [store.sampleSets, store.trajectories];
+  const kinds = ['sampleSets', 'trajectories'] as const;
   return findData(
     store,
     key,
-    { what: 'the initial conditions', stores, convert: asConditions },
+    { what: 'the initial conditions', kinds, convert: asConditions },
     readFile,
   );
 }
@@ -118,12 +120,7 @@ export function findPaths(
 ): Promise<Conditions | Snapshot> {
   const convert = (found: unknown): Conditions | Snapshot | undefined =>
     typeof found === 'object' && found !== null && isSnapshot(found) ? found : asConditions(found);
-  return findData(
-    store,
-    key,
-    { what: 'the path', stores: [store.trajectories], convert },
-    readFile,
-  );
+  return findData(store, key, { what: 'the path', kinds: ['trajectories'], convert }, readFile);
 }
 
 /** Of one trajectory, it takes the last frame, where the dynamics would go on. */
@@ -140,7 +137,7 @@ export function findFrame(
   return findData(
     store,
     key,
-    { what: 'the starting frame', stores: [store.snapshots], convert },
+    { what: 'the starting frame', kinds: ['snapshots'], convert },
     readFile,
   );
 }

@@ -149,7 +149,7 @@ export class OpenFile {
       throw new RarepathError(
         `${this.runFile.path} is open for reading. Open it with "write: true".`,
       );
-    const result = action();
+    const result = this.catalog.atomically(action);
     const lines = this.catalog.log.slice(this.written).map((entry) => `${JSON.stringify(entry)}\n`);
     this.columns.write(RECORDS, 'u8', [], 'append', new TextEncoder().encode(lines.join('')));
     this.written += lines.length;

@@ -68,7 +68,9 @@ export class Saver {
         cvs: catalog.cvs,
       });
       const index = catalog.add('cvs', description, name);
-      if (code) evaluator.functions.set(name, code);
+      if (code && (evaluator.functions.get(name) ?? code) !== code)
+        throw new RarepathError(`${catalog.label} has a different CV named "${name}" already`);
+      if (code) catalog.remember(evaluator.functions, name, code);
       return index;
     }
     if (kind === 'volumes' && object instanceof Volume) {

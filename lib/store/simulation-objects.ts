@@ -76,14 +76,14 @@ export class SimulationObjects {
 
   /** The object stands for that record from now on. It is also what loads, unless another did before. */
   register(kind: SimulationKind, index: number, object: object): void {
-    if (!this.loaded.has(`${kind} ${index}`)) this.loaded.set(`${kind} ${index}`, object);
-    if (!this.indices.has(object)) this.indices.set(object, index);
-    if (!origins.has(object)) origins.set(object, { objects: this, kind, index });
+    this.catalog.remember(this.loaded, `${kind} ${index}`, object);
+    this.catalog.remember(origins, object, { objects: this, kind, index });
+    this.alias(object, index);
   }
 
   /** As `register`, for an object that is never what loads. */
   alias(object: object, index: number): void {
-    this.indices.set(object, index);
+    this.catalog.remember(this.indices, object, index);
   }
 
   indexOf(object: object): number | undefined {

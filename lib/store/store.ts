@@ -116,7 +116,11 @@ export class Store {
       save: (object, name) => {
         if (name !== undefined)
           throw new RarepathError(`a ${NOUNS[kind]} has no name. Give it a tag.`);
-        const index = file.change(() => indices.get(object) ?? this.saveFrames(kind, object));
+        const index = file.change(
+          () =>
+            (file.frameObjects.holds(object) ? indices.get(object) : undefined) ??
+            this.saveFrames(kind, object),
+        );
         indices.set(object, index);
         return index;
       },

@@ -14,7 +14,7 @@ import { CachedShelf, FrameCache } from './frame-cache.js';
 import type { PathData, PlacedExtent } from './records.js';
 
 /** The options of the engine that made all frames of a path, where that is known. */
-export const madeBy = new WeakMap<Path, EngineOptions>();
+export const madeBy = new WeakMap<object, EngineOptions>();
 
 /** The current paths of a chain, which the next checkpoint of a run replaces. */
 export interface CurrentFrames {
@@ -151,11 +151,15 @@ export class StoredFrames {
   }
 
   /** The values that a path has for the CVs whose code is missing here. They are all there is to go by. */
-  private broughtBy(frames: Path): Recorded {
+  private broughtBy(frames: Path): Recorded[] {
     const { coordinates, size, cvs } = frames.layout;
     const wanted = [...cvs].filter(([name]) => this.evaluator.lacksCodeOf(name));
-    const values = packCvs(new FrameLayout(coordinates, size, new Map(wanted)), [frames]);
-    return { names: wanted.map(([name]) => name), values, direction: 1 };
+    const layout = new FrameLayout(coordinates, size, new Map(wanted));
+    return [frames, frames.reversed()].map((path, i) => ({
+      names: wanted.map(([name]) => name),
+      values: packCvs(layout, [path]),
+      direction: i === 0 ? 1 : -1,
+    }));
   }
 
   private placeOf({ block, first, direction, length }: Slice): PlacedExtent | undefined {
@@ -180,14 +184,14 @@ export class StoredFrames {
         blank,
         missing: this.values.fill(
           blank,
-          { names, values: current.cvsOf(extent), direction },
+          [{ names, values: current.cvsOf(extent), direction }],
           undefined,
         ),
       };
     const low = lowestFrameOf(extent);
     const values =
       table === FrameTable.saved ? [] : this.columns.read(`${table}/cvs`, low, low + length);
-    return { blank, missing: this.values.fill(blank, { names, values, direction: 1 }, table) };
+    return { blank, missing: this.values.fill(blank, [{ names, values, direction: 1 }], table) };
   }
 
   private join(parts: readonly { blank: Path; missing: string[] }[]): Path {

@@ -1,12 +1,11 @@
 import { Ensemble } from '../ensembles/ensemble.js';
 import { Mover } from '../moves/mover.js';
-import { SampleSet } from '../moves/sample-set.js';
 import { Path } from '../paths/path.js';
 import { RarepathError } from '../support/errors.js';
 import { Volume } from '../volumes/volume.js';
 import type { Copier } from './copying.js';
-import { type FrameObjects, isSnapshot } from './frame-objects.js';
-import { type FrameKind, NOUNS, type SimulationKind, type TagData } from './records.js';
+import { frameKindOf, type FrameObjects } from './frame-objects.js';
+import { NOUNS, type SimulationKind, type TagData } from './records.js';
 import { checkName, type Saver } from './saving.js';
 import { origins, type SimulationObjects } from './simulation-objects.js';
 
@@ -26,13 +25,6 @@ function simulationKindOf(value: object): SimulationKind | undefined {
   if (value instanceof Volume) return 'volumes';
   if (value instanceof Ensemble) return 'ensembles';
   return value instanceof Mover ? 'movers' : origins.get(value)?.kind;
-}
-
-function frameKindOf(value: object): FrameKind | undefined {
-  if (value instanceof Path) return 'trajectories';
-  if (value instanceof SampleSet) return 'sampleSets';
-  if (isSnapshot(value)) return 'snapshots';
-  return 'path' in value && value.path instanceof Path ? 'samples' : undefined;
 }
 
 /** Whether JSON gives it back as it is. */

@@ -1,7 +1,9 @@
 // The steps of a run, one command at a time.
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 
 import { beforeAll, expect, test } from '@jest/globals';
+import { parse } from 'yaml';
 
 import {
   analyze,
@@ -18,7 +20,7 @@ import {
   run,
   visitAll,
 } from '../../lib/index.js';
-import { cli, expectClose, fresh, outcome, threeWells } from '../support/helpers.js';
+import { cli, expectClose, fresh, outcome, root, threeWells, written } from '../support/helpers.js';
 
 const setup = threeWells({
   engines: { hot: { temperature: 1 } },
@@ -61,11 +63,11 @@ test('visit-all that gives up names the states that are missing, and keeps its f
     visitAll(compiled, { output, state, engine: 0, maxFrames: 5, seed: 1 }),
   ).rejects.toThrow('in 5 frames the dynamics did not reach B, C');
   expect((await contents(output)).stores.snapshots.count).toBe(5);
-  const lacking = fresh();
-  await expect(pathsampling(output, { output: lacking, scheme: 0, workers: 1 })).rejects.toThrow(
-    '\n  B[0+]: no frame is in B (toB < 0.2)',
-  );
-  expect(existsSync(lacking)).toBe(false);
+  const lacking = written('an earlier run', 'h5');
+  await expect(
+    pathsampling(output, { output: lacking, force: true, scheme: 0, workers: 1 }),
+  ).rejects.toThrow('\n  B[0+]: no frame is in B (toB < 0.2)');
+  expect(readFileSync(lacking, 'utf8')).toBe('an earlier run');
 });
 
 test('equilibrate stops at the first step that leaves no hot frame', async () => {
@@ -203,6 +205,17 @@ test.each(['pdb', 'gro', 'xyz'])(
     ).toBe(5);
   },
 );
+
+test('the example with the states E and F compiles', async () => {
+  const folder = join(root, 'examples/alanine-dipeptide');
+  const six = parse(
+    readFileSync(join(folder, 'mstis.yaml'), 'utf8').replace(/# ((to)?[EF]:)/g, '$1'),
+  );
+  six.system.structure = join(folder, six.system.structure);
+  six.system.forceField = six.system.forceField.map((file) => join(folder, file));
+  const { stores } = await compile(six, { output: fresh() });
+  expect([stores.volumes.names.join(''), stores.ensembles.count]).toEqual(['ABCDEF', 29]);
+});
 
 test('the command line names the flag and the candidates', async () => {
   const { status, stderr } = await cli(

@@ -149,6 +149,29 @@ test('flexible TPS gives the distribution of the lengths of transitions', async 
   }
 });
 
+test('an outer ensemble that is only reversed does not count', async () => {
+  const { interfaces } = await sampled(
+    { sampling: { moves: { shooting: 1, reversal: 1, minus: 1 } } },
+    100,
+  );
+  expect(interfaces.map(({ position }) => position)).toEqual([0.25, 0.35, 0.25, 0.35, 0.25, 0.35]);
+});
+
+test('TPS whose moves cannot turn a path round is not trusted', async () => {
+  const sampling = {
+    method: 'tps',
+    from: ['A', 'B'],
+    to: ['A', 'B'],
+    moves: 'shooting',
+    shooting: { type: 'one-way' },
+  };
+  const { reliable, warnings } = await sampled({ sampling }, 5000);
+  expect([reliable, warnings.at(-1)]).toEqual([
+    false,
+    expect.stringContaining('Use two-way shooting or reversals'),
+  ]);
+});
+
 test('a run of TPS gives the mean duration and the share of each transition', async () => {
   const { transitionPaths, rates } = await sampled(
     { sampling: { method: 'tps', from: 'A' } },

@@ -5,7 +5,7 @@ import { gunzipSync } from 'node:zlib';
 
 import { describe, expect, test } from '@jest/globals';
 
-import { analyze, resume, run } from '../../lib/index.js';
+import { analyze, openStore, resume, run } from '../../lib/index.js';
 import { doubleWell, execute, expectClose, fresh, root, written } from '../support/helpers.js';
 
 const works = (command, ...words) => spawnSync(command, words).status === 0;
@@ -34,19 +34,37 @@ async function stored(paths, steps = 300) {
   };
 }
 
-describe.each(['retis', 'tis', 'molecular'])('a %s file of format version 1', (kind) => {
-  const fixture = (name) => readFileSync(join(root, 'test/fixtures', `format-1-${kind}.${name}`));
+describe.each(['1-retis', '1-tis', '1-molecular', '2-mstis', '2-tps'])(
+  'the file format-%s',
+  (name) => {
+    const fixture = (ending) =>
+      readFileSync(join(root, 'test/fixtures', `format-${name}.${ending}`));
 
-  test('opens whole, and can be resumed', async () => {
-    const file = written(gunzipSync(fixture('h5.gz')), 'h5');
-    const [then, now] = [JSON.parse(fixture('json')), await analyze(file)];
-    expect([now.steps, now.mdSteps, now.moves]).toEqual([then.steps, then.mdSteps, then.moves]);
-    expectClose(now.rates[0].value / then.rates[0].value, 1);
-    expect((await resume(file, { steps: then.steps + 100, workers: 1 })).steps).toBe(
-      then.steps + 100,
-    );
-  });
-});
+    test('opens whole, and can be resumed', async () => {
+      const file = written(gunzipSync(fixture('h5.gz')), 'h5');
+      const [then, now] = [JSON.parse(fixture('json')), await analyze(file)];
+      expect([now.steps, now.mdSteps, now.moves]).toEqual([then.steps, then.mdSteps, then.moves]);
+      const headline = ({ rates, transitionPaths }) =>
+        (transitionPaths?.duration ?? rates[0]).value;
+      expectClose(headline(now) / headline(then), 1);
+
+      const expectStore = async (steps) => {
+        const store = await openStore(file);
+        expect(store.steps.length).toBe(steps + now.chains);
+        expect([...store.tags].length).toBe(then.tags ?? 1);
+        for (const set of [store.sampleSets.first, store.sampleSets.last])
+          for (const { ensemble, path } of set.samples)
+            expect(ensemble.explain(path)).toBeUndefined();
+        await store.close();
+      };
+      await expectStore(then.steps);
+      expect((await resume(file, { steps: then.steps + 100, workers: 1 })).steps).toBe(
+        then.steps + 100,
+      );
+      await expectStore(then.steps + 100);
+    });
+  },
+);
 
 (hasReaders ? describe : describe.skip)('other readers', () => {
   test('h5dump reads all of a file', async () => {

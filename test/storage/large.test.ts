@@ -4,9 +4,9 @@ import { copyFileSync, existsSync } from 'node:fs';
 
 import { expect, test } from '@jest/globals';
 
-import { openStore, Random, resume, run } from '../../lib/index.js';
+import { analyze, openStore, Random, resume, run } from '../../lib/index.js';
 import { JournaledFile } from '../../lib/storage/journaled-file.js';
-import { fresh, outcome } from '../support/helpers.js';
+import { fresh, outcome, startCli } from '../support/helpers.js';
 
 const SIZE = 10_000_123;
 
@@ -59,42 +59,87 @@ test('changes that have gone to the journal early count from the commit on, and 
   file.close();
 });
 
-test('paths of many atoms resume as if unbroken', async () => {
+/** One particle swings through a thin gas, which makes the frames large enough to be kept in the file. */
+const inGas = (timestep, sampling) => ({
+  units: 'reduced',
+  system: {
+    box: { size: 100 },
+    particles: [{ position: [50.2, 4, 4] }],
+    fill: [{ arrangement: 'sc', cells: 7 }],
+    potentials: [
+      { type: 'lennard-jones', cutoff: 1.12, parameters: [{ epsilon: 1, sigma: 1 }] },
+      { type: 'harmonic', k: 1, center: [50, 4, 4], atoms: [0] },
+    ],
+  },
+  engine: { integrator: 'baoab', timestep, temperature: 1, friction: 0.01 },
+  cvs: { x: { type: 'position', atom: 0, axis: 'x' } },
+  states: { A: { cv: 'x', max: 50 }, B: { cv: 'x', min: 55 } },
+  sampling: { interfaces: { A: { cv: 'x', values: [50, 50.01] } }, ...sampling },
+});
+
+/** The coordinates of the first particle along the current paths, once they are found to fit their CV. */
+async function currentFrames(file) {
+  const store = await openStore(file);
+  const frames = store.sampleSets.last.samples.flatMap(({ path }) => {
+    const snapshots = Array.from({ length: path.length }, (_, i) => path.snapshot(i));
+    expect(snapshots.map(({ positions }) => positions[0])).toEqual([...path.values('x')]);
+    return snapshots.map(({ positions, velocities }) => [positions[0], velocities[0]]);
+  });
+  await store.close();
+  return frames;
+}
+
+const options = { seed: 1, workers: 1 };
+
+test('paths that are too long for memory are whole, and resume as if unbroken', async () => {
+  const timestep = 0.001;
   const setup = {
-    units: 'reduced',
-    system: {
-      box: { size: 100 },
-      particles: [{ position: [50.2, 4, 4] }],
-      fill: [{ arrangement: 'sc', cells: 12 }],
-      potentials: [
-        { type: 'lennard-jones', cutoff: 1.12, parameters: [{ epsilon: 1, sigma: 1 }] },
-        { type: 'harmonic', k: 1, center: [50, 4, 4], atoms: [0] },
-      ],
-    },
-    engine: { integrator: 'baoab', timestep: 0.015, temperature: 1, friction: 0.01 },
-    cvs: { x: { type: 'position', atom: 0, axis: 'x' } },
-    states: { A: { cv: 'x', max: 50 }, B: { cv: 'x', min: 55 } },
-    sampling: { method: 'retis', interfaces: { A: { cv: 'x', values: [50, 50.01] } } },
+    ...inGas(timestep, { method: 'retis', reversalFrequency: 0 }),
     storage: { paths: 'none' },
   };
   const [whole, broken] = [fresh(), fresh()];
-  const options = { seed: 1, workers: 1 };
   await run(setup, { ...options, steps: 2, output: broken });
-  expect(outcome(await resume(broken, { ...options, steps: 6 }))).toBe(
-    outcome(await run(setup, { ...options, steps: 6, output: whole })),
+  expect(outcome(await resume(broken, { ...options, steps: 4 }))).toBe(
+    outcome(await run(setup, { ...options, steps: 4, output: whole })),
   );
-  const [a, b] = await Promise.all(
-    [whole, broken].map(async (path) => {
-      const store = await openStore(path);
-      const frames = store.sampleSets.last.samples.flatMap(({ path: one }) =>
-        Array.from({ length: one.length }, (_, i) =>
-          Buffer.from(one.snapshot(i).velocities.buffer),
-        ),
-      );
-      await store.close();
-      return Buffer.concat(frames);
-    }),
+  const frames = await currentFrames(whole);
+  expect(await currentFrames(broken)).toEqual(frames);
+  expect(frames.length).toBeGreaterThan(9000);
+  // Within each of the three paths, every frame follows from the one before.
+  const jumps = frames
+    .slice(1)
+    .filter(([x], i) => Math.abs(x - frames[i][0] - timestep * frames[i][1]) > 2e-5);
+  expect(jumps.length).toBeLessThanOrEqual(2);
+});
+
+test('kills do not harm the frames that a run keeps in its file', async () => {
+  const setup = inGas(0.1, { method: 'mstis', shooting: { type: 'one-way' } });
+  const [whole, broken] = [fresh(), fresh()];
+  await run({ ...setup, storage: { paths: 200 } }, { ...options, steps: 1, output: broken });
+  let kept = 1;
+  for (let kills = 0; kills < 4; kills++) {
+    const { child, exit } = startCli(
+      'resume',
+      broken,
+      '--steps',
+      1e9,
+      '--workers',
+      1,
+      '--checkpoint-every',
+      '0.02s',
+    );
+    for (const before = kept; kept === before;) ({ steps: kept } = await analyze(broken));
+    child.kill('SIGKILL');
+    await exit;
+    ({ steps: kept } = await analyze(broken));
+  }
+  expect(outcome(await resume(broken, { ...options, steps: kept + 5 }))).toBe(
+    outcome(
+      await run(
+        { ...setup, storage: { paths: 'none' } },
+        { ...options, steps: kept + 5, output: whole },
+      ),
+    ),
   );
-  expect(a.length).toBeGreaterThan(2 * 8 * 2 ** 20);
-  expect(a.equals(b)).toBe(true);
+  expect(await currentFrames(broken)).toEqual(await currentFrames(whole));
 });

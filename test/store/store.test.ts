@@ -1,10 +1,13 @@
-import { copyFileSync, statSync } from 'node:fs';
+import { copyFileSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 
 import { afterEach, beforeAll, describe, expect, test } from '@jest/globals';
+import { parse } from 'yaml';
 
 import {
   allIn,
   analyze,
+  append,
   compile,
   createSampler,
   length,
@@ -19,7 +22,7 @@ import {
   TimeReversal,
   Volume,
 } from '../../lib/index.js';
-import { expectClose, fresh, threeWells } from '../support/helpers.js';
+import { expectClose, fresh, root, threeWells } from '../support/helpers.js';
 
 const opened = [];
 afterEach(() => Promise.all(opened.splice(0).map((store) => store.close())));
@@ -99,14 +102,17 @@ describe('simulation objects', () => {
     expect(() => store.volumes.save(new Volume({ cv: 'z', max: 0 }))).toThrow(
       'has no CV named "z"',
     );
-    expect(() => store.volumes.save(ensemble)).toThrow('expected: volume, but got: ensemble');
-    expect(() => store.movers.save(new (class Mine extends TimeReversal {})(plus))).toThrow(
+    const own = new (class Mine extends TimeReversal {})(plus);
+    const count = store.movers.length;
+    expect(() => store.movers.save(new RandomChoice([new TimeReversal(allIn(left)), own]))).toThrow(
       'your own code',
     );
+    expect([store.movers.length, store.ensembles.length]).toEqual([count, 14]);
+    expect(() => store.volumes.save(ensemble)).toThrow('expected: volume, but got: ensemble');
     await store.close();
 
     const { volumes, movers, ensembles } = await open(file);
-    expect([volumes.length, String(movers.get(index))]).toEqual([4, String(mover)]);
+    expect([volumes.length, String(movers.get(index))]).toEqual([5, String(mover)]);
     expect(movers.get('mine').inputEnsembles).toEqual([
       ensembles.get('A[1+]'),
       ensembles.get('leaving'),
@@ -148,6 +154,13 @@ describe('paths and tags', () => {
       centers: { A: [1, 2] },
     };
     for (const [name, value] of Object.entries(tags)) store.tags.set(name, value);
+    expect(() => store.trajectories.save(store.samples.first)).toThrow('that is no trajectory');
+    const moved = store.snapshots.first;
+    moved.positions[0] = 9;
+    store.tags.set('moved', moved);
+    expect([store.snapshots.first.positions[0], store.tags.get('moved').positions[0]]).toEqual([
+      -0.5, 9,
+    ]);
     expect(() => store.tags.set('date', new Date())).toThrow('plain data');
     expect(() => store.trajectories.save(path, 'name')).toThrow('Give it a tag');
     await store.close();
@@ -227,7 +240,8 @@ describe('a run', () => {
     const file = copyOf(thinned);
     const store = await openStore(file, { write: true });
     const before = store.sampleSets.last.samples.map(({ path }) => framesOf(path));
-    store.tags.set('kept', store.sampleSets.last);
+    store.trajectories.save(store.trajectories.last);
+    store.tags.set('kept', store.sampleSets.get(4));
     await store.close();
     expect((await resume(file, { steps: 2600, workers: 1 })).steps).toBe(2600);
     expect((await open(file)).tags.get('kept').samples.map(({ path }) => framesOf(path))).toEqual(
@@ -268,6 +282,27 @@ describe('CVs', () => {
     );
   });
 
+  test('one that depends on velocity has both directions of time wherever its code is at hand', async () => {
+    const [output, copy] = [fresh(), fresh()];
+    const q = ({ velocities }) => velocities[0];
+    const cvs = {
+      q: { type: 'custom', function: q, dependsOnVelocity: true },
+      twice: { type: 'expression', formula: '2 * q' },
+    };
+    await run(threeWells({ cvs }), { output, steps: 200, seed: 1 });
+    const blind = await openStore(output, { write: true });
+    expect(blind.trajectories.first.reversed().value('twice', 0)).toBeNaN();
+    await blind.close();
+    await append(output, { append: copy, cv: ['twice'], tag: ['final_conditions'] });
+    for (const file of [output, copy]) {
+      const path = (await open(file, { functions: { 'cvs.q': q } })).trajectories.first.reversed();
+      expectClose(
+        path.values('twice'),
+        framesOf(path).map(([, , vx]) => 2 * vx),
+      );
+    }
+  });
+
   test('a run with a TypeScript CV is analysed without its code', async () => {
     const output = fresh();
     const setup = threeWells({ cvs: { x: ({ positions }) => positions[0] } });
@@ -289,10 +324,10 @@ describe('CVs', () => {
 
 test('with every path stored, a move of the example takes under 3 kB', async () => {
   const output = fresh();
-  const setup = threeWells({
-    engine: { timestep: 0.02, temperature: 0.1 },
-    storage: { paths: 'all' },
-  });
-  await run(setup, { output, steps: 10_000, seed: 1, workers: 1 });
+  const setup = parse(readFileSync(join(root, 'examples/three-wells.yaml'), 'utf8'));
+  await run(
+    { ...setup, storage: { paths: 'all' } },
+    { output, steps: 10_000, seed: 1, workers: 1 },
+  );
   expect(statSync(output).size / 10_000).toBeLessThan(3000);
 });

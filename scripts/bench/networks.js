@@ -1,0 +1,40 @@
+// Multiple-state TIS: the cost of a move, of storing it and of opening the file; and a run in water.
+import { readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+
+import { parse } from 'yaml';
+
+import { example, job, scratch } from './tools.js';
+
+const output = join(scratch, 'run.h5');
+const once = { output, force: true, workers: 1, seed: 1 };
+
+export function network() {
+  console.log('\nMSTIS on three wells, one worker');
+  const setup = parse(readFileSync(example('three-wells'), 'utf8'));
+  for (const [paths, steps] of [
+    ['all', 1e5],
+    ['thinned', 1e6],
+  ]) {
+    const { samplingSeconds } = job('run', { ...setup, storage: { paths } }, { ...once, steps });
+    const bytes = statSync(output).size / steps;
+    console.log(
+      `  paths: ${paths}: ${(steps / samplingSeconds).toFixed(0)} moves a second, ${bytes.toFixed(0)} bytes a move`,
+    );
+  }
+  console.log(`  A million steps open in ${job('contents', output).wallSeconds.toFixed(2)} s.`);
+}
+
+export function solvated() {
+  const setup = example('alanine-dipeptide/mstis');
+  const plainSpeed = () => {
+    const { mdSteps, seconds } = job('md', setup, { steps: 15_000 });
+    return mdSteps / seconds;
+  };
+  const before = plainSpeed();
+  const { mdSteps, samplingSeconds, megabytes } = job('run', setup, { ...once, maxTime: 180 });
+  const share = (2 * mdSteps) / samplingSeconds / (before + plainSpeed());
+  console.log(
+    `\nMSTIS on alanine dipeptide, one worker for 3 minutes: ${share.toFixed(2)} of the speed of md, in ${megabytes.toFixed(0)} MB`,
+  );
+}

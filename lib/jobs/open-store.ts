@@ -6,6 +6,7 @@ import { OpenFile } from '../store/open-file.js';
 import type { Entry } from '../store/records.js';
 import type { StoredSetup } from '../store/setup-records.js';
 import { Store } from '../store/store.js';
+import { countParticles } from '../system/system.js';
 import { checkOptions, codeShape } from './options.js';
 
 /** Custom CVs need their code only to be evaluated on frames that have no value for them yet. */
@@ -62,10 +63,9 @@ export async function createStore(
   { output, force }: { output: string; force?: boolean },
   { setup, text = '', inherited }: NewStore,
 ): Promise<Store> {
-  const { dimensions, model, particles } = setup.system;
   const runFile = new RunFile(output, force ? 'overwrite' : 'create');
   try {
-    const legend = { particles: model?.masses.length ?? particles.length, dimensions };
+    const legend = { particles: countParticles(setup.system), dimensions: setup.system.dimensions };
     await runFile.create(
       { seed: 0, legend, setup: JSON.stringify(setup), source: text },
       { isWhole: false },

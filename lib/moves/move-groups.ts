@@ -27,11 +27,19 @@ export interface GroupedOptions {
   shooting: ShootingOptions;
 }
 
-/** A minus move costs a whole stay in the state, and the flux is the best known factor of a rate. */
-const PRESETS = {
-  default: { shooting: 1, repex: 0.5, reversal: 0.5, minus: 0.3, outer: 1 },
-  shooting: { shooting: 1, outer: 1 },
-};
+/** From this many particles on, a shot costs as much as hundreds of exchanges. */
+const MANY_PARTICLES = 32;
+
+/**
+ * Exchanges take no dynamics, and pass the fresh excursions of the minus move up to the other ensembles.
+ * So where dynamics is all that costs, there are many of both. In a cheap system they would take most of
+ * the time, and the long minus paths most of the file.
+ */
+function presetFor(name: 'default' | 'shooting', particles: number): Record<string, number> {
+  if (name === 'shooting') return { shooting: 1, outer: 1 };
+  const [repex, minus] = particles >= MANY_PARTICLES ? [5, 1] : [0.5, 0.3];
+  return { shooting: 1, repex, reversal: 0.5, minus, outer: 1 };
+}
 
 class MoverMaker {
   /** The minus move uses the reversals too. */
@@ -107,13 +115,14 @@ function touching(movers: Mover[], names: readonly string[] | undefined): Mover[
 export function groupedScheme(
   network: Network,
   { moves, shooting }: GroupedOptions,
+  particles: number,
   extra: readonly Ensemble[],
 ): { root: Mover; groupOf: Map<Mover, string> } {
   const maker = new MoverMaker(network, extra);
   const groupOf = new Map<Mover, string>();
   const [groups, weights]: [Mover[], number[]] = [[], []];
   const chosen: Record<string, number | GroupOptions> =
-    typeof moves === 'string' ? PRESETS[moves] : moves;
+    typeof moves === 'string' ? presetFor(moves, particles) : moves;
   for (const [name, given] of Object.entries(chosen)) {
     const group = typeof given === 'number' ? { weight: given } : given;
     const movers = within(['moves', name], () => {

@@ -52,10 +52,11 @@ export class MoveScheme {
   constructor(
     readonly network: Network,
     options: SchemeOptions,
+    particles: number,
     extra: readonly Ensemble[] = [],
   ) {
     if ('moves' in options) {
-      ({ root: this.root, groupOf: this.assigned } = groupedScheme(network, options, extra));
+      ({ root: this.root, groupOf: this.assigned } = groupedScheme(network, options, particles, extra));
       return;
     }
     const cycle =

@@ -5,6 +5,7 @@ import { MoveScheme } from '../moves/move-scheme.js';
 import { ONE_WAY_NEEDS_NOISE } from '../moves/shooting.js';
 import type { Network } from '../networks/network.js';
 import { InputError, within } from '../support/errors.js';
+import { countParticles } from '../system/system.js';
 import { type SamplingSetup, type SchemeDescription, splitSampling } from './descriptions.js';
 import { DEFAULT_NAME, engineNamed, exploringOptions, hasFluxRun } from './model.js';
 
@@ -37,7 +38,7 @@ function checkFrequencies(options: SchemeDescription, { ensembles }: Network): v
   if (weights.every((weight) => weight === 0)) refuse('they cannot all be 0');
 }
 
-function checkScheme(options: SchemeDescription, network: Network, engine: EngineOptions): void {
+function checkScheme(options: SchemeDescription, network: Network, engine: EngineOptions, particles: number): void {
   within(['shooting'], () => checkShooting(options.shooting, engine));
   const groups = 'moves' in options && typeof options.moves !== 'string' ? options.moves : {};
   for (const [name, group] of Object.entries(groups)) {
@@ -47,7 +48,7 @@ function checkScheme(options: SchemeDescription, network: Network, engine: Engin
   checkFrequencies(options, network);
   // The groups may name a user's ensembles, which only their code can make.
   if ('moves' in options && Object.keys(options.ensembles).length > 0) return;
-  const { root } = new MoveScheme(network, options);
+  const { root } = new MoveScheme(network, options, particles);
   if (options.fluxFrames !== undefined && !hasFluxRun(engine, network, root)) {
     const source = network.method === 'retis' ? '[0-] and [0+]' : 'the minus move';
     throw new InputError(
@@ -102,6 +103,7 @@ export function checkSampling(setup: SamplingSetup, network: Network): void {
         options,
         network,
         within(['engine'], () => engineNamed(setup, engineName)),
+        countParticles(setup.system),
       );
     });
   });

@@ -67,7 +67,7 @@ export async function buildSimulation(
   const movable = [...own.values()].filter(
     (ensemble) => !sampling.scheme || ensemble.compiled.hasDefiniteEnds,
   );
-  const builtIn = new MoveScheme(network, sampling, movable);
+  const builtIn = new MoveScheme(network, sampling, engine.system.masses.length, movable);
   let scheme = builtIn.root;
   if (sampling.scheme) {
     const context = { engine, network, ensembles: own, defaultScheme: scheme };

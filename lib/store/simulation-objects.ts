@@ -9,6 +9,7 @@ import type { Mover } from '../moves/mover.js';
 import { Network } from '../networks/network.js';
 import type { SchemeDescription } from '../sampling/descriptions.js';
 import { RarepathError } from '../support/errors.js';
+import { countParticles } from '../system/system.js';
 import { Volume } from '../volumes/volume.js';
 import type { Catalog, Naming } from './catalog.js';
 import type { Evaluator } from './evaluator.js';
@@ -106,7 +107,7 @@ export class SimulationObjects {
       catalog.add('ensembles', { own }, own, 'shared');
     if (usesOwnCode(data.options)) return scheme;
     const network = this.builders.networks(catalog.data('networks', data.network));
-    for (const { name: moverName, group } of moversOf(new MoveScheme(network, data.options)))
+    for (const { name: moverName, group } of moversOf(new MoveScheme(network, data.options, this.particles)))
       catalog.add('movers', { scheme, name: moverName, group }, moverName, 'shared');
     return scheme;
   }
@@ -151,7 +152,7 @@ export class SimulationObjects {
       );
     },
     schemes: ({ network, options }) => {
-      if (!usesOwnCode(options)) return new MoveScheme(this.load('networks', network), options);
+      if (!usesOwnCode(options)) return new MoveScheme(this.load('networks', network), options, this.particles);
       throw new RarepathError(
         'that scheme is made by your own code, which a run file does not hold',
       );
@@ -171,6 +172,10 @@ export class SimulationObjects {
       ).mover;
     },
   };
+
+  private get particles(): number {
+    return countParticles(this.catalog.setup.system);
+  }
 
   private ruleOf(data: RuleData): Rule {
     if ('volume' in data) return { type: data.type, volume: this.load('volumes', data.volume) };

@@ -22,6 +22,10 @@ export interface SystemDescription {
   model?: MolecularModel;
 }
 
+export function countParticles({ model, particles }: SystemDescription): number {
+  return model?.masses.length ?? particles.length;
+}
+
 /** Particles, their box and their potentials. Coordinates are flat arrays: x0 y0 z0 x1 y1 z1 ... */
 export class System {
   readonly dimensions: number;

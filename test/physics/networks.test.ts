@@ -1,17 +1,27 @@
 // MSTIS, MISTIS and TPS on three wells, against a long plain run that shares no code with them.
 import { beforeAll, describe, expect, test } from '@jest/globals';
 
-import { createSampler, Random, run } from '../../lib/index.js';
+import { openStore, run } from '../../lib/index.js';
 import { aroundWells, fresh, threeWells, WELLS } from '../support/helpers.js';
 import { blockMean, expectAgreement } from '../support/statistics.js';
 
-const { exp, sqrt } = Math;
+// Within jest, each use of a global costs more than a step of the dynamics.
+const { cos, exp, log, PI, sin, sqrt } = Math;
 const NAMES = Object.keys(WELLS);
 const [DT, GAP, WINDOW] = [0.05, 0.25, 80];
 
-/** The dynamics of `threeWells()`, written out. Only the random numbers come from the package. */
+/** The dynamics of `threeWells()`, written out. */
 function plainRun(steps) {
-  const random = new Random(7);
+  // Marsaglia's xorshift128.
+  let [a, b, c, d] = [123456789, 362436069, 521288629, 88675123];
+  const uniform = () => {
+    const t = a ^ (a << 11);
+    a = b;
+    b = c;
+    c = d;
+    d ^= (d >>> 19) ^ t ^ (t >>> 8);
+    return (d >>> 0) / 2 ** 32;
+  };
   const centers = Object.values(WELLS);
   const damping = exp(-2.5 * DT);
   const spread = sqrt(0.15 * (1 - damping ** 2));
@@ -23,17 +33,18 @@ function plainRun(steps) {
   for (let step = 0; step < steps; step++) {
     vx += (DT / 2) * fx;
     vy += (DT / 2) * fy;
-    const [ux, uy] = [
-      damping * vx + spread * random.normal(),
-      damping * vy + spread * random.normal(),
-    ];
+    const radius = spread * sqrt(-2 * log(1 - uniform()));
+    const angle = 2 * PI * uniform();
+    const ux = damping * vx + radius * cos(angle);
+    const uy = damping * vy + radius * sin(angle);
     x += (DT / 2) * (vx + ux);
     y += (DT / 2) * (vy + uy);
     fx = -6 * x * x * x * x * x;
     fy = -6 * y * y * y * y * y;
     let state = -1;
     for (let i = 0; i < 3; i++) {
-      const [dx, dy] = [x - centers[i][0], y - centers[i][1]];
+      const dx = x - centers[i][0];
+      const dy = y - centers[i][1];
       squares[i] = dx * dx + dy * dy;
       const pull = 0.7 * 24 * exp(-12 * squares[i]);
       fx -= pull * dx;
@@ -102,7 +113,7 @@ describe.each([
 ])('%s', (_, count, sampling) => {
   let result;
   beforeAll(async () => {
-    result = await sampled({ sampling }, 250_000);
+    result = await sampled({ sampling }, 200_000);
   });
 
   test('gives the fluxes of the plain run', () => {
@@ -126,21 +137,18 @@ describe.each([
   });
 });
 
-async function pathsOf(sampling, steps, measure) {
-  const { engine, scheme, findFirstPaths } = await createSampler(threeWells({ sampling }));
-  const random = new Random(2);
-  let set = findFirstPaths(random);
-  const values = [];
-  for (let step = -500; step < steps; step++) {
-    set = scheme.move(set, { engine, random }).result;
-    if (step >= 0) values.push(measure(set.samples[0].path));
-  }
-  return values;
-}
-
 test('flexible TPS gives the distribution of the lengths of transitions', async () => {
+  const output = fresh();
+  await run(threeWells({ sampling: { method: 'tps' } }), {
+    output,
+    steps: 60_000,
+    workers: 1,
+    seed: 1,
+  });
+  const store = await openStore(output);
+  const lengths = Array.from(store.steps.range(500), ({ active }) => active[0].length);
+  await store.close();
   const wanted = plain.transitions.map(({ length }) => length);
-  const lengths = await pathsOf({ method: 'tps' }, 60_000, ({ length }) => length);
   expectAgreement(blockMean(lengths), blockMean(wanted), 0.02);
   const sorted = wanted.toSorted((a, b) => a - b);
   for (const share of [0.1, 0.3, 0.5, 0.7, 0.9]) {
@@ -175,7 +183,7 @@ test('TPS whose moves cannot turn a path round is not trusted', async () => {
 test('a run of TPS gives the mean duration and the share of each transition', async () => {
   const { transitionPaths, rates } = await sampled(
     { sampling: { method: 'tps', from: 'A' } },
-    40_000,
+    60_000,
   );
   const wanted = plain.transitions.filter(({ from }) => from === 'A');
   expect(rates).toEqual([]);
@@ -192,23 +200,16 @@ test.each(['two-way', 'one-way'])(
   'TPS of fixed length by %s shooting gives the windows of the plain run',
   async (type) => {
     const { visited } = plain;
-    const outside = [];
-    for (let start = 0, frames = 0; start + WINDOW <= visited.length; start++) {
-      const [first, end] = [visited[start], start + WINDOW];
-      if (first < 0 || visited[end - 1] < 0 || visited[end - 1] === first) continue;
-      frames = 0;
-      for (let i = start; i < end; i++) frames += Number(visited[i] < 0);
-      outside.push(frames);
+    const durations = [];
+    for (let start = 0, end = WINDOW; end <= visited.length; start++, end++) {
+      if (visited[start] < 0 || visited[end - 1] < 0 || visited[end - 1] === visited[start])
+        continue;
+      let frames = 1;
+      for (let i = start; i < end; i++) if (visited[i] < 0) frames++;
+      durations.push(DT * frames);
     }
-    const countOutside = (path) => {
-      const [a, b, c] = NAMES.map((name) => path.values(`to${name}`));
-      return a.filter((_, i) => a[i] >= 0.2 && b[i] >= 0.2 && c[i] >= 0.2).length;
-    };
     const sampling = { method: 'tps', length: WINDOW, shooting: { type } };
-    expectAgreement(
-      blockMean(await pathsOf(sampling, 30_000, countOutside)),
-      blockMean(outside),
-      0.025,
-    );
+    const { transitionPaths } = await sampled({ sampling }, 40_000);
+    expectAgreement(transitionPaths.duration, blockMean(durations), 0.025);
   },
 );

@@ -104,7 +104,8 @@ test('paths that are too long for memory are whole, and resume as if unbroken', 
   );
   const frames = await currentFrames(whole);
   expect(await currentFrames(broken)).toEqual(frames);
-  expect(frames.length).toBeGreaterThan(9000);
+  // A trajectory leaves memory at 2 ** 22 numbers, which here are some 2,000 frames.
+  expect(frames.length).toBeGreaterThan(3 * 2500);
   // Within each of the three paths, every frame follows from the one before.
   const jumps = frames
     .slice(1)

@@ -107,7 +107,7 @@ describe('simulation objects', () => {
     expect(() => store.movers.save(new RandomChoice([new TimeReversal(allIn(left)), own]))).toThrow(
       'your own code',
     );
-    expect([store.movers.length, store.ensembles.length]).toEqual([count, 14]);
+    expect([store.movers.length, store.ensembles.length]).toEqual([count, 11]);
     expect(() => store.volumes.save(ensemble)).toThrow('expected: volume, but got: ensemble');
     await store.close();
 

@@ -56,7 +56,12 @@ export class MoveScheme {
     extra: readonly Ensemble[] = [],
   ) {
     if ('moves' in options) {
-      ({ root: this.root, groupOf: this.assigned } = groupedScheme(network, options, particles, extra));
+      ({ root: this.root, groupOf: this.assigned } = groupedScheme(
+        network,
+        options,
+        particles,
+        extra,
+      ));
       return;
     }
     const cycle =

@@ -38,7 +38,12 @@ function checkFrequencies(options: SchemeDescription, { ensembles }: Network): v
   if (weights.every((weight) => weight === 0)) refuse('they cannot all be 0');
 }
 
-function checkScheme(options: SchemeDescription, network: Network, engine: EngineOptions, particles: number): void {
+function checkScheme(
+  options: SchemeDescription,
+  network: Network,
+  engine: EngineOptions,
+  particles: number,
+): void {
   within(['shooting'], () => checkShooting(options.shooting, engine));
   const groups = 'moves' in options && typeof options.moves !== 'string' ? options.moves : {};
   for (const [name, group] of Object.entries(groups)) {

@@ -37,7 +37,8 @@ function routesWithin(transition: Transition, ensemble: Ensemble, isOuter: boole
     : [];
 }
 
-export function routesTo(ensemble: Ensemble, { transitions, outer, tps }: Network): Route[] {
+export function routesTo(ensemble: Ensemble, network: Network): Route[] {
+  const { transitions, outer, tps } = network;
   const routes: Route[] = [
     { strategy: 'get', seeds: ensemble, stages: [] },
     { strategy: 'split', seeds: ensemble, stages: [] },

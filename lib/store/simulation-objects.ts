@@ -107,7 +107,9 @@ export class SimulationObjects {
       catalog.add('ensembles', { own }, own, 'shared');
     if (usesOwnCode(data.options)) return scheme;
     const network = this.builders.networks(catalog.data('networks', data.network));
-    for (const { name: moverName, group } of moversOf(new MoveScheme(network, data.options, this.particles)))
+    for (const { name: moverName, group } of moversOf(
+      new MoveScheme(network, data.options, this.particles),
+    ))
       catalog.add('movers', { scheme, name: moverName, group }, moverName, 'shared');
     return scheme;
   }
@@ -152,7 +154,8 @@ export class SimulationObjects {
       );
     },
     schemes: ({ network, options }) => {
-      if (!usesOwnCode(options)) return new MoveScheme(this.load('networks', network), options, this.particles);
+      if (!usesOwnCode(options))
+        return new MoveScheme(this.load('networks', network), options, this.particles);
       throw new RarepathError(
         'that scheme is made by your own code, which a run file does not hold',
       );

@@ -140,6 +140,6 @@ test('the drawn length limit saves steps, and changes no decision', async () => 
 test('shooting is refused where it would be wrong', async () => {
   const { engine, ensemble, set } = await flight(10, 20);
   expect(() => tries(new OneWayShooting(ensemble), set, engine)).toThrow('never leave its path');
-  for (const open of [allIn(A), length(10)])
+  for (const open of [allIn(A), length(5, 10)])
     expect(() => new TwoWayShooting(open)).toThrow('cannot shoot in');
 });

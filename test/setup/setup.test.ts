@@ -27,7 +27,7 @@ test.each([
   ['0.002', '-1', ':10: engine.timestep: expected a positive number, but got -1'],
   ['0.002', '2 fs', ':10: engine.timestep: reduced units have no physical scale'],
   ['baoab', 'baob', ':10: engine.integrator: "baob" is not supported. Did you mean "baoab"?'],
-  ['method: retis', 'method: mstis', ':17: sampling.method: "mstis" is not supported.'],
+  ['method: retis', 'method: ffs', ':17: sampling.method: "ffs" is not supported.'],
   [
     'double-well, a',
     'dpd, a',

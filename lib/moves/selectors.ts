@@ -21,8 +21,16 @@ const UNIFORM: Selector = {
   logProbability: (path) => -Math.log(path.length - 2),
 };
 
+/** Of the interior frames, relative to the largest, so that those of a path far from the center do not underflow. */
+interface Weights {
+  readonly cumulative: Float64Array;
+  /** The log of that weight. */
+  readonly largest: number;
+}
+
 class GaussianSelector implements Selector {
   readonly isUniform = false;
+  private readonly known = new WeakMap<Path, Weights>();
 
   constructor(
     private readonly cv: string,
@@ -34,32 +42,42 @@ class GaussianSelector implements Selector {
   }
 
   pick(path: Path, random: Random): number {
-    const logs = this.logProbabilities(path);
-    let left = random.uniform();
-    // Rounding may leave a little over at the end, which goes to the first frame.
+    const { cumulative } = this.weigh(path);
+    const draw = random.uniform() * cumulative[cumulative.length - 1];
+    // A CV that is NaN matches no frame, and the shot is then rejected for its ratio.
     return (
       1 +
       Math.max(
         0,
-        logs.findIndex((log) => (left -= Math.exp(log)) < 0),
+        cumulative.findIndex((total) => draw < total),
       )
     );
   }
 
   logProbability(path: Path, index: number): number {
-    return this.logProbabilities(path)[index - 1];
+    const { cumulative, largest } = this.weigh(path);
+    const logTotal = largest + Math.log(cumulative[cumulative.length - 1]);
+    return this.logWeight(path.value(this.cv, index)) - logTotal;
   }
 
-  /** Relative to the largest weight, so that a path far from the center does not underflow. */
-  private logProbabilities(path: Path): Float64Array {
-    const { cv, center, width } = this;
+  private logWeight(value: number): number {
+    return -0.5 * ((value - this.center) / this.width) ** 2;
+  }
+
+  /** A path is asked again after each rejected shot. */
+  private weigh(path: Path): Weights {
+    const known = this.known.get(path);
+    if (known) return known;
     const logs = path
       .slice(1, -1)
-      .values(cv)
-      .map((value) => -0.5 * ((value - center) / width) ** 2);
-    const most = logs.reduce((a, b) => Math.max(a, b));
-    const logTotal = most + Math.log(logs.reduce((total, log) => total + Math.exp(log - most), 0));
-    return logs.map((log) => log - logTotal);
+      .values(this.cv)
+      .map((value) => this.logWeight(value));
+    const largest = logs.reduce((a, b) => (b > a ? b : a));
+    const { exp } = Math;
+    let total = 0;
+    const weights = { largest, cumulative: logs.map((log) => (total += exp(log - largest))) };
+    this.known.set(path, weights);
+    return weights;
   }
 }
 

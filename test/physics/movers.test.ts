@@ -91,7 +91,7 @@ describe.each([
   });
 });
 
-const selector = { type: 'gaussian', cv: 'x', center: -0.4, width: 0.25 };
+const selector = { type: 'gaussian', cv: 'x', center: -0.3, width: 0.18 };
 
 test.each([
   [

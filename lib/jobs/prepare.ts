@@ -68,7 +68,7 @@ export async function createSampler(
       const picker = new Picker(network, ensembles, { maxFrames: engine.maxFrames, strategies });
       for (const path of trajectories)
         picker.offer(path.layout === engine.layout ? path : engine.adopt(path));
-      const { paths, report } = finish(picker.pick({ engine, random }, (piece) => piece));
+      const { paths, report } = finish(picker.pick({ engine, random }));
       const samples = ensembles.flatMap((ensemble, replica) => {
         const path = paths.get(ensemble);
         return path ? [{ ensemble, path, replica }] : [];

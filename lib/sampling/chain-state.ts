@@ -47,11 +47,13 @@ export class StateKeeper {
     private readonly shelf: FrameShelf,
     private readonly lineage: Lineage,
   ) {
-    if (hasLargeFrames(simulation.engine.layout)) this.heap = new FrameHeap(shelf, []);
+    if (!hasLargeFrames(simulation.engine.layout)) return;
+    this.heap = new FrameHeap(shelf, []);
+    simulation.engine.overflow = this.shelve;
   }
 
-  /** For a path that the next state is going to have. */
-  readonly shelve = (path: Path): Path => this.heap?.write(path) ?? path;
+  /** Takes the coordinates of large frames out of memory. */
+  readonly shelve = (path: Path): Path => this.heap?.shelve(path) ?? path;
 
   /** The chain must go on with the state that this gives, whose large frames have left memory. */
   save(given: ChainState): { state: ChainState } & Pick<Batch, 'current' | 'currentFrames'> {
@@ -70,7 +72,6 @@ export class StateKeeper {
       }),
     };
     this.lineage.begin(state.set, notes);
-    this.takeOverflow();
     // Frames of all sizes come and go, and the allocator would keep the room of the most there ever were.
     if (this.heap) addon().trimMemory();
     const current = {
@@ -100,7 +101,6 @@ export class StateKeeper {
     const { paths, notes, flux } = current;
     const extents = extentsOf(current);
     this.heap &&= new FrameHeap(this.shelf, extents);
-    this.takeOverflow();
     const all = loadPath(engine, this.shelf, extents);
     let end = 0;
     const next = (length: number): Path => all.slice(end, (end += length));
@@ -139,11 +139,5 @@ export class StateKeeper {
       framesPerStep,
     }));
     return { set, flux: runs };
-  }
-
-  /** Not during the search for first paths, which stores no state, and so would never free a row. */
-  private takeOverflow(): void {
-    const { heap } = this;
-    if (heap) this.simulation.engine.overflow = (frames) => heap.write(frames);
   }
 }

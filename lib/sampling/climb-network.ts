@@ -55,6 +55,7 @@ export function* climbNetwork(
   simulation: Simulation,
   random: Random,
   start: Snapshot | undefined,
+  shelve: (path: Path) => Path,
 ): Search<Map<Ensemble, Path>> {
   const { setup, engine, network } = simulation;
   const { transitions, outer, tps } = network;
@@ -71,6 +72,7 @@ export function* climbNetwork(
     const top = plus.length - 1;
     if (outer && transition.outer && !found.has(outer))
       found.set(outer, yield* climb.climb(paths[top], plus[top], outer));
+    for (const [ensemble, path] of found) found.set(ensemble, shelve(path));
   }
   if (!tps) return found;
 

@@ -63,14 +63,14 @@ export function matchByName(
 function* explore(
   { engine, network, setup }: Simulation,
   { hot, picker, maxFrames }: { hot: NativeEngine; picker: Picker; maxFrames: number },
-  start: Snapshot | undefined,
+  { start, shelve = unchanged }: Beginnings,
   random: Random,
 ): Search<void> {
   const visits = new Visits(network.anyState);
   const window = network.tps?.ensemble.compiled.minLength ?? 0;
   let recent = new Path(hot.layout, []);
   const take = (frames: Path): void => {
-    recent = recent.concat(frames);
+    recent = recent.concat(shelve(frames));
     picker.offer(recent);
     // A member that is still to come starts no earlier than the last visit to a state.
     const needed = Math.max(recent.length - visits.in(recent).last, window);
@@ -105,7 +105,7 @@ function* pickFirstPaths(
     yield* explore(
       simulation,
       { hot: simulation.exploringEngine(), picker, maxFrames },
-      start,
+      { start, shelve },
       random,
     );
     advice = `\nVisiting ends after ${maxFrames} frames. Raise sampling.initial.temperature or sampling.initial.maxFrames.`;
@@ -113,9 +113,7 @@ function* pickFirstPaths(
     if (given.length === 0) throw new RarepathError('sampling.initial: no paths are given');
     for (const { path } of given) picker.offer(path);
   }
-  const { paths, report } = yield* picker.pick({ engine, random }, (piece) =>
-    shelve(engine.adopt(piece)),
-  );
+  const { paths, report } = yield* picker.pick({ engine, random }, shelve);
   if (network.ensembles.every((ensemble) => paths.has(ensemble))) return paths;
   throw new RarepathError(lackOf(report).message + advice);
 }
@@ -145,6 +143,7 @@ export function* findFirstPaths(
   beginnings: Beginnings = {},
 ): Search<FirstPaths> {
   const { setup, engine, network, ensembles } = simulation;
+  const { start, shelve = unchanged } = beginnings;
   const canClimb = !network.tps || guideOf(network) !== undefined;
   const initial: InitialDescription =
     setup.sampling.initial ?? (canClimb ? { method: 'climb' } : { method: 'visit-all' });
@@ -155,13 +154,13 @@ export function* findFirstPaths(
   let found: Map<Ensemble, Path>;
   if (matched) found = new Map(matched.map(({ path }, i) => [ensembles[i], path]));
   else if (initial.method === 'climb')
-    found = yield* climbNetwork(simulation, random, beginnings.start);
+    found = yield* climbNetwork(simulation, random, start, shelve);
   else found = yield* pickFirstPaths(simulation, initial, beginnings, random);
 
   const isHot =
     initial.method === 'visit-all' && (initial.temperature ?? initial.engine) !== undefined;
   const cooled = isHot
-    ? yield* quench(simulation, found, { engine, random }, beginnings.shelve ?? unchanged)
+    ? yield* quench(simulation, found, { engine, random }, shelve)
     : undefined;
 
   const samples = [];

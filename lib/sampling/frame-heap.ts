@@ -61,6 +61,15 @@ export class FrameHeap {
    */
   private gaps: { start: number; end: number }[];
 
+  /**
+   * Until the first state is stored: the rows that paths of the search for first paths refer to. That search
+   * does not say which paths it has dropped, but the garbage collector does.
+   */
+  private readonly searched = new Set<Extent>();
+  private readonly dropped = new FinalizationRegistry((extent: Extent) => {
+    if (this.searched.delete(extent)) this.gaps = gapsAround([...this.searched]);
+  });
+
   constructor(
     private readonly shelf: FrameShelf,
     saved: readonly Extent[],
@@ -69,8 +78,30 @@ export class FrameHeap {
     this.gaps = gapsAround(saved);
   }
 
-  /** The same frames without coordinates in memory. Their rows are free again unless the next state has them. */
-  write(frames: Path): Path {
+  /** The same path without coordinates in memory. Its new rows are free again unless the next state has them. */
+  shelve({ layout, slices }: Path): Path {
+    const parts: Path[] = [];
+    let first = 0;
+    slices.forEach((slice, i) => {
+      if (!extentOf(slice, this.shelf)) return;
+      parts.push(this.write(new Path(layout, slices.slice(first, i))), new Path(layout, [slice]));
+      first = i + 1;
+    });
+    return joinPaths(layout, [...parts, this.write(new Path(layout, slices.slice(first)))]);
+  }
+
+  /** Writes the frames of a state that are not there yet. */
+  store(paths: readonly Path[]): { paths: Path[]; extents: Extent[] } {
+    const { shelf } = this;
+    const stored = paths.map((path) => this.shelve(path));
+    const extents = stored.flatMap(({ slices }) => slices.flatMap((s) => extentOf(s, shelf) ?? []));
+    this.searched.clear();
+    this.gaps = gapsAround([...this.latest, ...extents]);
+    this.latest = extents;
+    return { paths: stored, extents };
+  }
+
+  private write(frames: Path): Path {
     const { shelf, gaps } = this;
     const shelved = [];
     for (let done = 0; done < frames.length;) {
@@ -81,28 +112,13 @@ export class FrameHeap {
       const blank = blankPath(frames.layout, shelf, extent);
       copyCvs(piece, blank);
       shelved.push(blank);
+      if (this.latest.length === 0) {
+        this.searched.add(extent);
+        this.dropped.register(blank.slices[0].block, extent);
+      }
       done += piece.length;
       if ((gap.start += piece.length) === gap.end) gaps.shift();
     }
     return joinPaths(frames.layout, shelved);
-  }
-
-  /** Writes the frames of a state that are not there yet. */
-  store(paths: readonly Path[]): { paths: Path[]; extents: Extent[] } {
-    const { shelf } = this;
-    const stored = paths.map(({ layout, slices }) => {
-      const parts: Path[] = [];
-      let first = 0;
-      slices.forEach((slice, i) => {
-        if (!extentOf(slice, shelf)) return;
-        parts.push(this.write(new Path(layout, slices.slice(first, i))), new Path(layout, [slice]));
-        first = i + 1;
-      });
-      return joinPaths(layout, [...parts, this.write(new Path(layout, slices.slice(first)))]);
-    });
-    const extents = stored.flatMap(({ slices }) => slices.flatMap((s) => extentOf(s, shelf) ?? []));
-    this.gaps = gapsAround([...this.latest, ...extents]);
-    this.latest = extents;
-    return { paths: stored, extents };
   }
 }

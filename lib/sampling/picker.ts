@@ -103,11 +103,11 @@ export class Picker {
 
   /**
    * The ensembles that are hardest to fill choose first.
-   * @param adopt gives a piece the CVs of the engine
+   * @param shelve takes the coordinates of a chosen path out of memory
    */
   *pick(
     context: MoveContext,
-    adopt: (piece: Path) => Path,
+    shelve = (path: Path): Path => path,
   ): Search<{ paths: Map<Ensemble, Path>; report: FirstPathsReport }> {
     const paths = new Map<Ensemble, Path>();
     const used = new Set<string>();
@@ -122,12 +122,12 @@ export class Picker {
       for (const [{ strategy, stages }, { path, key }] of choices) {
         for (let i = 0; i < ATTEMPTS && !paths.has(ensemble); i++, attempts++) {
           if (stages.length > 0) yield `extending a path for ${name}`;
-          const member = extend(adopt(path), stages, context);
+          const member = extend(path, stages, context);
           if (typeof member === 'string') {
             failure = member;
             continue;
           }
-          paths.set(ensemble, member);
+          paths.set(ensemble, shelve(member));
           used.add(key);
           found.unshift({ ensemble: name, strategy, length: member.length });
         }

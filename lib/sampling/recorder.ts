@@ -13,6 +13,7 @@ import { BLANK_NOTE, type Lineage } from './lineage.js';
 import { PathRecorder } from './path-recorder.js';
 import { SampleGauge } from './sample-gauge.js';
 import type { Simulation } from './simulation.js';
+import { TraceRecorder } from './trace-recorder.js';
 
 /** Turns the steps of a chain into rows of the run file. */
 export class Recorder {
@@ -25,6 +26,7 @@ export class Recorder {
   private readonly flux = new TableBuilder(STEP_TABLES.flux);
   private readonly foreign = new TableBuilder(STEP_TABLES.foreign);
   private readonly paths: PathRecorder;
+  private readonly traces: TraceRecorder;
   private readonly gauge: SampleGauge;
   private readonly renewed: ReadonlySet<Ensemble>;
   private readonly hasVisits: boolean;
@@ -37,6 +39,7 @@ export class Recorder {
   ) {
     this.paths = new PathRecorder(simulation, lineage, shelf, storedFrames);
     this.gauge = new SampleGauge(simulation.network);
+    this.traces = new TraceRecorder(simulation, this.gauge);
     this.renewed = renewedBy(simulation.scheme);
     this.hasVisits = !isCyclic(simulation.network.method);
   }
@@ -74,6 +77,7 @@ export class Recorder {
   ): void {
     this.endStep(change.result, this.addChange(change, step), mdSteps, flux);
     this.paths.afterStep(change.result, step);
+    this.traces.afterStep(change.result, step);
   }
 
   /** The rows since the last call. */
@@ -87,7 +91,7 @@ export class Recorder {
         flux: this.flux.take(),
         foreign: this.foreign.take(),
       },
-      stored: this.paths.take(),
+      stored: { ...this.paths.take(), ...this.traces.take() },
     };
   }
 

@@ -3,6 +3,7 @@ import type { Network } from '../networks/network.js';
 import { stateOf, Visits } from '../networks/states.js';
 import type { Transition } from '../networks/transition.js';
 import type { Ensemble } from '../ensembles/ensemble.js';
+import type { Path } from '../paths/path.js';
 
 /** The numbers that the run file keeps of a sample. docs/run-file.md describes each. */
 export class SampleGauge {
@@ -31,6 +32,14 @@ export class SampleGauge {
 
   endState({ path }: Sample): number {
     return stateOf(this.network.states, path, -1);
+  }
+
+  /** The frames that the time of a long trajectory is made of: a stay, or a path without its ends. */
+  countedFrames({ ensemble, path }: Sample): Path {
+    const transition = this.owners.get(ensemble);
+    if (ensemble !== transition?.minus) return path.slice(1, -1);
+    const { first, last } = transition.stayIn(path);
+    return path.slice(first, last + 1);
   }
 
   dwell({ ensemble, path }: Sample): number {

@@ -12,13 +12,14 @@ export const COLUMN_TYPES = {
   i16: Int16Array,
   u32: Uint32Array,
   i32: Int32Array,
+  f32: Float32Array,
   f64: Float64Array,
   count: Float64Array,
 } as const;
 
 export type ColumnType = keyof typeof COLUMN_TYPES;
 export type Column =
-  Uint8Array | Uint16Array | Int16Array | Uint32Array | Int32Array | Float64Array;
+  Uint8Array | Uint16Array | Int16Array | Uint32Array | Int32Array | Float32Array | Float64Array;
 export type Schema = Readonly<Record<string, ColumnType>>;
 export type Table<S extends Schema> = { readonly [Name in keyof S]: Column };
 
@@ -50,6 +51,20 @@ export const PATH_TABLES = {
   frames: { positions: 'f64', velocities: 'f64', cvs: 'f64' },
 } as const;
 
+/** The CVs along the current paths, now and then. Each row of `traces` owns the next `frames` rows. */
+export const TRACE_TABLES = {
+  traces: {
+    step: 'count',
+    ensemble: 'u16',
+    frames: 'u16',
+    stride: 'u32',
+    extreme: 'f64',
+    startState: 'i16',
+    endState: 'i16',
+  },
+  traceFrames: { cvs: 'f32' },
+} as const;
+
 /** The tables that each checkpoint replaces. */
 export const CURRENT_TABLES = {
   paths: { replica: 'u16', length: 'u32' },
@@ -76,12 +91,13 @@ export type Tables<Schemas extends Record<string, Schema>> = {
 
 export type StepRecords = Tables<typeof STEP_TABLES>;
 export type StoredPaths = Tables<typeof PATH_TABLES>;
+export type Traces = Tables<typeof TRACE_TABLES>;
 export type CurrentState = Tables<typeof CURRENT_TABLES>;
 
 /** What a chain adds to the file in one go. */
 export interface Batch {
   readonly records: StepRecords;
-  readonly stored: StoredPaths;
+  readonly stored: StoredPaths & Traces;
   readonly current: CurrentState;
   /** They replace `current/frames`. A chain with large frames has written them itself. */
   readonly currentFrames: Table<typeof CURRENT_FRAMES> | undefined;

@@ -68,6 +68,7 @@ const DTYPES: Record<ColumnType, string> = {
   i16: '<h',
   u32: '<I',
   i32: '<i',
+  f32: '<f',
   f64: '<d',
   count: '<q',
 };

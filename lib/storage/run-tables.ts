@@ -17,6 +17,7 @@ import {
   STEP_TABLES,
   type StepRecords,
   type Table,
+  TRACE_TABLES,
 } from './format.js';
 import type { Hdf5 } from './hdf5.js';
 import { type FrameShape, type Legend, upgradeLegend } from './legend.js';
@@ -130,7 +131,7 @@ export class RunTables {
   /** Appends consecutive batches of one chain. */
   append(chain: number, batches: readonly Pick<Batch, 'records' | 'stored'>[]): void {
     const parts = batches.map(({ records, stored }): AnyTables => ({ ...records, ...stored }));
-    this.writeTables(`chains/${chain}`, { ...STEP_TABLES, ...PATH_TABLES }, parts, 'append');
+    this.writeTables(`chains/${chain}`, { ...STEP_TABLES, ...PATH_TABLES, ...TRACE_TABLES }, parts, 'append');
   }
 
   writeCurrent(chain: number, { current, currentFrames }: Omit<Batch, 'records' | 'stored'>): void {

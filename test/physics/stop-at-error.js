@@ -1,6 +1,6 @@
 // Prints the rates of many runs of a setup that each stop at an error, by the rule of the driver.
 // It leaves out threads and files, and runs outside jest, whose sandbox would make it four times slower.
-import { analyseRuns } from '../../dist/analysis/rates.js';
+import { analyseRuns } from '../../dist/analysis/run-analysis.js';
 import { Tally } from '../../dist/analysis/tally.js';
 import { ChainService } from '../../dist/sampling/chain.js';
 import { meetsError, nextLook } from '../../dist/sampling/limits.js';

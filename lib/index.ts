@@ -27,8 +27,12 @@ export { createEngine, createSampler, type Sampler } from './jobs/prepare.js';
 export { resume, type ResumeOptions, run, type RunOptions } from './jobs/run.js';
 export { solvate, type SolvateOptions, type SolvateResult } from './jobs/solvate.js';
 export type {
+  Committors,
+  CorrelationFunction,
   Estimate,
   Flux,
+  FrameCommittor,
+  FreeEnergy,
   InterfaceResult,
   MoveGroupSummary,
   MoveSummary,

@@ -1,7 +1,7 @@
 import type { BlockSums } from '../statistics/block-sums.js';
 import { varianceOfSum } from '../statistics/correlation.js';
+import type { Estimate } from '../statistics/estimate.js';
 import { sum } from '../support/numbers.js';
-import type { Estimate } from './result.js';
 
 /** The sum of one component over that of another. */
 export type Ratio = readonly [numerator: number, denominator: number];
@@ -43,6 +43,22 @@ export class PooledSums {
 
   total(component: number): number {
     return this.totals[component];
+  }
+
+  /** The sums of up to `count` stretches of about equal length, one chain after another. */
+  groups(count: number): Float64Array[] {
+    const groups: Float64Array[] = [];
+    let done = 0;
+    for (const { sums, start } of this.stretches) {
+      for (let block = start; block < sums.blocks; block++) {
+        const length = Math.min(sums.blockLength, sums.length - block * sums.blockLength);
+        const index = Math.floor((count * (done + length / 2)) / this.steps);
+        const group = (groups[index] ??= new Float64Array(sums.width));
+        for (let k = 0; k < sums.width; k++) group[k] += sums.at(block, k);
+        done += length;
+      }
+    }
+    return Object.values(groups);
   }
 
   /** What each block adds, to first order, to the log of the product. Over all chains it sums to 0. */

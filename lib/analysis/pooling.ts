@@ -9,6 +9,28 @@ const MIN_CORRELATION_TIMES = 100;
 const MIN_CORRELATION_TIMES_PER_CHAIN = 20;
 const MAX_ERROR_OF_A_FACTOR = 0.3;
 
+/** For the jackknife. Each group spans so many correlation times, and fewer groups than `trusted` will not do. */
+const GROUPS = { times: 10, least: 8, trusted: 20, most: 50 };
+
+export const TOO_SHORT = 'The run is too short for its errors to be trusted';
+
+const spanning = (times: number): string =>
+  `it spans only about ${brief(times, 2)} correlation times`;
+
+/** Into how many independent groups the steps can be cut. */
+export function groupsFor(
+  steps: number,
+  correlationSteps: number,
+  chains: number,
+): { number: number; doubt: string | undefined } {
+  const times = steps / correlationSteps;
+  const needed = Math.max(GROUPS.times * GROUPS.trusted, MIN_CORRELATION_TIMES_PER_CHAIN * chains);
+  return {
+    number: Math.max(GROUPS.least, Math.min(GROUPS.most, Math.floor(times / GROUPS.times))),
+    doubt: times < needed ? spanning(times) : undefined,
+  };
+}
+
 export interface Pooling {
   readonly pooled: PooledSums;
   /** Of the slowest factor. */
@@ -27,7 +49,7 @@ function doubtAbout(
     return 'its paths still hold frames that other dynamics made';
   const times = pooled.steps / correlationSteps;
   if (times < Math.max(MIN_CORRELATION_TIMES, MIN_CORRELATION_TIMES_PER_CHAIN * tallies.length)) {
-    return `it spans only about ${brief(times, 2)} correlation times`;
+    return spanning(times);
   }
   // A chain that was added late, and has hardly started, carries no weight.
   const stuck = sum(

@@ -1,10 +1,7 @@
+import type { Estimate } from '../statistics/estimate.js';
 import type { StopReason } from '../storage/format.js';
 
-/** `error` is one standard error. Both are null for what the run has not observed. */
-export interface Estimate {
-  readonly value: number | null;
-  readonly error: number | null;
-}
+export type { Estimate };
 
 export interface Rate extends Estimate {
   readonly from: string;
@@ -58,6 +55,52 @@ export interface MoveGroupSummary extends MoveSummary {
   readonly movers: readonly MoveSummary[];
 }
 
+/** From umbrella sampling. */
+export interface FreeEnergy {
+  readonly cv: string;
+  /** In the setup's unit of energy. */
+  readonly kT: number;
+  /** In kT, from the lowest. The error is that of the log of the probability. */
+  readonly points: readonly (Estimate & { readonly position: number })[];
+  readonly windows: readonly {
+    readonly center: number;
+    readonly mean: number;
+    readonly acceptance: number;
+    /** The share of a window's samples that those up to this one have in common with the later ones. */
+    readonly overlap: number | null;
+  }[];
+}
+
+/** From S-shooting: the probability of being in `to` at a time after being in `from`. */
+export interface CorrelationFunction {
+  readonly from: string;
+  readonly to: string;
+  /** The times between which its slope is the rate. */
+  readonly fit: readonly [number, number];
+  readonly points: readonly (Estimate & { readonly time: number })[];
+}
+
+export interface FrameCommittor extends Estimate {
+  /** Among all the frames that were given. */
+  readonly index: number;
+  readonly cvs: Readonly<Record<string, number>>;
+  /** Those that reached a state, and how many reached each. */
+  readonly shots: number;
+  readonly counts: Readonly<Record<string, number>>;
+  /** At 95% confidence. */
+  readonly interval: readonly [number, number];
+}
+
+export interface Committors {
+  readonly to: string;
+  /** The committors that count as a transition state. */
+  readonly band: readonly [number, number];
+  /** In the order of the snapshots of the run file. */
+  readonly frames: readonly FrameCommittor[];
+  /** Indices of `frames`. */
+  readonly transitionStates: readonly number[];
+}
+
 export interface RunResult {
   readonly method: string;
   /** Rates and fluxes are per this unit of time. */
@@ -68,6 +111,13 @@ export interface RunResult {
   readonly interfaces: readonly InterfaceResult[];
   /** For TPS alone. */
   readonly transitionPaths?: TransitionPaths;
+  /** With umbrella windows. */
+  readonly freeEnergy?: FreeEnergy;
+  readonly populations?: readonly (Estimate & { readonly state: string })[];
+  /** For S-shooting. */
+  readonly correlation?: CorrelationFunction;
+  /** For committor shooting. */
+  readonly committors?: Committors;
   /** Whether the run is long enough for its errors to be trusted. */
   readonly reliable: boolean;
   readonly warnings: readonly string[];

@@ -1,21 +1,16 @@
-import type { Invocation } from '../storage/format.js';
 import type { Legend } from '../storage/legend.js';
 import { sum } from '../support/numbers.js';
+import type { TalliedRun } from './analysis.js';
+import { effortOf } from './effort.js';
 import { summariseMoves } from './move-summary.js';
+import { TOO_SHORT } from './pooling.js';
 import { analyseTransition } from './rates.js';
 import type { RunResult } from './result.js';
 import type { Tally } from './tally.js';
 import { analyseTransitionPaths } from './transition-paths.js';
 import { moveWarnings, networkWarnings } from './warnings.js';
 
-/** One run file, or the run in progress. */
-export interface TalliedRun {
-  readonly seed: number;
-  readonly invocations: readonly Invocation[];
-  readonly tallies: readonly Tally[];
-}
-
-export function analyseRuns(legend: Legend, runs: readonly TalliedRun[]): RunResult {
+export function analyseRuns(legend: Legend, runs: readonly TalliedRun<Tally>[]): RunResult {
   const all = runs.flatMap(({ tallies }) => tallies);
   const tallies = all.filter(({ steps }) => steps > 0);
   const transitions = legend.transitions.map((_, i) => analyseTransition(legend, i, tallies));
@@ -26,7 +21,7 @@ export function analyseRuns(legend: Legend, runs: readonly TalliedRun[]): RunRes
   const rates = transitions.flatMap((transition) => transition.rates);
   const fluxes = transitions.map(({ flux }) => flux);
   const { moves, moveGroups } = summariseMoves(all, legend);
-  const steps = sum(tallies.map((tally) => tally.steps));
+  const effort = effortOf(runs);
   return {
     method: legend.method,
     timeUnit: legend.timeUnit,
@@ -36,7 +31,7 @@ export function analyseRuns(legend: Legend, runs: readonly TalliedRun[]): RunRes
     ...(tps && { transitionPaths: tps.result }),
     reliable: doubt === undefined && !tps?.isLopsided && rates.every(({ value }) => value !== null),
     warnings: [
-      ...(doubt ? [`The run is too short for its errors to be trusted: ${doubt}.`] : []),
+      ...(doubt ? [`${TOO_SHORT}: ${doubt}.`] : []),
       ...transitions.flatMap(({ gaps }) => gaps),
       ...(tps?.warnings ?? []),
       ...moveWarnings(moves, Math.max(0, ...fluxes.map(({ value }) => value ?? 0)), legend),
@@ -45,23 +40,7 @@ export function analyseRuns(legend: Legend, runs: readonly TalliedRun[]): RunRes
     moves,
     moveGroups,
     foreignFrames: sum(all.map(({ foreignFrames }) => foreignFrames)),
-    steps,
-    equilibrationSteps: steps - Math.min(...poolings.map(({ pooled }) => pooled.steps)),
-    mdSteps: sum(all.map(({ mdSteps }) => mdSteps)),
-    samplingSeconds: sum(
-      runs.flatMap(({ invocations }) => invocations.map(({ seconds }) => seconds)),
-    ),
-    chains: all.filter(({ hasFirstPaths }) => hasFirstPaths).length,
-    seeds: runs.map(({ seed }) => seed),
-    stoppedBy: runs.length === 1 ? (runs[0].invocations.at(-1)?.stoppedBy ?? null) : null,
+    equilibrationSteps: effort.steps - Math.min(...poolings.map(({ pooled }) => pooled.steps)),
+    ...effort,
   };
-}
-
-/** The largest relative error of any rate, or for TPS of the duration; infinite while one is not observed. */
-export function worstRelativeError({ rates, transitionPaths }: RunResult): number {
-  return Math.max(
-    ...(transitionPaths ? [transitionPaths.duration] : rates).map(({ value, error }) =>
-      value === null || error === null ? Infinity : error / value,
-    ),
-  );
 }

@@ -1,10 +1,9 @@
-import type { RunContents, StepRecords } from '../storage/format.js';
+import type { StepRecords } from '../storage/format.js';
 import type { Legend } from '../storage/legend.js';
-import type { RunFile } from '../storage/run-file.js';
 import { TpsTally } from './transition-paths.js';
 import { TransitionTally } from './transition-tally.js';
 
-/** What analysis needs of one chain, in bounded memory. It takes the records in order, in any portions. */
+/** The sums of one chain of path sampling. */
 export class Tally {
   readonly transitions: readonly TransitionTally[];
   readonly tps: TpsTally | undefined;
@@ -41,7 +40,7 @@ export class Tally {
     return Math.max(0, this.rows - 1);
   }
 
-  get hasFirstPaths(): boolean {
+  get hasStarted(): boolean {
     return this.rows > 0;
   }
 
@@ -103,18 +102,4 @@ export class Tally {
       this.renewedAt = this.rows;
     }
   }
-}
-
-/** Streams the records of a file into one tally for each chain. */
-export async function tallyChains(
-  file: RunFile,
-  contents: RunContents,
-): Promise<Map<number, Tally>> {
-  const tallies = new Map<number, Tally>();
-  for (const chain of contents.chains) {
-    const tally = new Tally(contents.legend);
-    for await (const records of file.steps(contents, chain)) tally.add(records);
-    tallies.set(chain.index, tally);
-  }
-  return tallies;
 }

@@ -1,6 +1,7 @@
 // The result of sampling, as text for people.
 import { type MoveSummary, OptionError, type Rate, type RunResult } from '../index.js';
 import { count, duration, estimate, number, table } from './format.js';
+import { formatSurvey, isSurvey } from './format-survey.js';
 
 function rateLine(rate: Rate, per: string): string {
   const start = `Rate ${rate.from} -> ${rate.to}:`;
@@ -98,6 +99,7 @@ function moveTable(heading: string, summaries: readonly MoveSummary[]): string[]
 
 /** Every mover of one group, or of all groups for an empty name. */
 export function formatMoves({ moveGroups, moves }: RunResult, group: string): string {
+  if (moves.length === 0) throw new OptionError('moves', 'this run has made no moves in path space');
   if (group === '')
     return [...moveTable('group', moveGroups), '', ...moveTable('mover', moves)].join('\n');
   const chosen = moveGroups.find(({ name }) => name === group);
@@ -109,6 +111,7 @@ export function formatMoves({ moveGroups, moves }: RunResult, group: string): st
 function estimates(result: RunResult): string[][] {
   const { transitionPaths, timeUnit, method } = result;
   const per = `per ${timeUnit}`;
+  if (isSurvey(result)) return [result.rates.map((rate) => rateLine(rate, per)), ...formatSurvey(result)].filter((lines) => lines.length > 0);
   if (transitionPaths) {
     const channels = transitionPaths.channels.map(({ from, to, probability }) => [
       `${from} -> ${to}`,
@@ -147,7 +150,7 @@ export function formatRun(result: RunResult): string {
   );
   return [
     ...estimates(result).flatMap((lines) => [...lines, '']),
-    `${result.method.toUpperCase()}: ${count(result.steps)} steps in ${result.chains} chain(s), less ${count(result.equilibrationSteps)} for equilibration; ${count(cutOff)} trials hit maxFrames.`,
+    `${result.method.toUpperCase()}: ${count(result.steps)} steps in ${result.chains} chain(s), less ${count(result.equilibrationSteps)} for equilibration${isSurvey(result) ? '' : `; ${count(cutOff)} trials hit maxFrames`}.`,
     effort(result) + (result.stoppedBy ? ` Stopped: ${STOPS[result.stoppedBy]}.` : ''),
     ...result.warnings.map((warning) => `Warning: ${warning}`),
   ].join('\n');

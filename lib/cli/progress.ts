@@ -2,6 +2,7 @@ import bars from 'cli-progress';
 
 import type { MdResult, Progress, Rate, RunResult } from '../index.js';
 import { count, duration, estimate, speed } from './format.js';
+import { isSurvey } from './format-survey.js';
 
 /** A log gets its lines ever more rarely, from the first of these intervals to the second (seconds). */
 const LOG_INTERVALS = { first: 2, longest: 300 };
@@ -15,7 +16,8 @@ export interface Status {
 const RATES_SHOWN = 2;
 
 /** Of a whole matrix, only the rate that is least certain. */
-function estimatesOf({ rates, transitionPaths, foreignFrames }: RunResult): string[] {
+function estimatesOf({ rates, transitionPaths, foreignFrames, committors }: RunResult): string[] {
+  if (committors) return [`${committors.transitionStates.length} transition states so far`];
   if (foreignFrames > 0) return [`equilibrating, ${count(foreignFrames)} foreign frames left`];
   if (transitionPaths) return [`duration ${estimate(transitionPaths.duration)}`];
   const describe = (rate: Rate): string => `${rate.from} -> ${rate.to} ${estimate(rate)}`;
@@ -30,7 +32,7 @@ function estimatesOf({ rates, transitionPaths, foreignFrames }: RunResult): stri
 
 export function samplingStatus({ phase, stage, result, seconds, secondsLeft }: Progress): Status {
   if (phase === 'first paths')
-    return { text: `finding first paths${stage ? `: ${stage}` : ''}`, done: 0 };
+    return { text: `${isSurvey(result) ? 'preparing' : 'finding first paths'}${stage ? `: ${stage}` : ''}`, done: 0 };
   const parts = estimatesOf(result);
   if (secondsLeft !== undefined) parts.push(`${duration(secondsLeft)} left`);
   parts.push(`${count(result.steps)} steps`);

@@ -1,14 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 
+import { analysisOf, type TalliedRun, tallyChains } from '../analysis/analysis.js';
 import type { RunResult } from '../analysis/result.js';
-import { analyseRuns, type TalliedRun } from '../analysis/run-analysis.js';
-import { tallyChains } from '../analysis/tally.js';
 import { differenceBetween } from '../setup/stored-setup.js';
 import type { RunContents } from '../storage/format.js';
 import { RunFile } from '../storage/run-file.js';
 import { RarepathError } from '../support/errors.js';
 
-type ReadRun = RunContents & TalliedRun & { readonly path: string };
+export type ReadRun = RunContents & TalliedRun & { readonly path: string };
 
 function checkPoolable(path: string, contents: RunContents, earlier: readonly ReadRun[]): void {
   for (const other of earlier) {
@@ -24,8 +23,8 @@ function checkPoolable(path: string, contents: RunContents, earlier: readonly Re
   }
 }
 
-/** The rates of a run, which may be finished, killed or live. Several runs of one setup are pooled. */
-export async function analyze(files: string | readonly string[]): Promise<RunResult> {
+/** One run or more, which can be pooled. */
+export async function readRuns(files: string | readonly string[]): Promise<ReadRun[]> {
   const runs: ReadRun[] = [];
   for (const path of [files].flat()) {
     const file = new RunFile(path, 'read');
@@ -38,5 +37,11 @@ export async function analyze(files: string | readonly string[]): Promise<RunRes
     }
   }
   if (runs.length === 0) throw new RarepathError('name at least one run file');
-  return analyseRuns(runs[0].legend, runs);
+  return runs;
+}
+
+/** The rates of a run, which may be finished, killed or live. Several runs of one setup are pooled. */
+export async function analyze(files: string | readonly string[]): Promise<RunResult> {
+  const runs = await readRuns(files);
+  return analysisOf(runs[0].legend).analyse(runs);
 }

@@ -1,7 +1,7 @@
 // The paths that a run starts from. Its file gets a copy, so that chains which are added later can start too.
 import { SampleSet } from '../moves/sample-set.js';
 import type { Path } from '../paths/path.js';
-import type { SavedPath } from '../sampling/chain.js';
+import type { SavedPath } from '../sampling/chain-service.js';
 import type { SamplingSetup } from '../sampling/descriptions.js';
 import { matchByName } from '../sampling/first-paths.js';
 import { lackOf, Picker } from '../sampling/picker.js';
@@ -45,7 +45,7 @@ export function pathsIn(conditions: Conditions): Path[] {
 function trim(
   store: Store,
   conditions: Conditions,
-  { setup, limits }: NewRun,
+  { setup, limits }: NewRun<SamplingSetup>,
   scheme: number,
 ): Conditions {
   const index = store.file.catalog.data('schemes', scheme).network;
@@ -80,7 +80,7 @@ function trim(
 export async function saveConditions(
   runFile: RunFile,
   conditions: Conditions,
-  plan: NewRun,
+  plan: NewRun<SamplingSetup>,
 ): Promise<SavedPath[]> {
   const { setup, inherited } = plan;
   const file = await OpenFile.attach(runFile, { inherited: inherited?.entries, marksRun: true });

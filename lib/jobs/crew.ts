@@ -1,11 +1,13 @@
 import { availableParallelism } from 'node:os';
 import { isDeepStrictEqual } from 'node:util';
 
+import { analysisOf } from '../analysis/analysis.js';
 import type { RunResult } from '../analysis/result.js';
-import { ChainService, type ChainStart, type SavedPath } from '../sampling/chain.js';
-import type { SamplingSetup } from '../sampling/descriptions.js';
+import { ChainService, type ChainStart, type SavedPath } from '../sampling/chain-service.js';
 import { Driver, type DriverParts } from '../sampling/driver.js';
-import type { Legend } from '../storage/legend.js';
+import { reachable } from '../sampling/limits.js';
+import type { RunSetup } from '../sampling/survey-setup.js';
+import type { RunLegend } from '../storage/legend.js';
 import type { RunFile } from '../storage/run-file.js';
 import { OptionError, RarepathError } from '../support/errors.js';
 import {
@@ -15,6 +17,7 @@ import {
   type Remote,
   withPort,
 } from '../support/threads.js';
+import { tagTransitionStates } from './points.js';
 import type { CheckedSampling } from './sampling-options.js';
 
 /** The time between a chain's reports: in a worker, and on the caller's thread, which it blocks. */
@@ -50,11 +53,11 @@ export class Crew {
   }
 
   async start(
-    setup: SamplingSetup,
+    setup: RunSetup,
     seed: number,
     file: RunFile,
     savedOf?: (index: number) => ChainStart['saved'],
-  ): Promise<Legend> {
+  ): Promise<RunLegend> {
     const { cancel } = this;
     const [legend, ...others] = await Promise.all(
       this.workers.map(async (worker, index) => {
@@ -69,19 +72,21 @@ export class Crew {
     );
   }
 
-  /** The paths that chains take their first ones from. */
+  /** The paths that chains take their first ones from, or their shooting points. */
   async give(paths: readonly SavedPath[]): Promise<void> {
     await Promise.all(this.workers.map((worker) => worker.call('give', paths)));
   }
 
   async sample(
-    parts: Pick<DriverParts, 'file' | 'legend' | 'seed' | 'tallies' | 'earlier' | 'limits'>,
-    { storage }: SamplingSetup,
+    { legend, ...parts }: Pick<DriverParts, 'file' | 'seed' | 'tallies' | 'earlier' | 'limits'> & { legend: RunLegend },
+    { storage }: RunSetup,
   ): Promise<RunResult> {
     const { workers, cancel, options } = this;
     const isLocked = await parts.file.isLocked();
     const result = await new Driver({
       ...parts,
+      analysis: analysisOf(legend),
+      limits: reachable(parts.limits, legend),
       workers,
       cancel,
       batchSeconds: BATCH_SECONDS[this.place],
@@ -89,6 +94,7 @@ export class Crew {
       signal: options.signal,
       onProgress: options.onProgress,
     }).run();
+    await tagTransitionStates(parts.file, result);
     return isLocked ? result : { ...result, warnings: [...result.warnings, NO_LOCKS] };
   }
 

@@ -1,13 +1,14 @@
+import { type ChainTally, tallyChains } from '../analysis/analysis.js';
 import type { RunResult } from '../analysis/result.js';
-import { type Tally, tallyChains } from '../analysis/tally.js';
-import { hasClosures, type SamplingSetup } from '../sampling/descriptions.js';
-import { resolveSampling } from '../setup/resolve.js';
+import { hasClosures } from '../sampling/descriptions.js';
+import { isSurvey, type RunSetup } from '../sampling/survey-setup.js';
+import { resolveRun } from '../setup/resolve.js';
 import { flag, mapping, text } from '../setup/schema-parts.js';
 import type { Setup } from '../setup/schema.js';
 import { openSource } from '../setup/source.js';
 import { restoreSetup, storeSetup, type UserCode } from '../setup/stored-setup.js';
 import type { Limits } from '../storage/format.js';
-import type { Legend } from '../storage/legend.js';
+import type { RunLegend } from '../storage/legend.js';
 import { RunFile } from '../storage/run-file.js';
 import type { Conditions } from '../store/lookup.js';
 import { OpenFile } from '../store/open-file.js';
@@ -19,6 +20,7 @@ import { Crew } from './crew.js';
 import { loadSetup, type SetupOptions } from './load.js';
 import { checkOptions, codeShape, freshSeed, noticeShape } from './options.js';
 import { refuseInput } from './outputs.js';
+import { type Points, readPoints, savedPoints, savePoints } from './points.js';
 import {
   type CheckedSampling,
   chooseLimits,
@@ -44,14 +46,16 @@ const runOptions = mapping({
 });
 const resumeOptions = mapping({ ...samplingShape, ...codeShape });
 
-export interface NewRun {
-  readonly setup: SamplingSetup;
+export interface NewRun<S = RunSetup> {
+  readonly setup: S;
   /** Of the setup file, if there is one. */
   readonly text: string;
   readonly seed: number;
   readonly limits: Limits;
   /** For the method `paths`. */
   readonly conditions?: Conditions;
+  /** For a survey that is given its shooting points. */
+  readonly points?: Points;
   /** The records of the file that the setup comes from, and the scheme among them. */
   readonly inherited?: { readonly entries: readonly Entry[]; readonly scheme: number };
 }
@@ -60,18 +64,23 @@ export async function startRun(
   plan: NewRun,
   options: CheckedSampling & { output: string; force?: boolean },
 ): Promise<RunResult> {
-  const { setup, seed, limits, conditions } = plan;
-  const tallies = new Map<number, Tally>();
+  const { setup, seed, limits, conditions, points } = plan;
+  const tallies = new Map<number, ChainTally>();
   const crew = new Crew(hasClosures(setup), options);
   const file = new RunFile(options.output, options.force ? 'overwrite' : 'create');
   let isWorthKeeping = false;
   try {
-    const legend = await crew.start(setup, seed, file);
+    const legend = { ...(await crew.start(setup, seed, file)), ...points?.legend };
     await file.create(
       { seed, legend, setup: storeSetup(setup), source: plan.text },
-      { isWhole: !conditions },
+      { isWhole: !conditions && !points },
     );
-    if (conditions) await crew.give(await saveConditions(file, conditions, plan));
+    if (conditions && !isSurvey(setup))
+      await crew.give(await saveConditions(file, conditions, { ...plan, setup }));
+    if (points) {
+      await savePoints(file, points);
+      await crew.give(savedPoints(points.frames.length));
+    }
     const result = await crew.sample({ file, legend, seed, tallies, earlier: [], limits }, setup);
     isWorthKeeping = true;
     return result;
@@ -90,16 +99,18 @@ export async function startRun(
  */
 export async function run(setup: Setup | string, options: RunOptions): Promise<RunResult> {
   const checked = checkOptions(runOptions, options);
-  const resolved = await loadSetup(setup, resolveSampling, checked);
+  const resolved = await loadSetup(setup, resolveRun, checked);
   refuseInput('output', checked.output, resolved.inputs);
   const seed = checked.seed ?? resolved.seed ?? freshSeed();
   const limits = chooseLimits(checked, resolved.limits);
-  return withSources(resolved.setup, checked.output, async (sources) => {
-    const conditions = await readConditions(resolved.setup, sources);
-    return startRun(
-      { setup: resolved.setup, text: resolved.text, seed, limits, conditions },
-      checked,
-    );
+  const plan = { setup: resolved.setup, text: resolved.text, seed, limits };
+  return withSources(plan.setup, checked.output, async (sources) => {
+    if (!isSurvey(plan.setup))
+      return startRun({ ...plan, conditions: await readConditions(plan.setup, sources) }, checked);
+    const points = await readPoints(plan.setup, sources);
+    const { count, given } = points?.legend.points ?? {};
+    if (count !== given) checked.onNotice?.(`${count ?? 0} of the ${given ?? 0} given frames are shooting points.`);
+    return startRun({ ...plan, points }, checked);
   });
 }
 
@@ -117,7 +128,7 @@ export async function resume(path: string, options: ResumeOptions = {}): Promise
         `${path} has the seed ${contents.seed}, and a run keeps its seed`,
       );
     }
-    const { setup } = await resolveSampling(
+    const { setup } = await resolveRun(
       await openSource(restoreSetup(contents.setup, checked)),
     );
     const tallies = await tallyChains(file, contents);
@@ -130,18 +141,20 @@ export async function resume(path: string, options: ResumeOptions = {}): Promise
         }
       );
     });
-    const partsOf = ({ ensembles, movers }: Legend): string => JSON.stringify([ensembles, movers]);
+    const partsOf = (given: RunLegend): string => 'survey' in given ? '' : JSON.stringify([given.ensembles, given.movers]);
     if (partsOf(legend) !== partsOf(contents.legend)) {
       throw new RarepathError(
         `the ensembles or movers are not those of ${path}. Has your own code changed?`,
       );
     }
-    if (setup.sampling.initial?.method === 'paths')
+    if ('points' in contents.legend && contents.legend.points)
+      await crew.give(savedPoints(contents.legend.points.count));
+    if (!isSurvey(setup) && setup.sampling.initial?.method === 'paths')
       await crew.give(savedConditions(new Store(await OpenFile.attach(file)), setup));
     const earlier = contents.invocations;
     const limits = chooseLimits(checked, earlier.at(-1)?.limits);
     return await crew.sample(
-      { file, legend, seed: contents.seed, tallies, earlier, limits },
+      { file, legend: 'survey' in legend ? contents.legend : legend, seed: contents.seed, tallies, earlier, limits },
       setup,
     );
   } finally {

@@ -1,4 +1,4 @@
 import { serve } from '../support/threads.js';
-import { ChainService } from './chain.js';
+import { ChainService } from './chain-service.js';
 
 serve(new ChainService());

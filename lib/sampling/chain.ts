@@ -1,53 +1,34 @@
 import type { SampleSet } from '../moves/sample-set.js';
 import { isCyclic } from '../networks/descriptions.js';
 import type { Path } from '../paths/path.js';
-import type { Extent } from '../paths/shelved-paths.js';
 import { Purpose, Random } from '../random/random.js';
 import type { FileService } from '../storage/file-service.js';
-import { answered, type Batch, framesIn } from '../storage/format.js';
+import { answered, framesIn } from '../storage/format.js';
 import { FrameShelf, FrameTable } from '../storage/frame-shelf.js';
-import type { Legend } from '../storage/legend.js';
 import { Cancelled, messageOf, RarepathError } from '../support/errors.js';
-import { Line, type LineEnd } from '../support/line.js';
+import { Line } from '../support/line.js';
 import { sum } from '../support/numbers.js';
 import { giveAway } from '../support/threads.js';
+import type { AnyChain, ChainStart, SavedPath, TimedBatch } from './chain-service.js';
 import { type ChainState, pathsOf, StateKeeper } from './chain-state.js';
-import { codeIn, type SamplingSetup } from './descriptions.js';
-import { findFirstPaths, type FirstPaths, type GivenPath } from './first-paths.js';
+import { codeIn } from './descriptions.js';
+import { findFirstPaths, type FirstPaths } from './first-paths.js';
 import { FluxRun, type FluxState } from './flux-run.js';
 import { loadPath } from './frame-heap.js';
 import { Lineage } from './lineage.js';
 import { Recorder } from './recorder.js';
 import type { Search } from './search.js';
-import { buildSimulation, type Simulation } from './simulation.js';
+import type { Simulation } from './simulation.js';
 
 /** A batch ends once its frames take this much memory. */
 const MAX_BATCH_BYTES = 8 * 2 ** 20;
 const MIN_FLUX_FRAMES = 20;
 
-export interface ChainStart {
-  readonly setup: SamplingSetup;
-  readonly seed: number;
-  readonly index: number;
-  readonly cancel: Int32Array;
-  /** To the thread of the run file. */
-  readonly line: LineEnd;
-  /** If the file holds this chain. */
-  readonly saved?: { readonly steps: number; readonly storedFrames: number };
-}
-
-/** A path among the saved frames of the run file. */
-export type SavedPath = Omit<GivenPath, 'path'> & { readonly extents: readonly Extent[] };
-
-/** With the seconds that it took to get the current paths ready. */
-export type TimedBatch = Batch & { readonly savingSeconds: number };
-
-/** One Markov chain in path space. Its steps do not depend on how they are cut into batches. */
-class Chain {
-  /** Where the search for first paths is. */
+/** One Markov chain in path space. */
+export class Chain implements AnyChain {
   stage: string | undefined;
-  /** What that search starts from, for the method `paths`. */
-  given: readonly SavedPath[] = [];
+  /** What the search for first paths starts from, for the method `paths`. */
+  private given: readonly SavedPath[] = [];
   private steps: number;
   private readonly key: Pick<ChainStart, 'seed' | 'index'>;
   private readonly line: Line<FileService>;
@@ -76,6 +57,10 @@ class Chain {
     if (!saved) return;
     this.state = this.keeper.restore(answered(this.line.call('readCurrent', index)).current);
     this.recorder.resumeWith(this.state.set);
+  }
+
+  give(paths: readonly SavedPath[]): void {
+    this.given = paths;
   }
 
   advance(steps: number, seconds: number): TimedBatch | undefined {
@@ -176,30 +161,5 @@ class Chain {
       `a move failed in step ${this.steps + 1}: ${messageOf(error)} ${where}`,
       { cause: error },
     );
-  }
-}
-
-/** A chain as the driver sees it, in a worker or not. */
-export class ChainService {
-  private chain: Chain | undefined;
-
-  async start(start: ChainStart): Promise<Legend> {
-    const simulation = await buildSimulation(start.setup, start.cancel);
-    this.chain = new Chain(simulation, start);
-    return simulation.legend;
-  }
-
-  give(paths: readonly SavedPath[]): void {
-    if (this.chain) this.chain.given = paths;
-  }
-
-  /** Makes up to `steps` steps, in about `seconds`. Undefined if it has nothing to show for them. */
-  advance(steps: number, seconds: number): TimedBatch | undefined {
-    return this.chain?.advance(steps, seconds);
-  }
-
-  /** Where the search for first paths is, while it lasts. */
-  stage(): string | undefined {
-    return this.chain?.stage;
   }
 }

@@ -99,7 +99,7 @@ export function codeIn(setup: DynamicsSetup | SamplingSetup): [Place, CodeRefere
     ([name, cv]): [Place, CodeReference<unknown>][] =>
       cv.type === 'custom' ? [[['cvs', name], cv]] : [],
   );
-  if (!('sampling' in setup)) return found;
+  if (!('sampling' in setup && 'ensembles' in setup.sampling)) return found;
   const { ensembles, scheme } = setup.sampling;
   for (const [name, code] of Object.entries(ensembles))
     found.push([['sampling', 'ensembles', name], code]);

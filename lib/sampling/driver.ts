@@ -1,18 +1,16 @@
+import type { Analysis, ChainTally } from '../analysis/analysis.js';
 import type { RunResult } from '../analysis/result.js';
-import { analyseRuns } from '../analysis/run-analysis.js';
-import { Tally } from '../analysis/tally.js';
 import type { Invocation, Limits, StopReason } from '../storage/format.js';
-import type { Legend } from '../storage/legend.js';
 import type { RunFile } from '../storage/run-file.js';
 import { sum } from '../support/numbers.js';
 import type { Remote } from '../support/threads.js';
 import { version } from '../support/version.js';
-import type { ChainService, TimedBatch } from './chain.js';
+import type { ChainService, TimedBatch } from './chain-service.js';
 import { meetsError, nextLook, secondsLeft } from './limits.js';
 
 export interface Progress {
   readonly phase: 'first paths' | 'sampling';
-  /** While first paths are sought: a few words on how far that has got. */
+  /** While first paths are sought, or umbrella windows are filled: a few words on how far that has got. */
   readonly stage?: string;
   /** The estimates so far. */
   readonly result: RunResult;
@@ -24,12 +22,12 @@ export interface Progress {
 
 export interface DriverParts {
   readonly file: RunFile;
-  readonly legend: Legend;
+  readonly analysis: Analysis;
   readonly seed: number;
   /** Worker i runs chain i. Any other chains of the file rest, and still count. */
   readonly workers: readonly Remote<ChainService>[];
   readonly cancel: Int32Array;
-  readonly tallies: Map<number, Tally>;
+  readonly tallies: Map<number, ChainTally>;
   readonly earlier: readonly Invocation[];
   readonly limits: Limits;
   readonly checkpointEvery: number;
@@ -169,11 +167,11 @@ export class Driver {
   }
 
   private async accept(chain: number, batch: TimedBatch): Promise<void> {
-    const { file, tallies, legend, batchSeconds, checkpointEvery } = this.parts;
+    const { file, tallies, analysis, batchSeconds, checkpointEvery } = this.parts;
     const wanted = Math.max(batchSeconds, batch.savingSeconds / SAVING_SHARE);
     this.batchSeconds = Math.min(wanted, checkpointEvery / 2, LONGEST_BATCH);
     const isNew = !tallies.has(chain);
-    const tally = tallies.get(chain) ?? new Tally(legend);
+    const tally = tallies.get(chain) ?? analysis.newTally();
     tallies.set(chain, tally);
     tally.add(batch.records);
     const appended = file.append(chain, batch);
@@ -207,9 +205,9 @@ export class Driver {
   }
 
   private result(invocations = this.invocations()): RunResult {
-    const { legend, seed, tallies } = this.parts;
+    const { analysis, seed, tallies } = this.parts;
     const inOrder = [...tallies].sort(([a], [b]) => a - b).map(([, tally]) => tally);
-    return analyseRuns(legend, [{ seed, invocations, tallies: inOrder }]);
+    return analysis.analyse([{ seed, invocations, tallies: inOrder }]);
   }
 
   private invocations(stoppedBy = this.stoppedBy): Invocation[] {

@@ -1,6 +1,7 @@
+import { SHOTS_PER_POINT } from '../analysis/correlation-function.js';
 import type { RunResult } from '../analysis/result.js';
-import { worstRelativeError } from '../analysis/run-analysis.js';
 import type { Limits } from '../storage/format.js';
+import type { RunLegend } from '../storage/legend.js';
 
 export const DEFAULT_LIMITS: Limits = { untilError: 0.05 };
 
@@ -14,9 +15,37 @@ export function nextLook(steps: number): number {
   return look;
 }
 
+/** Given points set a floor to the error of S-shooting, which a run must not wait to get under. */
+export function reachable(limits: Limits, legend: RunLegend): Limits {
+  if (!('survey' in legend) || legend.survey !== 's-shooting' || !legend.points) return limits;
+  if (limits.untilError === undefined) return limits;
+  return { ...limits, steps: limits.steps ?? SHOTS_PER_POINT * legend.points.count };
+}
+
+/**
+ * What `untilError` is compared with: the largest relative error of any rate. Without rates it is that of
+ * the duration of TPS, the error of a committor, or that of the free energy in kT between the outermost
+ * windows. It is infinite while one is not observed.
+ */
+export function worstError({ rates, transitionPaths, freeEnergy, committors }: RunResult): number {
+  const largest = (errors: readonly (number | null)[]): number =>
+    Math.max(0, ...errors.map((error) => error ?? Infinity));
+  if (committors) return largest(committors.frames.map(({ error }) => error));
+  if (freeEnergy && rates.length === 0) {
+    const { points, windows } = freeEnergy;
+    const [low, high] = [windows[0].mean, windows[windows.length - 1].mean];
+    return largest(points.flatMap(({ position, error }) => (position >= low && position <= high ? [error] : [])));
+  }
+  return largest(
+    (transitionPaths ? [transitionPaths.duration] : rates).map(({ value, error }) =>
+      value === null || error === null ? null : error / value,
+    ),
+  );
+}
+
 /** An error that cannot be trusted yet may be small by luck, and does not stop a run. */
 export function meetsError(result: RunResult, { untilError }: Limits): boolean {
-  return untilError !== undefined && result.reliable && worstRelativeError(result) <= untilError;
+  return untilError !== undefined && result.reliable && worstError(result) <= untilError;
 }
 
 /** The time until the first limit, from the pace so far. Undefined if none can be foreseen. */
@@ -27,7 +56,7 @@ export function secondsLeft(
   stepsMade: number,
 ): number | undefined {
   const { steps = Infinity, untilError = 0, maxTime = Infinity } = limits;
-  const stepsForError = result.steps * (worstRelativeError(result) / untilError) ** 2;
+  const stepsForError = result.steps * (worstError(result) / untilError) ** 2;
   const stepsLeft = Math.min(steps, stepsForError || Infinity) - result.steps;
   const left = Math.min(
     maxTime - seconds,

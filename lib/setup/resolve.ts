@@ -11,6 +11,7 @@ import {
   type CvDescription,
   type CvFunction,
 } from '../cv/descriptions.js';
+import { Tape } from '../formulas/tape.js';
 import { checkSampling } from '../sampling/checks.js';
 import {
   codeIn,
@@ -19,6 +20,8 @@ import {
   type StaticSetup,
 } from '../sampling/descriptions.js';
 import { buildNetwork, buildStates, buildSystemAndCvs } from '../sampling/model.js';
+import { checkSurvey } from '../sampling/survey-checks.js';
+import { isSurvey, pointsOf, type RunSetup, type SurveySetup } from '../sampling/survey-setup.js';
 import type { Limits } from '../storage/format.js';
 import { InputError, type Place, suggest, within } from '../support/errors.js';
 import { fillBox } from '../system/fill.js';
@@ -177,12 +180,29 @@ export async function resolveDynamics(
   });
 }
 
-export async function resolveSampling(source: Source): Promise<{
-  setup: SamplingSetup;
+/** A bias that is a formula becomes a CV, in place. */
+function nameBias({ sampling, cvs }: SurveySetup): void {
+  if (sampling.method !== 's-shooting' || sampling.bias === undefined) return;
+  const formula = sampling.bias;
+  if (Object.hasOwn(cvs, formula)) return;
+  within(['sampling', 'bias'], () => {
+    if (Object.hasOwn(cvs, 'bias'))
+      throw new InputError([], 'a formula here becomes the CV "bias", but that name is taken');
+    const tape = new Tape();
+    tape.compile(formula, { names: Object.keys(cvs), resolve: () => tape.constant(1) });
+  });
+  cvs.bias = { type: 'expression', formula };
+  sampling.bias = 'bias';
+}
+
+export interface ResolvedRun<S = RunSetup> {
+  setup: S;
   seed?: number;
   limits?: Limits;
   notices: string[];
-}> {
+}
+
+export async function resolveRun(source: Source): Promise<ResolvedRun> {
   const parsed = source.locating(() => validateNested(samplingSchema, source.data));
   const { engine, engines, cvs, states, sampling, schemes, storage, seed, limits } = parsed;
   const { common, units, notices } = await staticPart(parsed, source);
@@ -192,15 +212,34 @@ export async function resolveSampling(source: Source): Promise<{
       resolveQuantities({ engine, engines, cvs, states, sampling, schemes }, units, cvs),
     ),
   };
-  const setup = { ...given, cvs: await loadReferences(given, source, notices), storage };
+  const setup = { ...given, cvs: await loadReferences(given, source, notices), storage } as RunSetup;
   return source.locating(() => {
     locateModules(setup, source.folder);
-    buildSystemAndCvs(setup);
-    checkSampling(setup, buildNetwork(setup));
-    const { initial } = setup.sampling;
-    if (initial?.method === 'paths' && initial.file !== undefined)
-      initial.file = resolvePath(source.folder, initial.file);
+    let frames: { file?: string } | undefined;
+    if (isSurvey(setup)) {
+      nameBias(setup);
+      checkSurvey(setup);
+      frames = pointsOf(setup);
+    } else {
+      buildSystemAndCvs(setup);
+      checkSampling(setup, buildNetwork(setup));
+      const { initial } = setup.sampling;
+      if (initial?.method === 'paths') frames = initial;
+    }
+    if (frames?.file !== undefined) frames.file = resolvePath(source.folder, frames.file);
     return { setup, seed, limits, notices };
+  });
+}
+
+/** For what needs ensembles of paths. */
+export async function resolveSampling(source: Source): Promise<ResolvedRun<SamplingSetup>> {
+  const { setup, ...rest } = await resolveRun(source);
+  return source.locating(() => {
+    if (!isSurvey(setup)) return { setup, ...rest };
+    throw new InputError(
+      ['sampling', 'method'],
+      `${setup.sampling.method} has no ensembles of paths, and only "run" takes it`,
+    );
   });
 }
 

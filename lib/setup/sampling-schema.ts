@@ -17,6 +17,7 @@ import {
   text,
   whole,
 } from './schema-parts.js';
+import { surveys } from './survey-schema.js';
 
 const MAX_INTERFACES = 200;
 const MAX_TRANSITIONS = 200;
@@ -165,6 +166,7 @@ export const sampling = oneOf('method', [
     length: whole(3).optional().describe('In frames. Flexible unless given.'),
     ...grouped,
   }),
+  ...surveys,
 ]);
 
 export const schemes = named(

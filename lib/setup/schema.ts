@@ -9,15 +9,14 @@ import {
   choice,
   expecting,
   flag,
-  list,
   mapping,
   named,
-  type Pending,
   quantity,
   text,
   whole,
 } from './schema-parts.js';
 import { systemSchema, unitsSchema } from './system-schema.js';
+import { volume } from './volume-schema.js';
 
 export { closure } from './code-schema.js';
 
@@ -67,30 +66,6 @@ const engines = named(
   }),
 ).describe('Further engines, each by what differs from "engine".');
 
-type VolumeOf<Bound> =
-  | { cv: string; min?: Bound; max?: Bound; period?: Bound }
-  | { and: VolumeOf<Bound>[] }
-  | { or: VolumeOf<Bound>[] }
-  | { not: VolumeOf<Bound> };
-
-const volume: z.ZodType<VolumeOf<number | Pending>, VolumeOf<number | string>> = z.lazy(() =>
-  mapping({
-    cv: text.optional(),
-    min: quantity(undefined).optional().describe('Included.'),
-    max: quantity(undefined).optional().describe('Not included.'),
-    period: quantity(undefined, 'positive').optional(),
-    and: list(volume, 1).optional(),
-    or: list(volume, 1).optional(),
-    not: volume.optional(),
-  }).refine((given) => {
-    const keys = Object.entries<unknown>(given).flatMap(([key, value]) =>
-      value === undefined ? [] : key,
-    );
-    const operators = keys.filter((key) => ['and', 'or', 'not'].includes(key)).length;
-    return given.cv === undefined ? operators === 1 && keys.length === 1 : operators === 0;
-  }, 'give "cv" with "min" or "max", or else just one of "and", "or" and "not"'),
-) as z.ZodType<VolumeOf<number | Pending>, VolumeOf<number | string>>;
-
 const pathStorage = z.union(
   [whole(1), choice(['thinned', 'all', 'none'])],
   expecting('thinned, all, none, or a number of steps'),
@@ -106,7 +81,7 @@ export const samplingSchema = mapping({
   states: named(volume).refine(
     (states) => Object.keys(states).length <= MAX_STATES,
     `over ${MAX_STATES} states`,
-  ),
+  ).default({}),
   sampling,
   schemes: schemes.optional(),
   storage: mapping({
@@ -135,7 +110,7 @@ const notSampling = {
 export const dynamicsSchema = mapping({ ...notSampling, cvs: named(cvSchema).default({}) });
 export const statesSchema = mapping({
   ...dynamicsSchema.shape,
-  states: samplingSchema.shape.states.default({}),
+  states: samplingSchema.shape.states,
 });
 export const staticSchema = mapping({
   ...notSampling,

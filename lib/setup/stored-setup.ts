@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 
 import { codeIn, type DynamicsSetup, type SamplingSetup } from '../sampling/descriptions.js';
+import type { RunSetup } from '../sampling/survey-setup.js';
 import { formatPlace, RarepathError, suggest } from '../support/errors.js';
 
 export interface UserCode {
@@ -13,9 +14,11 @@ export interface UserCode {
 }
 
 export function storeSetup(setup: DynamicsSetup): string {
-  const copy = JSON.parse(JSON.stringify(setup)) as DynamicsSetup | SamplingSetup;
-  // The run file gets a copy of the paths.
-  const initial = 'sampling' in copy ? copy.sampling.initial : undefined;
+  const copy = JSON.parse(JSON.stringify(setup)) as DynamicsSetup & Partial<RunSetup>;
+  // The run file gets a copy of the paths or points.
+  const { sampling } = copy;
+  if (sampling && 'points' in sampling) sampling.points = {};
+  const initial = sampling && 'initial' in sampling ? sampling.initial : undefined;
   if (initial?.method === 'paths') initial.file = initial.tag = undefined;
   for (const [, code] of codeIn(copy)) code.module &&= basename(code.module);
   return JSON.stringify(copy);

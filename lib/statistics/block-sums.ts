@@ -27,9 +27,19 @@ export class BlockSums {
   }
 
   add(vector: Float64Array): void {
-    if (this.length === this.capacity * this.blockLength) this.mergeNeighbours();
-    const start = Math.floor(this.length++ / this.blockLength) * this.width;
+    const start = this.nextStart();
     for (let k = 0; k < this.width; k++) this.sums[start + k] += vector[k];
+  }
+
+  /** Adds the vector that counts how often each component is named. */
+  count(components: readonly number[]): void {
+    const start = this.nextStart();
+    for (const component of components) this.sums[start + component]++;
+  }
+
+  private nextStart(): number {
+    if (this.length === this.capacity * this.blockLength) this.mergeNeighbours();
+    return Math.floor(this.length++ / this.blockLength) * this.width;
   }
 
   private mergeNeighbours(): void {

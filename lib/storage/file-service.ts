@@ -7,7 +7,7 @@ import { giveAway } from '../support/threads.js';
 import type { Access } from './file-handle.js';
 import {
   type Answer,
-  type Batch,
+  type AnyBatch,
   type Column,
   type ColumnType,
   type Contents,
@@ -15,7 +15,9 @@ import {
   type CurrentState,
   type Header,
   type Invocation,
+  type Schema,
   type StepRecords,
+  type Table,
 } from './format.js';
 import { Hdf5 } from './hdf5.js';
 import { JournaledFile, Overtaken } from './journaled-file.js';
@@ -33,9 +35,9 @@ interface OpenFile {
 }
 
 interface Waiting {
-  batches: Pick<Batch, 'records' | 'stored'>[];
+  batches: Pick<AnyBatch, 'records' | 'stored'>[];
   bytes: number;
-  latest: Pick<Batch, 'current' | 'currentFrames'>;
+  latest: Pick<AnyBatch, 'current' | 'currentFrames'>;
 }
 
 /** One run file, in the thread that does its input and output. `RunFile` is the other end. */
@@ -80,6 +82,11 @@ export class FileService {
         tables.readSteps(chain, from, Math.ceil(count / Math.min(2 ** failures, 64))),
       id,
     );
+  }
+
+  /** As many of the rows as there are. */
+  readTable(id: string, table: string, schema: Schema, start: number, rows: number): Answer<Table<Schema>> {
+    return this.reading(({ tables }) => tables.readTable(table, schema, start, rows), id);
   }
 
   /** The frames that it refers to are there for as long as the file has this stamp. */
@@ -127,7 +134,7 @@ export class FileService {
     });
   }
 
-  append(chain: number, { records, stored, ...latest }: Batch): void {
+  append(chain: number, { records, stored, ...latest }: AnyBatch): void {
     this.guarded(() => {
       const waiting = this.waiting.get(chain) ?? { batches: [], bytes: 0, latest };
       this.waiting.set(chain, waiting);

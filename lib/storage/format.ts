@@ -1,6 +1,6 @@
 // What a run file holds. docs/run-file.md describes it for readers in other languages.
 import { RarepathError } from '../support/errors.js';
-import type { FrameShape, Legend } from './legend.js';
+import type { FrameShape, RunLegend } from './legend.js';
 
 /** Raise it with any change that an older reader would misread, and migrate older files on opening. */
 export const FORMAT_VERSION = 2;
@@ -83,6 +83,22 @@ export const CURRENT_TABLES = {
   flux: { framesPerStep: 'u32', crossed: 'u8' },
 } as const;
 
+/** The tables of a survey. Row 0 of `steps` is its preparation, which has no rows in the others. */
+export const SURVEY_TABLES = {
+  steps: { mdSteps: 'count' },
+  /** One row for each step and window. */
+  windows: { value: 'f32', state: 'i16', inRegion: 'u8', acceptance: 'u8' },
+  /** In S-shooting, one row for each step. */
+  shots: { point: 'i32', weight: 'f64', passages: 'u32', leaps: 'u32', hasCurve: 'u8' },
+  /** One row for each lag of each shot that has a curve. */
+  curves: { values: 'f32' },
+  /** In committor shooting, one row for each step. */
+  endings: { point: 'i32', state: 'i16', frames: 'u32' },
+} as const;
+
+/** One row for each frame of `current/frames`. */
+export const SURVEY_CURRENT = { walkers: { reach: 'f64' } } as const;
+
 export const CURRENT_FRAMES = { positions: 'f64', velocities: 'f64' } as const;
 
 export type Tables<Schemas extends Record<string, Schema>> = {
@@ -90,22 +106,31 @@ export type Tables<Schemas extends Record<string, Schema>> = {
 };
 
 export type StepRecords = Tables<typeof STEP_TABLES>;
+export type SurveyRecords = Tables<typeof SURVEY_TABLES>;
+export type AnyTables = Readonly<Record<string, Table<Schema>>>;
 export type StoredPaths = Tables<typeof PATH_TABLES>;
 export type Traces = Tables<typeof TRACE_TABLES>;
 export type CurrentState = Tables<typeof CURRENT_TABLES>;
 
 /** What a chain adds to the file in one go. */
-export interface Batch {
-  readonly records: StepRecords;
-  readonly stored: StoredPaths & Traces;
-  readonly current: CurrentState;
+export interface AnyBatch {
+  readonly records: AnyTables;
+  readonly stored: AnyTables;
+  readonly current: AnyTables;
   /** They replace `current/frames`. A chain with large frames has written them itself. */
   readonly currentFrames: Table<typeof CURRENT_FRAMES> | undefined;
 }
 
+/** That of path sampling. */
+export interface Batch extends AnyBatch {
+  readonly records: StepRecords;
+  readonly stored: StoredPaths & Traces;
+  readonly current: CurrentState;
+}
+
 /** The columns that may take gigabytes. */
-export function framesIn({ stored, currentFrames }: Batch): Column[] {
-  return [...Object.values(stored.frames), ...Object.values(currentFrames ?? {})];
+export function framesIn({ stored, currentFrames }: AnyBatch): Column[] {
+  return [...Object.values('frames' in stored ? stored.frames : {}), ...Object.values(currentFrames ?? {})];
 }
 
 /** What a reader gets in place of an answer when it must start again in a new thread. */
@@ -117,7 +142,7 @@ export function answered<T>(answer: Answer<T>): T {
 }
 
 /** What never changes in a file. */
-export interface Header<L extends FrameShape = Legend | FrameShape> {
+export interface Header<L extends FrameShape = RunLegend | FrameShape> {
   readonly seed: number;
   /** The resolved setup, as JSON. */
   readonly setup: string;
@@ -162,10 +187,10 @@ export interface ChainContents {
   readonly storedFrames: number;
 }
 
-export interface Contents<L extends FrameShape = Legend | FrameShape> extends Header<L> {
+export interface Contents<L extends FrameShape = RunLegend | FrameShape> extends Header<L> {
   readonly id: string;
   readonly invocations: readonly Invocation[];
   readonly chains: readonly ChainContents[];
 }
 
-export type RunContents = Contents<Legend>;
+export type RunContents = Contents<RunLegend>;

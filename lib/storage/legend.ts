@@ -43,6 +43,46 @@ export interface Legend extends FrameShape {
   readonly outcomes: readonly string[];
 }
 
+export interface UmbrellaLegend {
+  readonly cv: string;
+  readonly range: readonly [number, number];
+  /** 0 if the CV has none. */
+  readonly period: number;
+  /** Evenly spaced. */
+  readonly centers: readonly number[];
+  /** The stiffness over kT. */
+  readonly spring: number;
+  readonly kT: number;
+}
+
+export interface CorrelationLegend {
+  /** In frames. The last is the length of each half of a shot. */
+  readonly lags: readonly number[];
+  /** Indices of `lags`. */
+  readonly fit: readonly [number, number];
+  /** If the setup gives populations: that of the region over that of each state. */
+  readonly regionOver?: readonly number[];
+}
+
+/** As `Legend`, for the methods that sample points and no ensembles of paths. */
+export interface SurveyLegend
+  extends FrameShape, Pick<Legend, 'cvs' | 'frameTime' | 'timeUnit' | 'maxFrames' | 'states'> {
+  readonly survey: 'umbrella' | 's-shooting' | 'committor';
+  readonly umbrella?: UmbrellaLegend;
+  readonly correlation?: CorrelationLegend;
+  /** The first `count` saved frames, which were chosen from `given`. */
+  readonly points?: { readonly count: number; readonly given: number; readonly hash: string };
+  readonly committor?: {
+    readonly to: number;
+    readonly band: readonly [number, number];
+    /** By point: its place among the given frames, and its CVs. */
+    readonly indices: readonly number[];
+    readonly values: readonly (readonly number[])[];
+  };
+}
+
+export type RunLegend = Legend | SurveyLegend;
+
 /** Format 1 had RETIS and TIS alone, with the one transition at the top of the legend. */
 type FirstLegend = Omit<Legend, 'transitions' | 'groups'> & Omit<TransitionLegend, 'to' | 'outer'>;
 

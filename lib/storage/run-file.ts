@@ -1,19 +1,25 @@
 import { RarepathError } from '../support/errors.js';
 import { createLine, hangUp, type LineEnd } from '../support/line.js';
+import { sum } from '../support/numbers.js';
 import { giveAway, inWorker, type Remote } from '../support/threads.js';
 import type { Access } from './file-handle.js';
 import type { FileService } from './file-service.js';
 import {
   type Answer,
-  type Batch,
+  type AnyBatch,
   type ChainContents,
   type Contents,
   framesIn,
   type Header,
   type Invocation,
   type RunContents,
+  type Schema,
   type StepRecords,
+  SURVEY_TABLES,
+  type SurveyRecords,
+  type Table,
 } from './format.js';
+import type { Legend, SurveyLegend } from './legend.js';
 
 /** The steps in one read times the number of ensembles: it bounds memory, and each turn's work. */
 const CELLS_PER_READ = 100_000;
@@ -46,7 +52,7 @@ export class RunFile {
 
   async runContents(): Promise<RunContents> {
     const { legend, ...contents } = await this.contents();
-    if ('method' in legend) return { ...contents, legend };
+    if ('method' in legend || 'survey' in legend) return { ...contents, legend };
     throw new RarepathError(`${this.path} holds objects, but no run. "pathsampling" starts one.`);
   }
 
@@ -64,7 +70,7 @@ export class RunFile {
   }
 
   /** The records of a chain as they were at `contents`, even if the run has gone on since. */
-  async *steps(contents: RunContents, chain: ChainContents): AsyncGenerator<StepRecords> {
+  async *steps(contents: { id: string; legend: Legend }, chain: ChainContents): AsyncGenerator<StepRecords> {
     const stepsPerRead = Math.ceil(CELLS_PER_READ / contents.legend.ensembles.length);
     for (let cursor = { steps: 0, moves: 0, samples: 0 }; cursor.steps < chain.stepRows;) {
       const [from, count] = [cursor, Math.min(stepsPerRead, chain.stepRows - cursor.steps)];
@@ -80,8 +86,39 @@ export class RunFile {
     }
   }
 
+  /** As `steps`. */
+  async *surveySteps(
+    { id, legend }: { id: string; legend: SurveyLegend },
+    { index, stepRows }: ChainContents,
+  ): AsyncGenerator<SurveyRecords> {
+    const [windows, lags] = [legend.umbrella?.centers.length ?? 0, legend.correlation?.lags.length ?? 0];
+    const stepsPerRead = Math.ceil(CELLS_PER_READ / (1 + windows));
+    const read = <Name extends keyof SurveyRecords>(name: Name, start: number, rows: number): Promise<Table<(typeof SURVEY_TABLES)[Name]>> =>
+      this.table(id, `chains/${index}/${name}`, SURVEY_TABLES[name], start, rows);
+    for (let row = 0, curves = 0; row < stepRows; row += stepsPerRead) {
+      const end = Math.min(stepRows, row + stepsPerRead);
+      const first = Math.max(0, row - 1);
+      const count = end - 1 - first;
+      const shots = await read('shots', first, count);
+      const values = lags * sum(shots.hasCurve);
+      yield {
+        steps: await read('steps', row, end - row),
+        windows: await read('windows', first * windows, count * windows),
+        shots,
+        curves: await read('curves', curves, values),
+        endings: await read('endings', first, count),
+      };
+      curves += values;
+    }
+  }
+
+  /** As many of the rows as there are, of a table that only grows. */
+  table<S extends Schema>(id: string, table: string, schema: S, start: number, rows: number): Promise<Table<S>> {
+    return this.read((service) => service.call('readTable', id, table, schema, start, rows)) as Promise<Table<S>>;
+  }
+
   /** It takes the frames of the batch, which is durable only after the next checkpoint. */
-  append(chain: number, batch: Batch): Promise<void> {
+  append(chain: number, batch: AnyBatch): Promise<void> {
     return this.service.call('append', chain, giveAway(batch, framesIn(batch)));
   }
 

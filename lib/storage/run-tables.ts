@@ -2,7 +2,8 @@ import { RarepathError } from '../support/errors.js';
 import { sum } from '../support/numbers.js';
 import { version } from '../support/version.js';
 import {
-  type Batch,
+  type AnyBatch,
+  type AnyTables,
   type Column,
   type ColumnType,
   type Contents,
@@ -16,11 +17,13 @@ import {
   type Schema,
   STEP_TABLES,
   type StepRecords,
+  SURVEY_CURRENT,
+  SURVEY_TABLES,
   type Table,
   TRACE_TABLES,
 } from './format.js';
 import type { Hdf5 } from './hdf5.js';
-import { type FrameShape, type Legend, upgradeLegend } from './legend.js';
+import { type FrameShape, type RunLegend, upgradeLegend } from './legend.js';
 import { joinTables, mapValues } from './table-builder.js';
 
 /** The first unread row of each table of step records. */
@@ -31,13 +34,12 @@ export interface RowCursor {
 }
 
 type Schemas = Readonly<Record<string, Schema>>;
-type AnyTables = Readonly<Record<string, Table<Schema>>>;
 
 /** The layout of a run within an HDF5 file. */
 export class RunTables {
   private constructor(
     private readonly file: Hdf5,
-    private readonly legend: Legend | FrameShape,
+    private readonly legend: RunLegend | FrameShape,
   ) {}
 
   static create(file: Hdf5, header: Header): RunTables {
@@ -65,7 +67,7 @@ export class RunTables {
     }
     if (isWritten && formatVersion < FORMAT_VERSION)
       file.setAttribute('formatVersion', FORMAT_VERSION);
-    const legend = JSON.parse(file.text('legend')) as Legend | FrameShape;
+    const legend = JSON.parse(file.text('legend')) as RunLegend | FrameShape;
     return new RunTables(file, 'method' in legend ? upgradeLegend(legend) : legend);
   }
 
@@ -73,7 +75,7 @@ export class RunTables {
     const { file, legend } = this;
     const chains = [...file.members('chains')].map((name) => ({
       index: Number(name),
-      stepRows: file.rows(`chains/${name}/steps/moves`),
+      stepRows: file.rows(`chains/${name}/steps/mdSteps`),
       storedPaths: file.rows(`chains/${name}/paths/length`),
       storedFrames: file.rows(`chains/${name}/frames/positions`),
     }));
@@ -129,14 +131,15 @@ export class RunTables {
   }
 
   /** Appends consecutive batches of one chain. */
-  append(chain: number, batches: readonly Pick<Batch, 'records' | 'stored'>[]): void {
+  append(chain: number, batches: readonly Pick<AnyBatch, 'records' | 'stored'>[]): void {
     const parts = batches.map(({ records, stored }): AnyTables => ({ ...records, ...stored }));
-    this.writeTables(`chains/${chain}`, { ...STEP_TABLES, ...PATH_TABLES, ...TRACE_TABLES }, parts, 'append');
+    const schemas = 'survey' in this.legend ? SURVEY_TABLES : { ...STEP_TABLES, ...PATH_TABLES, ...TRACE_TABLES };
+    this.writeTables(`chains/${chain}`, schemas, parts, 'append');
   }
 
-  writeCurrent(chain: number, { current, currentFrames }: Omit<Batch, 'records' | 'stored'>): void {
+  writeCurrent(chain: number, { current, currentFrames }: Omit<AnyBatch, 'records' | 'stored'>): void {
     const root = `chains/${chain}/current`;
-    this.writeTables(root, CURRENT_TABLES, [current], 'replace');
+    this.writeTables(root, 'survey' in this.legend ? SURVEY_CURRENT : CURRENT_TABLES, [current], 'replace');
     if (currentFrames)
       this.writeTables(root, { frames: CURRENT_FRAMES }, [{ frames: currentFrames }], 'replace');
   }

@@ -43,6 +43,12 @@ export class TableBuilder<S extends Schema> {
     return this.rows++;
   }
 
+  /** Slower than `addRow`, and easier to read. */
+  add(values: Readonly<Record<keyof S, number>>): void {
+    const row = this.addRow();
+    for (const name in this.schema) this.columns[name][row] = values[name];
+  }
+
   /** The rows so far, which it then forgets. */
   take(): Table<S> {
     const table = mapValues(this.schema, (_, name) =>

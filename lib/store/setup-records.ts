@@ -10,6 +10,7 @@ import {
 } from '../sampling/descriptions.js';
 import { DEFAULT_NAME, engineNamed } from '../sampling/model.js';
 import type { Simulation } from '../sampling/simulation.js';
+import { isSurvey } from '../sampling/survey-setup.js';
 import { storeSetup } from '../setup/stored-setup.js';
 import { Catalog } from './catalog.js';
 import { Evaluator } from './evaluator.js';
@@ -28,7 +29,7 @@ export function addSetup(objects: SimulationObjects, setup: StoredSetup): void {
     name,
     catalog.add('volumes', state, name),
   ]);
-  if (!sampling) return;
+  if (!sampling || isSurvey(setup)) return;
   const description = splitSampling(sampling).network;
   const network = objects.addNetwork({ states: volumes, description }, DEFAULT_NAME);
   for (const [name, options, engineName] of schemesOf(setup as SamplingSetup)) {

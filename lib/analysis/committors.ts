@@ -1,0 +1,64 @@
+import { estimateOf, wilsonInterval } from '../statistics/estimate.js';
+import type { SurveyRecords } from '../storage/format.js';
+import type { SurveyLegend } from '../storage/legend.js';
+import { brief, sum } from '../support/numbers.js';
+import type { FrameCommittor } from './result.js';
+import type { Finding } from './survey-analysis.js';
+
+const MIN_SHOTS = 10;
+const TOLERATED_UNDECIDED = 0.01;
+const Z_95 = 1.959964;
+
+/** How the shots from each frame have ended, in one chain. */
+export class EndingTally {
+  /** By frame: the shots that reached no state, and then those that reached each. */
+  readonly counts: Float64Array[];
+
+  constructor(frames: number, states: number) {
+    this.counts = Array.from({ length: frames }, () => new Float64Array(1 + states));
+  }
+
+  add({ endings }: SurveyRecords): void {
+    for (let row = 0; row < endings.point.length; row++)
+      this.counts[endings.point[row]][1 + endings.state[row]]++;
+  }
+}
+
+export function analyseCommittors(
+  { committor, states, cvs, maxFrames }: SurveyLegend,
+  tallies: readonly EndingTally[],
+): Finding | undefined {
+  if (!committor) return undefined;
+  const { to, band, indices, values } = committor;
+  const countOf = (frame: number, state: number): number =>
+    sum(tallies.map(({ counts }) => counts[frame][1 + state]));
+  const frames = indices.map((index, frame): FrameCommittor => {
+    const counts = states.map((_, state) => countOf(frame, state));
+    const shots = sum(counts);
+    const [low, high] = wilsonInterval(counts[to], shots, 1);
+    return {
+      index,
+      cvs: Object.fromEntries(cvs.map((cv, i) => [cv, values[frame][i]])),
+      shots,
+      counts: Object.fromEntries(states.map((state, i) => [state, counts[i]])),
+      ...estimateOf(counts[to] / shots, (high - low) / 2),
+      interval: wilsonInterval(counts[to], shots, Z_95),
+    };
+  });
+  const transitionStates = frames.flatMap(({ value, shots }, frame) =>
+    value !== null && shots >= MIN_SHOTS && value >= band[0] && value <= band[1] ? [frame] : [],
+  );
+  const undecided = sum(indices.map((_, frame) => countOf(frame, -1)));
+  const share = undecided / (undecided + sum(frames.map(({ shots }) => shots)));
+  const fewest = Math.min(...frames.map(({ shots }) => shots));
+  return {
+    result: { committors: { to: states[to], band, frames, transitionStates } },
+    doubt: fewest < MIN_SHOTS ? `a frame has only ${fewest} finished shot(s)` : undefined,
+    warnings:
+      share > TOLERATED_UNDECIDED
+        ? [
+            `${brief(100 * share, 2)}% of the shots reach no state within ${maxFrames} frames, and are left out. Raise engine.maxFrames, or look for a state that is missing.`,
+          ]
+        : [],
+  };
+}

@@ -24,6 +24,7 @@ export {
   type PathsamplingOptions,
 } from './jobs/pathsampling.js';
 export { createEngine, createSampler, type Sampler } from './jobs/prepare.js';
+export { report, type ReportOptions } from './jobs/report.js';
 export { resume, type ResumeOptions, run, type RunOptions } from './jobs/run.js';
 export { solvate, type SolvateOptions, type SolvateResult } from './jobs/solvate.js';
 export type {
@@ -41,6 +42,7 @@ export type {
   TransitionPaths,
 } from './analysis/result.js';
 export type { Profile } from './engines/profile.js';
+export type { Figure, Report, Verdict } from './report/report.js';
 export type { Progress } from './sampling/driver.js';
 export type { MdResult } from './sampling/plain-md.js';
 export type { EnergySetup, MdSetup, Setup } from './setup/schema.js';

@@ -95,7 +95,7 @@ export function analyseCorrelation(
   if (!correlation) return undefined;
   const { lags, fit } = correlation;
   const factors = correlation.regionOver?.map((value) => ({ value, error: 0 })) ?? measured;
-  const times = lags.map((lag) => lag * frameTime);
+  const times = lags.map((lag) => Number((lag * frameTime).toPrecision(12)));
   const middle = (fit[0] + fit[1]) >> 1;
   const { groups, doubt } = independentGroups(tallies, lags.length + 1, points?.count);
   const [slope, bend, ...curve] = jackknife(groups, lags.length + 1, (sums) => {

@@ -17,6 +17,12 @@ export interface ProductEstimate {
 export interface Stretch {
   readonly sums: BlockSums;
   readonly start: number;
+  /** The block after its last; the end of the chain unless given. */
+  readonly end?: number;
+}
+
+function stepsOf({ sums, start, end = sums.blocks }: Stretch): number {
+  return Math.min(sums.length, end * sums.blockLength) - start * sums.blockLength;
 }
 
 /** Estimates products of ratios from independent chains, with errors that respect all correlations. */
@@ -26,12 +32,12 @@ export class PooledSums {
 
   constructor(
     readonly stretches: readonly Stretch[],
-    width: number,
+    readonly width: number,
   ) {
-    this.steps = sum(stretches.map(({ sums, start }) => sums.length - start * sums.blockLength));
+    this.steps = sum(stretches.map(stepsOf));
     this.totals = new Float64Array(width);
-    for (const { sums, start } of stretches) {
-      for (let block = start; block < sums.blocks; block++) {
+    for (const { sums, start, end = sums.blocks } of stretches) {
+      for (let block = start; block < end; block++) {
         for (let k = 0; k < width; k++) this.totals[k] += sums.at(block, k);
       }
     }
@@ -49,8 +55,8 @@ export class PooledSums {
   groups(count: number): Float64Array[] {
     const groups: Float64Array[] = [];
     let done = 0;
-    for (const { sums, start } of this.stretches) {
-      for (let block = start; block < sums.blocks; block++) {
+    for (const { sums, start, end = sums.blocks } of this.stretches) {
+      for (let block = start; block < end; block++) {
         const length = Math.min(sums.blockLength, sums.length - block * sums.blockLength);
         const index = Math.floor((count * (done + length / 2)) / this.steps);
         const group = (groups[index] ??= new Float64Array(sums.width));
@@ -62,8 +68,8 @@ export class PooledSums {
   }
 
   /** What each block adds, to first order, to the log of the product. Over all chains it sums to 0. */
-  influence({ sums, start }: Stretch, ratios: readonly Ratio[]): Float64Array {
-    const series = new Float64Array(sums.blocks - start);
+  influence({ sums, start, end = sums.blocks }: Stretch, ratios: readonly Ratio[]): Float64Array {
+    const series = new Float64Array(end - start);
     for (const [top, bottom] of ratios) {
       for (let i = 0; i < series.length; i++) {
         series[i] +=
@@ -87,8 +93,8 @@ export class PooledSums {
     let correlationSteps = 0;
     let windowShare = 0;
     for (const stretch of this.stretches) {
-      const { blockLength, length } = stretch.sums;
-      const share = (length - stretch.start * blockLength) / this.steps;
+      const { blockLength } = stretch.sums;
+      const share = stepsOf(stretch) / this.steps;
       const chain = varianceOfSum(this.influence(stretch, ratios));
       variance += chain.variance;
       correlationSteps += share * chain.inefficiency * blockLength;

@@ -1,4 +1,4 @@
-import type { Legend } from '../storage/legend.js';
+import type { Legend, TransitionLegend } from '../storage/legend.js';
 import type { PooledSums, Ratio } from './pooled-sums.js';
 import { type Pooling, pool } from './pooling.js';
 import type { Flux, InterfaceResult, Rate } from './result.js';
@@ -12,6 +12,28 @@ export interface TransitionResult {
   readonly interfaces: InterfaceResult[];
   readonly gaps: string[];
   readonly pooling: Pooling;
+}
+
+/** The factors of the rates of one set of interfaces, as ratios of its sums. */
+export interface Factors {
+  readonly width: number;
+  /** Per frame. */
+  readonly flux: Ratio;
+  /** By interface: on to the next or, from the last, to any state that is wanted. */
+  readonly onward: Ratio[];
+  /** By target: from the last interface to it, and all factors of its rate. */
+  readonly toTarget: Ratio[];
+  readonly rates: Ratio[][];
+}
+
+export function factorsOf({ plus, outer, to }: TransitionLegend): Factors {
+  const levels = plus.length + Number(outer !== null);
+  const at = new Components(levels, to.length);
+  const flux: Ratio = [at.crossings, at.frames];
+  const onward = Array.from({ length: levels }, (_, k): Ratio => [at.passed(k), at.reached(k)]);
+  const toTarget = to.map((_, i): Ratio => [at.ended(i), at.reached(levels - 1)]);
+  const rates = toTarget.map((last) => [flux, ...onward.slice(0, -1), last]);
+  return { width: at.width, flux, onward, toTarget, rates };
 }
 
 /** By the rule of three: what n independent tries never show has a probability under 3 / n. */
@@ -38,12 +60,9 @@ export function analyseTransition(
   const { states, ensembles, frameTime } = legend;
   const { plus, outer, to, interfaces: set, from: origin } = legend.transitions[index];
   const ladder = outer === null ? plus : [...plus, outer];
-  const at = new Components(ladder.length, to.length);
-  const flux: Ratio = [at.crossings, at.frames];
-  const onward = ladder.map((_, k): Ratio => [at.passed(k), at.reached(k)]);
-  const toTarget = to.map((_, i): Ratio => [at.ended(i), at.reached(ladder.length - 1)]);
+  const { width, flux, onward, toTarget } = factorsOf(legend.transitions[index]);
   const pooling = pool(tallies, (tally) => tally.transitions[index].sums, {
-    width: at.width,
+    width,
     product: [flux, ...onward],
     others: toTarget,
   });

@@ -8,7 +8,7 @@ import { analyseTransition } from './rates.js';
 import type { RunResult } from './result.js';
 import type { Tally } from './tally.js';
 import { analyseTransitionPaths } from './transition-paths.js';
-import { moveWarnings, networkWarnings } from './warnings.js';
+import { moveWarnings, networkWarnings, replicaWarnings } from './warnings.js';
 
 export function analyseRuns(legend: Legend, runs: readonly TalliedRun<Tally>[]): RunResult {
   const all = runs.flatMap(({ tallies }) => tallies);
@@ -35,6 +35,7 @@ export function analyseRuns(legend: Legend, runs: readonly TalliedRun<Tally>[]):
       ...transitions.flatMap(({ gaps }) => gaps),
       ...(tps?.warnings ?? []),
       ...moveWarnings(moves, Math.max(0, ...fluxes.map(({ value }) => value ?? 0)), legend),
+      ...replicaWarnings(tallies, moves, legend),
       ...legend.transitions.flatMap((transition) => networkWarnings(transition, legend)),
     ],
     moves,

@@ -1,5 +1,6 @@
 import type { StepRecords } from '../storage/format.js';
 import type { Legend } from '../storage/legend.js';
+import { ReplicaTally } from './replicas.js';
 import { TpsTally } from './transition-paths.js';
 import { TransitionTally } from './transition-tally.js';
 
@@ -7,6 +8,7 @@ import { TransitionTally } from './transition-tally.js';
 export class Tally {
   readonly transitions: readonly TransitionTally[];
   readonly tps: TpsTally | undefined;
+  readonly replicas: ReplicaTally;
   /** `[mover * outcomes + outcome]` */
   readonly outcomes: Float64Array;
   mdSteps = 0;
@@ -26,6 +28,7 @@ export class Tally {
     const { ensembles, transitions, tps, movers, outcomes } = legend;
     this.transitions = transitions.map((transition) => new TransitionTally(transition));
     this.tps = tps && new TpsTally(tps.channels);
+    this.replicas = new ReplicaTally(legend);
     this.outcomes = new Float64Array(movers.length * outcomes.length);
     this.readers = ensembles.map((_, ensemble) =>
       this.tps && ensemble === tps?.ensemble
@@ -67,6 +70,7 @@ export class Tally {
         this.outcomes[moves.mover[move] * outcomes.length + moves.outcome[move]]++;
         for (const last = sample + moves.samples[move]; sample < last; sample++) {
           this.addSample(records, sample);
+          this.replicas.addSample(records, sample, moves.mover[move], this.rows);
         }
       }
       if (this.rows === 0) continue;

@@ -2,12 +2,16 @@
 import { BlockSums } from '../statistics/block-sums.js';
 import type { StepRecords } from '../storage/format.js';
 import type { Legend } from '../storage/legend.js';
+import type { Ratio } from './pooled-sums.js';
 import { type Pooling, pool } from './pooling.js';
 import type { TransitionPaths } from './result.js';
 import type { Tally } from './tally.js';
 
 /** Where each quantity stands in the vector that one step adds to the sums. */
 const [PATHS, FRAMES, FIRST_CHANNEL] = [0, 1, 2];
+
+/** In frames. */
+export const DURATION: Ratio = [FRAMES, PATHS];
 
 export class TpsTally {
   readonly sums: BlockSums;
@@ -41,7 +45,7 @@ export function analyseTransitionPaths(
   if (!tps) return undefined;
   const pooling = pool(tallies, (tally) => (tally.tps as TpsTally).sums, {
     width: FIRST_CHANNEL + tps.channels.length,
-    product: [[FRAMES, PATHS]],
+    product: [DURATION],
     others: tps.channels.map((_, i) => [FIRST_CHANNEL + i, PATHS]),
   });
   const { pooled } = pooling;
@@ -50,7 +54,7 @@ export function analyseTransitionPaths(
     to: states[to],
     probability: pooled.estimateIfObserved([[FIRST_CHANNEL + i, PATHS]]),
   }));
-  const duration = pooled.estimateIfObserved([[FRAMES, PATHS]], frameTime);
+  const duration = pooled.estimateIfObserved([DURATION], frameTime);
   const unseen = channels.filter(({ probability }) => probability.value === null);
   // In equilibrium a transition is as frequent as its reverse.
   const isLopsided = unseen.some(({ from, to }) =>

@@ -40,6 +40,9 @@ export class TransitionTally {
   readonly sums: BlockSums;
   /** By level: how many samples turned back there, and the sum of how far they got. */
   readonly turnedBack: { count: number; extremes: number }[];
+  /** The least and the most that they got, times -1 for falling interfaces. */
+  nearest = Infinity;
+  furthest = -Infinity;
   /** By rank: the plus ensembles, and then any outer one. */
   readonly ladder: readonly number[];
 
@@ -81,6 +84,9 @@ export class TransitionTally {
       if (target < 0) {
         this.turnedBack[level].count++;
         this.turnedBack[level].extremes += extreme;
+        const height = legend.interfaces.rising ? extreme : -extreme;
+        if (height < this.nearest) this.nearest = height;
+        if (height > this.furthest) this.furthest = height;
       }
     }
     if (level === this.levels[rank] && target === this.targets[rank]) return;

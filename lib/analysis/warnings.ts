@@ -1,12 +1,47 @@
 import type { Legend, TransitionLegend } from '../storage/legend.js';
 import { brief, sum } from '../support/numbers.js';
+import { ladderOf } from './replicas.js';
 import type { InterfaceResult, MoveSummary } from './result.js';
+import type { Tally } from './tally.js';
 import type { TransitionTally } from './transition-tally.js';
 
 /** Below this probability of going on, one more interface would pay. */
 const POOR_OVERLAP = 0.01;
 /** The weight of the trials that are cut off, above which they could bias a rate. */
 const TOLERATED_CUT_OFFS = 0.001;
+
+const MIN_DECORRELATED_PATHS = 50;
+/** A replica is stuck if it holds an ensemble for this share of a chain, through so many attempts to swap. */
+const STUCK = { share: 0.5, attempts: 20 };
+
+/** Names the ensembles in which a replica is stuck, and the one with the fewest decorrelated paths. */
+export function replicaWarnings(
+  tallies: readonly Tally[],
+  moves: readonly MoveSummary[],
+  { ensembles, transitions, tps }: Legend,
+): string[] {
+  if (tallies.length === 0) return [];
+  const used = [...new Set([...transitions.flatMap((one) => [...ladderOf(one), one.outer ?? []].flat()), ...(tps ? [tps.ensemble] : [])])];
+  const allSteps = sum(tallies.map(({ steps }) => steps));
+  const swaps = moves.filter(({ name }) => name.startsWith('swap '));
+  const stuck = used.filter((ensemble) => {
+    const own = swaps.filter(({ name }) => `${name} `.includes(` ${ensembles[ensemble]} `));
+    const attemptsPerStep = sum(own.map(({ attempts }) => attempts)) / allSteps;
+    return tallies.some(({ replicas, steps }) => {
+      const held = replicas.longestHold(ensemble, steps);
+      return held > STUCK.share * steps && held * attemptsPerStep > STUCK.attempts;
+    });
+  });
+  const counts = used.map((ensemble) => sum(tallies.map(({ replicas }) => replicas.decorrelated[ensemble])));
+  const fewest = Math.min(...counts);
+  const isOneWay = moves.some(({ name }) => /^(one-way|spring) /.test(name));
+  return [
+    stuck.length > 0 &&
+      `A replica is stuck in ${stuck.map((ensemble) => ensembles[ensemble]).join(', ')} for over half of a chain, since hardly any swap is accepted. Move the interfaces there closer together, or run for longer.`,
+    fewest < MIN_DECORRELATED_PATHS &&
+      `Only ${fewest} decorrelated path(s) have passed through ${ensembles[used[counts.indexOf(fewest)]]}. Run for longer${isOneWay ? ', or use two-way shooting' : ''}.`,
+  ].filter((warning) => warning !== false);
+}
 
 /** `flux` is per unit of time. */
 export function moveWarnings(

@@ -6,6 +6,7 @@ import { formatMoves, formatRun } from './format-run.js';
 import { interruptible, onNotice, print, repeated, SETUP, value } from './parts.js';
 import { MINIMIZE, SOLVATE } from './prepare-commands.js';
 import { mdStatus } from './progress.js';
+import { REPORT } from './report-command.js';
 import { MODULE, sample, SAMPLING_FLAGS, SEED } from './sampling-flags.js';
 import { START_FLAGS, withWorkflow } from './workflow-commands.js';
 
@@ -125,6 +126,7 @@ export function commandLine(words: string[]): Argv {
         print(result, flags.json, formatMd);
       },
     )
+    .command(REPORT)
     .command(SOLVATE)
     .command(MINIMIZE);
   return withWorkflow(program)

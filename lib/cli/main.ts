@@ -4,7 +4,7 @@ import { commandLine } from './commands.js';
 
 function describe(error: unknown): string {
   if (error instanceof OptionError) {
-    const option = error.option.replace(/^strategies/, 'strategy').replace(/^modules/, 'module');
+    const option = error.option.replace(/^strategies/, 'strategy').replace(/^(module|cv)s/, '$1');
     return `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}: ${error.problem}`;
   }
   if (error instanceof RarepathError) return error.message;

@@ -9,6 +9,8 @@ export interface Sample {
   readonly replica: number;
   /** Where a new path grew from: the index of that frame in the replica's old path, and in this one. */
   readonly origin?: { readonly oldIndex: number; readonly newIndex: number };
+  /** @internal Of a one-way shot: 1 if it went forward, and -1 if backward. */
+  readonly direction?: number;
   /** @internal The frame that spring shooting goes on from. */
   readonly springIndex?: number;
 }

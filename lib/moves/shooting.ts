@@ -61,13 +61,13 @@ export abstract class Shooting extends TrialMover {
   }
 
   /** @internal */
-  protected shot(old: Sample, path: Path, origin: Origin, logRatio: number): Proposal {
+  protected shot(old: Sample, path: Path, origin: Origin, logRatio: number, direction = 0): Proposal {
     const { selector } = this;
     const selection =
       selector.logProbability(path, origin.newIndex) -
       selector.logProbability(old.path, origin.oldIndex);
     return {
-      trials: [{ ensemble: old.ensemble, replica: old.replica, path, origin }],
+      trials: [{ ensemble: old.ensemble, replica: old.replica, path, origin, direction }],
       logRatio: logRatio + selection,
     };
   }
@@ -91,7 +91,7 @@ export abstract class Shooting extends TrialMover {
     });
     const path = forward ? kept.concat(grown.path) : grown.path.concat(kept);
     const newIndex = forward ? oldIndex : grown.path.length - 1;
-    return faultOf(grown, limit) ?? this.shot(old, path, { oldIndex, newIndex }, 0);
+    return faultOf(grown, limit) ?? this.shot(old, path, { oldIndex, newIndex }, 0, forward ? 1 : -1);
   }
 }
 

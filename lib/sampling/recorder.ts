@@ -23,6 +23,7 @@ export class Recorder {
   private readonly moves = new TableBuilder(STEP_TABLES.moves);
   private readonly samples = new TableBuilder(STEP_TABLES.samples);
   private readonly visits = new TableBuilder(STEP_TABLES.visits);
+  private readonly sides = new TableBuilder(STEP_TABLES.sides);
   private readonly flux = new TableBuilder(STEP_TABLES.flux);
   private readonly foreign = new TableBuilder(STEP_TABLES.foreign);
   private readonly paths: PathRecorder;
@@ -88,6 +89,7 @@ export class Recorder {
         moves: this.moves.take(),
         samples: this.samples.take(),
         visits: this.visits.take(),
+        sides: this.sides.take(),
         flux: this.flux.take(),
         foreign: this.foreign.take(),
       },
@@ -166,6 +168,7 @@ export class Recorder {
         this.visits.columns.startState[row] = gauge.startState(sample);
         this.visits.columns.dwell[row] = gauge.dwell(sample);
       }
+      if (this.simulation.network.tps) this.sides.add({ direction: sample.direction ?? 0 });
       this.paths.afterAcceptance(sample, index, step);
     }
   }

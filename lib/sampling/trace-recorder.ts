@@ -1,8 +1,7 @@
 import type { Sample, SampleSet } from '../moves/sample-set.js';
 import { isCyclic } from '../networks/descriptions.js';
-import type { Path } from '../paths/path.js';
 import { Purpose, Random } from '../random/random.js';
-import { TRACE_TABLES, type Traces } from '../storage/format.js';
+import { type Trace, TRACE_TABLES, type Traces } from '../storage/format.js';
 import { joinTables, TableBuilder } from '../storage/table-builder.js';
 import type { SampleGauge } from './sample-gauge.js';
 import type { Simulation } from './simulation.js';
@@ -45,34 +44,26 @@ export class TraceRecorder {
   }
 
   private add(sample: Sample, ensemble: number, step: number, random: Random): void {
-    const { gauge } = this;
-    const path = gauge.countedFrames(sample);
-    const stride = Math.max(1, Math.ceil(path.length / MOST_FRAMES));
-    // With a random start, every frame has the same chance to be kept.
-    const start = random.integer(stride);
-    const frames = Math.ceil((path.length - start) / stride);
-    this.frames.push({ cvs: cvsOf(path, { start, stride, frames }) });
-    const row = this.traces.addRow();
-    const traces = this.traces.columns;
-    traces.step[row] = step;
-    traces.ensemble[row] = ensemble;
-    traces.frames[row] = frames;
-    traces.stride[row] = stride;
-    traces.extreme[row] = gauge.extreme(sample);
-    traces.startState[row] = gauge.startState(sample);
-    traces.endState[row] = gauge.endState(sample);
+    const names = this.simulation.legend.cvs;
+    const { values, ...trace } = traceOf(sample, this.gauge, names, random);
+    const frames = values[0].length;
+    const cvs = new Float32Array(frames * names.length);
+    for (let i = 0; i < cvs.length; i++) cvs[i] = values[i % names.length][Math.floor(i / names.length)];
+    this.frames.push({ cvs });
+    this.traces.add({ step, ensemble, frames, ...trace });
   }
 }
 
-function cvsOf(
-  path: Path,
-  { start, stride, frames }: Record<'start' | 'stride' | 'frames', number>,
-): Float32Array {
-  const names = [...path.layout.cvs.keys()];
-  const cvs = new Float32Array(frames * names.length);
-  names.forEach((cv, column) => {
-    const values = path.values(cv);
-    for (let i = 0; i < frames; i++) cvs[i * names.length + column] = values[start + i * stride];
+export function traceOf(sample: Sample, gauge: SampleGauge, cvs: readonly string[], random: Random): Omit<Trace, 'ensemble'> {
+  const path = gauge.countedFrames(sample);
+  const stride = Math.max(1, Math.ceil(path.length / MOST_FRAMES));
+  // With a random start, every frame has the same chance to be kept.
+  const start = random.integer(stride);
+  const values = cvs.map((cv) => {
+    const [all, kept] = [path.values(cv), new Float32Array(Math.ceil((path.length - start) / stride))];
+    for (let i = 0; i < kept.length; i++) kept[i] = all[start + i * stride];
+    return kept;
   });
-  return cvs;
+  const [startState, endState] = [gauge.startState(sample), gauge.endState(sample)];
+  return { stride, extreme: gauge.extreme(sample), startState, endState, values };
 }

@@ -38,6 +38,8 @@ export const STEP_TABLES = {
   },
   /** Unless the method is RETIS or TIS, one row for each row of `samples`. */
   visits: { startState: 'i16', dwell: 'u32' },
+  /** In TPS, one row for each row of `samples`: 1 or -1 for a one-way shot, and else 0. */
+  sides: { direction: 'i16' },
   /** With a flux run, one row for each row of `steps`. */
   flux: { crossings: 'u32', frames: 'u32' },
   /** If first paths come from other dynamics, one row for each row of `steps` up to the first with none. */
@@ -111,6 +113,11 @@ export type AnyTables = Readonly<Record<string, Table<Schema>>>;
 export type StoredPaths = Tables<typeof PATH_TABLES>;
 export type Traces = Tables<typeof TRACE_TABLES>;
 export type CurrentState = Tables<typeof CURRENT_TABLES>;
+
+/** A row of `traces`, with its values by CV and then by frame. Each stands for `stride` frames. */
+export type Trace = Readonly<Record<'ensemble' | 'stride' | 'extreme' | 'startState' | 'endState', number>> & {
+  readonly values: readonly Float32Array[];
+};
 
 /** What a chain adds to the file in one go. */
 export interface AnyBatch {

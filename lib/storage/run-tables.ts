@@ -111,6 +111,7 @@ export class RunTables {
       moves,
       samples: read('samples', from.samples, accepted),
       visits: read('visits', from.samples, accepted),
+      sides: read('sides', from.samples, accepted),
       flux: read('flux', from.steps, count),
       foreign: read('foreign', from.steps, count),
     };

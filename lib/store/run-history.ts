@@ -57,7 +57,7 @@ export class ChainHistory {
   readonly current: readonly SampleData[];
   readonly sections: { [K in FrameKind]: Section<FrameData[K]> };
   private readonly pages = new LRUCache<string, Column>({ max: 64 });
-  private readonly storesAll: boolean;
+  readonly storesAll: boolean;
 
   constructor(
     private readonly run: RunParts,

@@ -26,7 +26,7 @@ const legendFor = (interfaces) =>
     minus: 0,
     plus: interfaces.map((_, i) => i + 1),
     hasFluxRun: false,
-    movers: ['first paths', 'shooting'],
+    movers: ['first paths', 'two-way shooting'],
     outcomes: ['accepted', 'max-frames'],
   });
 
@@ -55,6 +55,7 @@ function analyse({
     tally.add({
       steps: { mdSteps: [7], moves: [2] },
       visits: { dwell: [] },
+      sides: { direction: [] },
       foreign: { frames: [] },
       moves: {
         mover: [step > 0 ? 1 : 0, 1],
@@ -64,6 +65,8 @@ function analyse({
       samples: {
         ensemble,
         replica: ensemble,
+        oldIndex: ensemble.map(() => 1),
+        newIndex: ensemble.map(() => 2),
         extreme,
         length: ensemble.map(() => 12),
         endState: extreme.map((q) => Number(q >= end)),

@@ -1,0 +1,171 @@
+// The reweighted path ensemble (Rogal et al., J. Chem. Phys. 133, 174109). docs/report.md derives it.
+import { laterCrossed } from '../networks/interfaces.js';
+import { type Estimate, estimateOf } from '../statistics/estimate.js';
+import { jackknife } from '../statistics/jackknife.js';
+import type { Trace } from '../storage/format.js';
+import { sum } from '../support/numbers.js';
+import { type NetworkSums, populationsOf, type Products } from './kinetics.js';
+import { factorsOf } from './rates.js';
+
+const GROUPS = 16;
+
+export interface Bins {
+  readonly low: number;
+  readonly high: number;
+  readonly count: number;
+}
+
+/** -1 for a value outside them. */
+export function binIn({ low, high, count }: Bins, value: number): number {
+  if (!(value >= low && value <= high)) return -1;
+  return Math.min(count - 1, Math.floor((count * (value - low)) / (high - low)));
+}
+
+export interface Profile {
+  /** By bin, in kT from the lowest. */
+  readonly freeEnergy: Estimate[];
+  /** By state and bin: the probability that it is the next state reached. */
+  readonly committors: Estimate[][];
+}
+
+/** The paths of one kind: stays, those that turn back between two interfaces, or those to one state. */
+interface Stratum {
+  readonly transition: number;
+  /** Per crossing of the first interface. */
+  readonly share: (products: Products) => number;
+  /** By group. */
+  readonly traces: Trace[][];
+}
+
+export class ReweightedPaths {
+  /** The states that have interfaces. */
+  readonly origins: number[] = [];
+  /** Whether the populations are known, so that the paths of all states add up to the equilibrium. */
+  readonly isEquilibrium: boolean;
+  private readonly strata: Stratum[] = [];
+
+  /** @param traces in the order of their making, chain after chain */
+  constructor(
+    private readonly sums: NetworkSums,
+    traces: readonly Trace[],
+  ) {
+    this.isEquilibrium = sums.populations().every(({ value }) => value !== null);
+    sums.legend.transitions.forEach(({ from }, transition) => {
+      // Any one set of interfaces of a state has all the paths out of it.
+      if (this.origins.includes(from)) return;
+      this.origins.push(from);
+      this.stratify(transition, traces);
+    });
+  }
+
+  /** The traces that end in another state, each with its weight in a long trajectory. */
+  transitionPaths(): { trace: Trace; weight: number }[] {
+    const weights = this.sums.estimate((products) => this.weightsOf(products));
+    return this.strata.flatMap(({ traces }, i) => {
+      const all = traces.flat();
+      const weight = (weights[i].value ?? 0) / all.length;
+      return all
+        .filter(({ startState, endState }) => startState !== endState && weight > 0)
+        .filter((trace) => !this.isStay(trace))
+        .map((trace) => ({ trace, weight }));
+    });
+  }
+
+  /** Over the time in which `origin` was the last state, or with none over all time. */
+  profile(cv: number, bins: Bins, origin?: number): Profile {
+    const { legend } = this.sums;
+    const [states, { count }] = [legend.states.length, bins];
+    const histograms = this.strata.map(({ transition, traces }) => {
+      const { from } = legend.transitions[transition];
+      return origin === undefined || origin === from
+        ? traces.map((group) => this.histogramsOf(group, from, cv, bins))
+        : [];
+    });
+    const profileOf = (weights: readonly number[], kept: ArrayLike<number>): number[] => {
+      const byFate = new Float64Array(states * count);
+      this.strata.forEach(({ traces }, i) => {
+        const weight = weights[i] / sum(traces.map(({ length }, group) => length * kept[group]));
+        histograms[i].forEach((fates, group) => {
+          for (const [fate, frames] of kept[group] ? fates : [])
+            for (let bin = 0; bin < count; bin++) byFate[fate * count + bin] += weight * frames[bin];
+        });
+      });
+      const density = new Float64Array(count);
+      byFate.forEach((frames, i) => (density[i % count] += frames));
+      const total = sum(density);
+      return [
+        ...density.map((frames) => -Math.log(frames / total)),
+        ...byFate.map((frames, i) => frames / density[i % count]),
+      ];
+    };
+
+    // The weights rest on all steps and the histograms on a few, so their errors are nearly independent.
+    const all = new Float64Array(GROUPS).fill(1);
+    const weights = this.sums.estimate((products) => this.weightsOf(products)).map(({ value }) => value ?? 0);
+    const fromWeights = this.sums.estimate((products) => profileOf(this.weightsOf(products), all));
+    const each = Array.from(all, (_, group) => new Float64Array(GROUPS).with(group, 1));
+    const estimates = jackknife(each, GROUPS, (kept) => profileOf(weights, kept)).map(({ value, error }, i) =>
+      estimateOf(value ?? NaN, Math.hypot(error ?? NaN, fromWeights[i].error ?? NaN)),
+    );
+    const energies = estimates.splice(0, count);
+    const lowest = Math.min(...energies.map(({ value }) => value ?? Infinity));
+    return {
+      freeEnergy: energies.map(({ value, error }) => estimateOf((value ?? NaN) - lowest, error ?? NaN)),
+      committors: legend.states.map(() => estimates.splice(0, count)),
+    };
+  }
+
+  private isStay({ ensemble }: Trace): boolean {
+    return this.sums.legend.transitions.some(({ minus }) => minus === ensemble);
+  }
+
+  /** By the state that is reached next: the frames in each bin. */
+  private histogramsOf(traces: readonly Trace[], from: number, cv: number, bins: Bins): Map<number, Float64Array> {
+    const histograms = new Map<number, Float64Array>();
+    for (const trace of traces) {
+      const fate = this.isStay(trace) ? from : trace.endState;
+      const frames = histograms.get(fate) ?? new Float64Array(bins.count);
+      histograms.set(fate, frames);
+      for (const value of trace.values[cv]) {
+        const bin = binIn(bins, value);
+        if (bin >= 0) frames[bin] += trace.stride;
+      }
+    }
+    return histograms;
+  }
+
+  /** By stratum: how many of its paths a long trajectory has for each frame. */
+  private weightsOf(products: Products): number[] {
+    const { legend } = this.sums;
+    const populations = this.isEquilibrium ? populationsOf(this.sums.ratesFrom(products)) : undefined;
+    const fluxes = legend.transitions.map(
+      (transition, i) => (populations?.[transition.from] ?? 1) * products(i, [factorsOf(transition).flux]),
+    );
+    return this.strata.map(({ transition, share }) => fluxes[transition] * share(products));
+  }
+
+  private stratify(transition: number, traces: readonly Trace[]): void {
+    const legend = this.sums.legend.transitions[transition];
+    const { from, to, minus, plus, outer, interfaces } = legend;
+    const { onward, toTarget } = factorsOf(legend);
+    const reaching = (products: Products, level: number): number => products(transition, onward.slice(0, level));
+    const shares: Stratum['share'][] = [
+      ...onward.map((_, level) => (products: Products) => reaching(products, level) - reaching(products, level + 1)),
+      ...toTarget.map((ratio) => (products: Products) => products(transition, [...onward.slice(0, -1), ratio])),
+      () => 1,
+    ];
+    const strata = shares.map((share) => ({
+      transition,
+      share,
+      traces: Array.from({ length: GROUPS }, (): Trace[] => []),
+    }));
+    traces.forEach((trace, i) => {
+      const { ensemble, startState, endState, extreme } = trace;
+      const isPlus = plus.includes(ensemble) || (ensemble === outer && startState === from);
+      if (!isPlus && ensemble !== minus) return;
+      const kind = to.includes(endState) ? onward.length + to.indexOf(endState) : laterCrossed(interfaces, extreme);
+      strata[isPlus ? kind : strata.length - 1].traces[Math.floor((GROUPS * i) / traces.length)].push(trace);
+    });
+    this.strata.push(...strata);
+  }
+}

@@ -1,0 +1,138 @@
+import { closeSync, mkdirSync, openSync, readSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+
+import { analysisOf } from '../analysis/analysis.js';
+import { Tally } from '../analysis/tally.js';
+import type { Report } from '../report/report.js';
+import type { RunSetup } from '../sampling/survey-setup.js';
+import { count } from '../setup/options.js';
+import { flag, list, mapping, text } from '../setup/schema-parts.js';
+import type { UserCode } from '../setup/stored-setup.js';
+import type { RunLegend } from '../storage/legend.js';
+import type { Store } from '../store/store.js';
+import { causeOf, OptionError, suggest } from '../support/errors.js';
+import { readRuns } from './analyze.js';
+import { openStore } from './open-store.js';
+import { checkOptions, codeShape } from './options.js';
+import { checkOutputs, refuseSame } from './outputs.js';
+
+/** Code is needed only for a custom CV that was saved after the run, and is not cached. */
+export interface ReportOptions extends UserCode {
+  /** The HTML file. Without it, no page is written. */
+  output?: string;
+  /** Overwrite it even if it is no earlier report. */
+  force?: boolean;
+  /** A folder for every figure as SVG and CSV. */
+  figures?: string;
+  /** The CVs to draw along, and in pairs. The first eight of the run unless given. */
+  cvs?: readonly string[];
+  /** For the path tree. The one that began in the last plus ensemble of the first state, unless given. */
+  replica?: number | string;
+}
+
+const reportOptions = mapping({
+  output: text.optional(),
+  force: flag.optional(),
+  figures: text.optional(),
+  cvs: list(text, 1).optional(),
+  replica: count(0).optional(),
+  ...codeShape,
+});
+
+const DEFAULT_CVS = 8;
+
+function startOf(file: string): string {
+  try {
+    const [descriptor, start] = [openSync(file, 'r'), Buffer.alloc(256)];
+    try {
+      return start.toString('utf8', 0, readSync(descriptor, start));
+    } finally {
+      closeSync(descriptor);
+    }
+  } catch {
+    return '';
+  }
+}
+
+/** An earlier file stays whole if this fails. */
+function write(option: string, file: string, content: string): void {
+  const draft = `${file}-draft-${process.pid}`;
+  try {
+    writeFileSync(draft, content);
+    renameSync(draft, file);
+  } catch (error) {
+    rmSync(draft, { force: true });
+    throw new OptionError(option, `cannot write ${file}: ${causeOf(error)}`);
+  }
+}
+
+function writeFigures(folder: string, { figures }: Report): void {
+  try {
+    mkdirSync(folder, { recursive: true });
+  } catch (error) {
+    throw new OptionError('figures', `cannot make the folder ${folder}: ${causeOf(error)}`);
+  }
+  for (const figure of figures) {
+    write('figures', join(folder, `${figure.id}.svg`), `${figure.toSvg()}\n`);
+    write('figures', join(folder, `${figure.id}.csv`), figure.toCsv());
+  }
+}
+
+function chooseCvs(wanted: readonly string[] | undefined, legend: RunLegend, stores: readonly Store[]): string[] {
+  for (const { file } of stores) {
+    const known = 'survey' in legend ? legend.cvs : Object.keys(file.catalog.cvs);
+    const unknown = wanted?.find((cv) => !known.includes(cv));
+    if (unknown !== undefined)
+      throw new OptionError('cvs', `${file.runFile.path} has no CV named "${unknown}". ${suggest(unknown, known)}`);
+  }
+  return wanted ? [...new Set(wanted)] : legend.cvs.slice(0, DEFAULT_CVS);
+}
+
+function chooseReplica(wanted: number | undefined, legend: RunLegend): number {
+  const replicas = 'survey' in legend ? 0 : legend.ensembles.length;
+  if (wanted !== undefined && wanted >= replicas)
+    throw new OptionError('replica', `this run has ${replicas} replica(s), numbered from 0`);
+  return wanted ?? ('survey' in legend ? 0 : (legend.transitions.at(0)?.plus.at(-1) ?? 0));
+}
+
+/** The verdict on a run and its figures, for any file that `analyze` takes. Several runs are pooled. */
+export async function report(files: string | readonly string[], options: ReportOptions = {}): Promise<Report> {
+  const { output, force, figures, cvs, replica, ...code } = checkOptions(reportOptions, options);
+  // The plotting library takes longer to load than most commands take to run.
+  const { composeReport, GENERATOR } = await import('../report/compose.js');
+  if (output !== undefined) {
+    const outputs = [['output', output]] as const;
+    const inputs = { setupFile: undefined, files: [] };
+    for (const file of [files].flat()) refuseSame('output', output, file);
+    checkOutputs(outputs, inputs, true);
+    checkOutputs(outputs, inputs, force === true || startOf(output).includes(GENERATOR));
+  }
+  const runs = await readRuns(files);
+  const [{ legend }] = runs;
+  const stores: Store[] = [];
+  try {
+    for (const { path } of runs) stores.push(await openStore(path, code));
+    const { units, states } = JSON.parse(runs[0].setup) as RunSetup;
+    const made = await composeReport(
+      runs.map(({ id, chains, tallies }, i) => ({
+        store: stores[i],
+        id,
+        chains,
+        tallies: tallies.filter((tally) => tally instanceof Tally),
+      })),
+      {
+        name: runs.map(({ path }) => basename(path)).join(', '),
+        legend,
+        setup: { units, states, cvs: stores[0].file.catalog.cvs },
+        result: analysisOf(legend).analyse(runs),
+        cvs: chooseCvs(cvs, legend, stores),
+        replica: chooseReplica(replica, legend),
+      },
+    );
+    if (output !== undefined) write('output', output, made.toHtml());
+    if (figures !== undefined) writeFigures(figures, made);
+    return made;
+  } finally {
+    await Promise.all(stores.map((store) => store.close()));
+  }
+}

@@ -1,0 +1,121 @@
+// The report as one HTML file. It can be read without its script, which only switches and saves figures.
+import type { Estimate, RunResult } from '../analysis/result.js';
+import { version } from '../support/version.js';
+import { short } from './canvas.js';
+import { SCRIPT, STYLE } from './page-assets.js';
+import type { Figure, Report } from './report.js';
+
+/** For all figures with their numbers. The first of each kind comes first. */
+const MOST_BYTES = 4.5e6;
+const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
+
+const text = (given: string): string => given.replace(/[&<>"]/g, (character) => ESCAPES[character]);
+const count = (value: number): string => value.toLocaleString('en-US');
+const list = (items: readonly string[]): string =>
+  items.length === 0 ? '' : `<ul>${items.map((item) => `<li>${text(item)}</li>`).join('')}</ul>`;
+
+function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const item of items) groups.set(keyOf(item), [...(groups.get(keyOf(item)) ?? []), item]);
+  return groups;
+}
+
+function table(heading: readonly string[], rows: readonly (Estimate & { name: string; upperBound?: number })[]): string {
+  const cellsOf = ({ name, value, error, upperBound }: (typeof rows)[number]): string[] =>
+    value === null || error === null
+      ? [name, 'not observed', upperBound === undefined ? '' : `likely under ${short(upperBound, 2)}`]
+      : [name, short(value, 4), `± ${short(error, 2)} (${short((100 * error) / value, 2)}%)`];
+  const line = (cells: readonly string[], tag: string): string =>
+    `<tr>${cells.map((cell) => `<${tag}>${text(cell)}</${tag}>`).join('')}</tr>`;
+  if (rows.length === 0) return '';
+  return `<table>${line([...heading, 'standard error'], 'th')}${rows.map((row) => line(cellsOf(row), 'td')).join('')}</table>`;
+}
+
+function headline({ rates, transitionPaths, populations = [], committors, timeUnit }: RunResult): string {
+  const named = <T extends { from: string; to: string }>(pair: T): T & { name: string } => ({ ...pair, name: `${pair.from} → ${pair.to}` });
+  return [
+    table(['transition', `rate per ${timeUnit}`], rates.map(named)),
+    table(['', `time (${timeUnit})`], transitionPaths ? [{ name: 'mean time between states', ...transitionPaths.duration }] : []),
+    table(['transition', 'share of the paths'], transitionPaths?.channels.map((one) => ({ ...named(one), ...one.probability })) ?? []),
+    table(['state', 'population'], populations.map((one) => ({ ...one, name: one.state }))),
+    committors
+      ? `<p>${committors.transitionStates.length} of ${count(committors.frames.length)} frames are transition states: their committor to ${text(committors.to)} is from ${committors.band.join(' to ')}.</p>`
+      : '',
+  ].join('');
+}
+
+function effort({ method, steps, chains, equilibrationSteps, mdSteps, seeds }: RunResult): string {
+  return `${method.toUpperCase()}: ${count(steps)} steps in ${chains} chain(s), less ${count(equilibrationSteps)} for equilibration. ${count(mdSteps)} MD steps. Seed ${seeds.join(', ')}.`;
+}
+
+function figureBody(figure: Figure): string {
+  const buttons = ['svg', 'csv'].map((kind) => `<button type="button" data-save="${kind}">Save ${kind.toUpperCase()}</button>`);
+  return `${figure.toSvg()}<figcaption>${text(figure.caption)}</figcaption>${buttons.join(' ')}<pre hidden>${text(figure.toCsv())}</pre>`;
+}
+
+/** The kinds take turns, until the page is full. */
+function fitting(figures: readonly Figure[]): Map<Figure, string> {
+  const turns = [...groupBy(figures, ({ kind }) => kind).values()]
+    .flatMap((variants) => variants.map((figure, turn) => ({ figure, turn })))
+    .sort((a, b) => a.turn - b.turn);
+  const bodies = new Map<Figure, string>();
+  let left = MOST_BYTES;
+  for (const { figure, turn } of turns) {
+    const body = figureBody(figure);
+    const bytes = Buffer.byteLength(body);
+    if (bytes > left && turn > 0) break;
+    if (bytes > left) continue;
+    left -= bytes;
+    bodies.set(figure, body);
+  }
+  return bodies;
+}
+
+function panel(variants: readonly Figure[], bodies: ReadonlyMap<Figure, string>): string {
+  const [{ title, variant }] = variants;
+  const options = variants.map((figure) => `<option value="${figure.id}">${text(figure.variant)}</option>`);
+  const choice = variants.length > 1 ? ` <select aria-label="${text(title)}" autocomplete="off">${options.join('')}</select>` : variant && `: ${text(variant)}`;
+  const shown = variants.map((figure, i) => `<figure id="${figure.id}"${i > 0 ? ' hidden' : ''}>${bodies.get(figure) ?? ''}</figure>`);
+  return `<article><h3>${text(title)}${choice}</h3>\n${shown.join('\n')}</article>`;
+}
+
+/** Pages with this in their head may be written over. */
+export const GENERATOR = '<meta name="generator" content="rarepath';
+
+export function pageOf(name: string, { result, verdict, figures, notes }: Omit<Report, 'toHtml'>): string {
+  const bodies = fitting(figures);
+  const sections = [...groupBy(figures.filter((figure) => bodies.has(figure)), ({ section }) => section)];
+  const omitted = figures.length - bodies.size;
+  const remarks = omitted > 0 ? [...notes, `${omitted} more figure(s) would make this page too large. --figures writes them all.`] : notes;
+  const links = sections.map(([title], i) => `<a href="#section-${i}">${text(title)}</a>`);
+  const content = sections.map(([title, all], i) => {
+    const panels = [...groupBy(all, ({ kind }) => kind).values()].map((variants) => panel(variants, bodies));
+    return `<section id="section-${i}"><h2>${text(title)}</h2><div class="panels">\n${panels.join('\n')}</div></section>`;
+  });
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+${GENERATOR} ${version}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
+<title>${text(name)}: rarepath report</title>
+<style>${STYLE}</style>
+</head>
+<body>
+<header>
+<h1>${text(name)}</h1>
+<p class="effort">${text(effort(result))}</p>
+<div class="summary"><div class="verdict ${verdict.status}"><p>${text(verdict.text)}</p>${list(result.warnings)}</div>
+<div class="numbers">${verdict.status === 'too-short' ? '' : headline(result)}</div></div>
+<nav>${links.join(' ')}</nav>
+</header>
+<main>
+${content.join('\n')}
+</main>
+<footer>${list(remarks)}<p>Bands and bars are one standard error. Made by rarepath ${version}.</p></footer>
+<script>${SCRIPT}</script>
+</body>
+</html>
+`;
+}

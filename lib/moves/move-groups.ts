@@ -2,10 +2,12 @@
 import type { Ensemble } from '../ensembles/ensemble.js';
 import type { Network } from '../networks/network.js';
 import { InputError, suggest, within } from '../support/errors.js';
+import { sum } from '../support/numbers.js';
 import { RandomChoice, Sequential } from './composites.js';
 import { shootingIn, type ShootingOptions } from './cycles.js';
 import { MinusSwap, ReplicaExchange } from './exchanges.js';
 import type { Mover } from './mover.js';
+import type { Ladder, Pacing } from './pacer.js';
 import { TimeReversal } from './simple-movers.js';
 
 export const MOVE_KINDS = ['shooting', 'repex', 'reversal', 'minus', 'outer'] as const;
@@ -29,6 +31,8 @@ export interface GroupedOptions {
 
 /** From this many particles on, a shot costs as much as hundreds of exchanges. */
 const MANY_PARTICLES = 32;
+const COSTLY = { repex: 5, minus: 1 };
+const CHEAP = { repex: 0.5, minus: 0.3 };
 
 /**
  * Exchanges take no dynamics, and pass the fresh excursions of the minus move up to the other ensembles.
@@ -37,7 +41,7 @@ const MANY_PARTICLES = 32;
  */
 function presetFor(name: 'default' | 'shooting', particles: number): Record<string, number> {
   if (name === 'shooting') return { shooting: 1, outer: 1 };
-  const [repex, minus] = particles >= MANY_PARTICLES ? [5, 1] : [0.5, 0.3];
+  const { repex, minus } = particles >= MANY_PARTICLES ? COSTLY : CHEAP;
   return { shooting: 1, repex, reversal: 0.5, minus, outer: 1 };
 }
 
@@ -108,6 +112,17 @@ function touching(movers: Mover[], names: readonly string[] | undefined): Mover[
   return movers.filter((mover) => namesIn(mover).some((name) => names.includes(name)));
 }
 
+function laddersOf({ transitions }: Network, groups: readonly Mover[]): Ladder[] {
+  return transitions.map(({ minus: stays, plus }) => {
+    const own = (name: string): Mover[] =>
+      (groups.find((group) => group.name === name)?.submovers ?? []).filter(({ inputEnsembles }) =>
+        inputEnsembles.every((ensemble) => ensemble === stays || plus.includes(ensemble)),
+      );
+    const [minus] = own('minus');
+    return { minus, minusSwap: minus.submovers[1], exchanges: own('repex'), shots: own('shooting') };
+  });
+}
+
 /**
  * The mover that a step draws, and the group of each of its leaves. `extra` ensembles are shot in and
  * reversed along with those of the network.
@@ -117,7 +132,7 @@ export function groupedScheme(
   { moves, shooting }: GroupedOptions,
   particles: number,
   extra: readonly Ensemble[],
-): { root: Mover; groupOf: Map<Mover, string> } {
+): { root: Mover; groupOf: Map<Mover, string>; pacing: Pacing | undefined } {
   const maker = new MoverMaker(network, extra);
   const groupOf = new Map<Mover, string>();
   const [groups, weights]: [Mover[], number[]] = [[], []];
@@ -142,5 +157,10 @@ export function groupedScheme(
   if (groups.length === 0) throw new InputError(['moves'], 'one weight must be positive');
   for (const reversal of maker.reversals.values())
     if (!groupOf.has(reversal)) groupOf.set(reversal, 'reversal');
-  return { root: new RandomChoice(groups, weights, 'one move'), groupOf };
+  const root = new RandomChoice(groups, weights, 'one move');
+  const isPaced = moves === 'default' && particles >= MANY_PARTICLES && !network.tps;
+  const pacing = isPaced
+    ? { root, totalWeight: sum(weights), exchangeWeight: COSTLY.repex, ladders: laddersOf(network, groups) }
+    : undefined;
+  return { root, groupOf, pacing };
 }

@@ -5,6 +5,7 @@ import { type RetisOptions, retisScheme, tisMove, type TisOptions, tisScheme } f
 import { ReplicaExchange } from './exchanges.js';
 import { type GroupedOptions, groupedScheme } from './move-groups.js';
 import type { Mover } from './mover.js';
+import type { Pacing } from './pacer.js';
 import { NullMove, TimeReversal } from './simple-movers.js';
 
 export type SchemeOptions = TisOptions | RetisOptions | GroupedOptions;
@@ -46,6 +47,8 @@ export function renewedBy(root: Mover): Set<Ensemble> {
 export class MoveScheme {
   /** The mover that is drawn once in each step. */
   readonly root: Mover;
+  /** @internal If a run may raise the weights of some of its moves. */
+  readonly pacing: Pacing | undefined;
   private readonly assigned: ReadonlyMap<Mover, string> | undefined;
 
   /** @internal `extra` ensembles are sampled beside those of the network. */
@@ -56,7 +59,7 @@ export class MoveScheme {
     extra: readonly Ensemble[] = [],
   ) {
     if ('moves' in options) {
-      ({ root: this.root, groupOf: this.assigned } = groupedScheme(
+      ({ root: this.root, groupOf: this.assigned, pacing: this.pacing } = groupedScheme(
         network,
         options,
         particles,

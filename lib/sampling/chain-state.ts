@@ -1,4 +1,5 @@
 import { addon } from '../engines/addon.js';
+import type { Effort } from '../moves/pacer.js';
 import { SampleSet } from '../moves/sample-set.js';
 import { packCvs, packFrames } from '../paths/packed-frames.js';
 import type { Path } from '../paths/path.js';
@@ -56,7 +57,7 @@ export class StateKeeper {
   readonly shelve = (path: Path): Path => this.heap?.shelve(path) ?? path;
 
   /** The chain must go on with the state that this gives, whose large frames have left memory. */
-  save(given: ChainState): { state: ChainState } & Pick<Batch, 'current' | 'currentFrames'> {
+  save(given: ChainState, pacing: readonly Effort[]): { state: ChainState } & Pick<Batch, 'current' | 'currentFrames'> {
     const { layout } = this.simulation.engine;
     const { samples } = given.set;
     const notes = samples.map((sample) => ({
@@ -81,6 +82,7 @@ export class StateKeeper {
       ),
       notes: fromRows(CURRENT_TABLES.notes, notes),
       extents: fromRows(CURRENT_TABLES.extents, extents ?? []),
+      pacing: fromRows(CURRENT_TABLES.pacing, pacing),
       cvs: { values: packCvs(layout, paths) },
       flux: fromRows(
         CURRENT_TABLES.flux,

@@ -1,3 +1,4 @@
+import { Pacer } from '../moves/pacer.js';
 import type { SampleSet } from '../moves/sample-set.js';
 import { isCyclic } from '../networks/descriptions.js';
 import type { Path } from '../paths/path.js';
@@ -5,6 +6,7 @@ import { Purpose, Random } from '../random/random.js';
 import type { FileService } from '../storage/file-service.js';
 import { answered, framesIn } from '../storage/format.js';
 import { FrameShelf, FrameTable } from '../storage/frame-shelf.js';
+import { rowsOf } from '../storage/table-builder.js';
 import { Cancelled, messageOf, RarepathError } from '../support/errors.js';
 import { Line } from '../support/line.js';
 import { sum } from '../support/numbers.js';
@@ -37,13 +39,14 @@ export class Chain implements AnyChain {
   private readonly fluxRuns: FluxRun[];
   private readonly keeper: StateKeeper;
   private readonly recorder: Recorder;
+  private readonly pacer: Pacer | undefined;
   private readonly livePaths = (): Path[] => (this.state ? pathsOf(this.state) : []);
 
   constructor(
     private readonly simulation: Simulation,
     { saved, seed, index, line }: ChainStart,
   ) {
-    const { engine, network } = simulation;
+    const { setup, engine, network, builtIn, legend } = simulation;
     const lineage = new Lineage();
     this.key = { seed, index };
     this.line = new Line(line);
@@ -54,8 +57,12 @@ export class Chain implements AnyChain {
     );
     this.keeper = new StateKeeper(simulation, current, lineage);
     this.recorder = new Recorder(simulation, lineage, stored, saved?.storedFrames ?? 0);
-    if (!saved) return;
-    this.state = this.keeper.restore(answered(this.line.call('readCurrent', index)).current);
+    const last = saved && answered(this.line.call('readCurrent', index)).current;
+    // A flux run takes dynamics in every step, so there further exchanges are not free.
+    const pacing = setup.sampling.scheme || legend.hasFluxRun ? undefined : builtIn.pacing;
+    this.pacer = pacing && new Pacer(pacing, last && rowsOf(last.pacing));
+    if (!last) return;
+    this.state = this.keeper.restore(last);
     this.recorder.resumeWith(this.state.set);
   }
 
@@ -84,7 +91,7 @@ export class Chain implements AnyChain {
     }
     if (!this.state || recorder.isEmpty) return undefined;
     const began = performance.now();
-    const { state, ...latest } = this.keeper.save(this.state);
+    const { state, ...latest } = this.keeper.save(this.state, this.pacer?.state ?? []);
     this.state = state;
     const batch = {
       ...recorder.take(),
@@ -98,7 +105,7 @@ export class Chain implements AnyChain {
     const { engine, scheme } = this.simulation;
     const step = this.steps + 1;
     const before = engine.mdSteps;
-    const change = scheme.move(set, { engine, random: this.randomFor(Purpose.moves, step) });
+    const change = (this.pacer?.mover ?? scheme).move(set, { engine, random: this.randomFor(Purpose.moves, step) });
     // The flux runs take turns.
     const turn = step % flux.length;
     const segment =
@@ -106,6 +113,7 @@ export class Chain implements AnyChain {
         ? this.fluxRuns[turn].advance(flux[turn], this.randomFor(Purpose.flux, step))
         : undefined;
     this.recorder.recordStep(step, change, engine.mdSteps - before, segment);
+    this.pacer?.afterStep(step, change, engine.mdSteps - before);
     this.state = { set: change.result, flux: segment ? flux.with(turn, segment.state) : flux };
     this.steps = step;
     // A user's mover might hold on to a path, so only our own schemes let frames be overwritten.

@@ -10,6 +10,11 @@ import type { Search } from './search.js';
 import type { Simulation } from './simulation.js';
 
 const SHOTS = 8;
+/**
+ * The longest path that the first shot may give, over the hot one, and the factor for each further shot. Hot
+ * paths run through basins that would hold a cold one for ages, and sampling is slow to lose such a path.
+ */
+const LENGTH = { ratio: 8, growth: 1.3, leastHot: 16 };
 /** Steps between the draws: enough for heat to flow into the velocities, too few for a molecule to turn. */
 const COOLING = { draws: 16, steps: 10 };
 
@@ -42,11 +47,8 @@ export function* quench(
   const between = passage(anyState, anyState, anyState);
   const shooting = new TwoWayShooting(between);
   const done = new Set<Ensemble>();
-  for (const ensemble of [
-    transitions.flatMap(({ plus }) => plus),
-    outer ?? [],
-    tps?.transitions ?? [],
-  ].flat()) {
+  const ensembles = [transitions.flatMap(({ plus }) => plus), outer ?? [], tps?.transitions ?? []].flat();
+  for (const ensemble of ensembles) {
     const hot = paths.get(ensemble);
     for (let shot = 0; hot && hot.length > 2 && shot < SHOTS && !done.has(ensemble); shot++) {
       yield `cooling ${ensemble.name}`;
@@ -55,13 +57,21 @@ export function* quench(
       const point = cooled(hot.slice(index, index + 1), simulation, context);
       if (!point) continue;
       const old = { ensemble: between, replica: 0, path: point.concat(point).concat(point) };
-      const proposal = shooting.shootFrom(old, 1, context, -Infinity);
+      const longest = LENGTH.ratio * LENGTH.growth ** shot * Math.max(hot.length, LENGTH.leastHot);
+      const proposal = shooting.shootFrom(old, 1, context, -Math.log(longest));
       const trial = typeof proposal === 'string' ? undefined : proposal.trials[0].path;
       const member = trial && [trial, trial.reversed()].find((path) => ensemble.contains(path));
       if (!member) continue;
       paths.set(ensemble, shelve(member));
       done.add(ensemble);
     }
+  }
+  const cold = [...done].flatMap((ensemble) => paths.get(ensemble) ?? []);
+  for (const ensemble of ensembles.filter((one) => paths.has(one) && !done.has(one))) {
+    const borrowed = cold.flatMap((path) => [path, path.reversed()]).find((path) => ensemble.contains(path));
+    if (!borrowed) continue;
+    paths.set(ensemble, borrowed);
+    done.add(ensemble);
   }
   for (const { minus, stays, plus } of transitions) {
     const excursion = paths.get(plus[0]);

@@ -83,6 +83,8 @@ export const CURRENT_TABLES = {
   /** By frame of those paths in turn. */
   cvs: { values: 'f64' },
   flux: { framesPerStep: 'u32', crossed: 'u8' },
+  /** If the scheme is paced: for each set of interfaces, its minus swap, exchanges and shots. */
+  pacing: { attempts: 'count', accepted: 'count', mdSteps: 'count', boost: 'f64' },
 } as const;
 
 /** The tables of a survey. Row 0 of `steps` is its preparation, which has no rows in the others. */

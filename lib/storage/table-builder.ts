@@ -69,6 +69,11 @@ export function fromRows<S extends Schema>(
   ) as Table<S>;
 }
 
+export function rowsOf<Name extends string>(table: Readonly<Record<Name, Column>>): Record<Name, number>[] {
+  const [first] = Object.values<Column>(table);
+  return Array.from(first, (_, row) => mapValues(table, (column) => column[row]));
+}
+
 /** The rows of each table in turn. */
 export function joinTables<S extends Schema>(schema: S, tables: readonly Table<S>[]): Table<S> {
   return mapValues(schema, (type: ColumnType, name) => {

@@ -104,16 +104,14 @@ export function analyseCorrelation(
     const change = slopeOf(times, values, middle, fit[1]) - slopeOf(times, values, fit[0], middle);
     return [whole > 0 ? whole : NaN, change / whole, ...values];
   });
-  const rates = [0, 1].map(
-    (i): Rate => ({
-      from: states[i],
-      to: states[1 - i],
-      ...productOf(slope, factors[i]),
-      crossingProbability: NOT_OBSERVED,
-      totalCrossingProbability: NOT_OBSERVED,
-      conditionalProbability: NOT_OBSERVED,
-    }),
-  );
+  const rates = [0, 1].map((i): Rate => ({
+    from: states[i],
+    to: states[1 - i],
+    ...productOf(slope, factors[i]),
+    crossingProbability: NOT_OBSERVED,
+    totalCrossingProbability: NOT_OBSERVED,
+    conditionalProbability: NOT_OBSERVED,
+  }));
 
   const total = (count: (tally: ShotTally) => number): number => sum(tallies.map(count));
   const [shots, reactive] = [total(({ sums }) => sums.length), total((tally) => tally.reactive)];

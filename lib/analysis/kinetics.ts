@@ -11,9 +11,15 @@ const GROUPS = 16;
 
 /** By state: the mean time until it first reaches `target`; infinite if it may never. */
 export function passageTimesTo(target: number, rates: readonly (readonly number[])[]): number[] {
-  const links = rates.map((row, i) => row.map((rate, j) => (i === target || j === target ? 0 : rate)));
+  const links = rates.map((row, i) =>
+    row.map((rate, j) => (i === target || j === target ? 0 : rate)),
+  );
   const exits = rates.map((row, i) => (i === target ? 1 : row[target]));
-  return solveLaplacian(links, exits, rates.map((_, i) => Number(i !== target)));
+  return solveLaplacian(
+    links,
+    exits,
+    rates.map((_, i) => Number(i !== target)),
+  );
 }
 
 /** A state's share of the time is its mean stay over the mean time from one arrival to the next. */
@@ -56,7 +62,8 @@ export class NetworkSums {
     return jackknife(groups, groups[0].length, (sums) =>
       estimator((i, ratios) =>
         ratios.reduce(
-          (product, [top, bottom]) => (product * sums[offsets[i] + top]) / sums[offsets[i] + bottom] || 0,
+          (product, [top, bottom]) =>
+            (product * sums[offsets[i] + top]) / sums[offsets[i] + bottom] || 0,
           1,
         ),
       ),

@@ -16,7 +16,11 @@ export interface CrossingGrid {
   readonly interfaces: readonly number[];
 }
 
-export function crossingGrid(legend: Legend, index: number, tallies: readonly Tally[]): CrossingGrid {
+export function crossingGrid(
+  legend: Legend,
+  index: number,
+  tallies: readonly Tally[],
+): CrossingGrid {
   const { rising, first, later } = legend.transitions[index].interfaces;
   const sign = rising ? 1 : -1;
   const parts = tallies.map(({ transitions }) => transitions[index]);
@@ -27,7 +31,10 @@ export function crossingGrid(legend: Legend, index: number, tallies: readonly Ta
   const heights = ends
     .slice(0, -1)
     .flatMap((start, k) =>
-      Array.from({ length: POINTS_PER_GAP }, (_, i) => start + (i * (ends[k + 1] - start)) / POINTS_PER_GAP),
+      Array.from(
+        { length: POINTS_PER_GAP },
+        (_, i) => start + (i * (ends[k + 1] - start)) / POINTS_PER_GAP,
+      ),
     );
   return {
     heights: [...heights, ends[ends.length - 1]],
@@ -86,9 +93,13 @@ export class PathStatistics {
 
   /** For one chain, of which the steps after `start` and up to `end` count. */
   reader(start: number, end: number): { addSample: SampleReader; finish(): void } {
-    const current = this.legend.ensembles.map(
-      (): Current => ({ since: Infinity, length: 0, extreme: 0, startState: 0, endState: 0 }),
-    );
+    const current = this.legend.ensembles.map((): Current => ({
+      since: Infinity,
+      length: 0,
+      extreme: 0,
+      startState: 0,
+      endState: 0,
+    }));
     const close = (ensemble: number, step: number): void => {
       const steps = step - Math.max(current[ensemble].since, start + 1);
       if (steps > 0) this.count(ensemble, current[ensemble], steps);
@@ -113,7 +124,9 @@ export class PathStatistics {
    */
   crossingProbabilities(transition: number): { byRank: number[][]; combined: number[] } {
     const { heights, interfaces } = this.grids[transition];
-    const beyond = this.reaches[transition].map((reach) => heights.map((_, i) => sum(reach.subarray(i))));
+    const beyond = this.reaches[transition].map((reach) =>
+      heights.map((_, i) => sum(reach.subarray(i))),
+    );
     const combined = [1];
     for (let i = 1; i < heights.length; i++) {
       const ranks = beyond.filter((_, rank) => interfaces[rank] < i);
@@ -121,7 +134,9 @@ export class PathStatistics {
       combined.push((combined[i - 1] * now) / before);
     }
     return {
-      byRank: beyond.map((counts, rank) => counts.map((count, i) => (i < interfaces[rank] ? NaN : count / counts[0]))),
+      byRank: beyond.map((counts, rank) =>
+        counts.map((count, i) => (i < interfaces[rank] ? NaN : count / counts[0])),
+      ),
       combined,
     };
   }
@@ -131,7 +146,11 @@ export class PathStatistics {
     for (const { transition, rank } of this.ranks[ensemble]) {
       const { from, to, outer, interfaces } = this.legend.transitions[transition];
       if (ensemble === outer && path.startState !== from) continue;
-      const height = to.includes(path.endState) ? Infinity : interfaces.rising ? path.extreme : -path.extreme;
+      const height = to.includes(path.endState)
+        ? Infinity
+        : interfaces.rising
+          ? path.extreme
+          : -path.extreme;
       this.reaches[transition][rank][binOf(this.grids[transition].heights, height)] += steps;
     }
   }
@@ -140,7 +159,10 @@ export class PathStatistics {
 export type SampleReader = (records: StepRecords, row: number, mover: number, step: number) => void;
 
 /** Gives the accepted samples of one chain to `read`, with the numbers of their steps. */
-export async function readSamples(all: AsyncIterable<StepRecords>, read: SampleReader): Promise<void> {
+export async function readSamples(
+  all: AsyncIterable<StepRecords>,
+  read: SampleReader,
+): Promise<void> {
   let step = 0;
   for await (const records of all) {
     const { steps, moves } = records;

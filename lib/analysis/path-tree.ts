@@ -2,7 +2,7 @@ import type { StepRecords } from '../storage/format.js';
 import type { Legend } from '../storage/legend.js';
 import { Descent, type Growth } from './descent.js';
 
-const BRANCHES_KEPT = 50;
+const BRANCHES_KEPT = 36;
 
 /** An accepted path. Its frames are placed so that it shares its shooting point with the one before. */
 export interface Branch {

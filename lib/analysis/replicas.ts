@@ -52,7 +52,14 @@ export class ReplicaTally {
       const transition = ladders.findIndex((all) => all.length > 1 && all.includes(ensemble));
       const ladder = transition < 0 ? [] : ladders[transition];
       const ends = { isBottom: ladder.at(0) === ensemble, isTop: ladder.at(-1) === ensemble };
-      return { transition, ...ends, since: 0, heading: 0, longestHold: 0, held: new Float64Array(4) };
+      return {
+        transition,
+        ...ends,
+        since: 0,
+        heading: 0,
+        longestHold: 0,
+        held: new Float64Array(4),
+      };
     });
   }
 

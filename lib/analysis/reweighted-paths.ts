@@ -87,7 +87,8 @@ export class ReweightedPaths {
         const weight = weights[i] / sum(traces.map(({ length }, group) => length * kept[group]));
         histograms[i].forEach((fates, group) => {
           for (const [fate, frames] of kept[group] ? fates : [])
-            for (let bin = 0; bin < count; bin++) byFate[fate * count + bin] += weight * frames[bin];
+            for (let bin = 0; bin < count; bin++)
+              byFate[fate * count + bin] += weight * frames[bin];
         });
       });
       const density = new Float64Array(count);
@@ -101,16 +102,21 @@ export class ReweightedPaths {
 
     // The weights rest on all steps and the histograms on a few, so their errors are nearly independent.
     const all = new Float64Array(GROUPS).fill(1);
-    const weights = this.sums.estimate((products) => this.weightsOf(products)).map(({ value }) => value ?? 0);
+    const weights = this.sums
+      .estimate((products) => this.weightsOf(products))
+      .map(({ value }) => value ?? 0);
     const fromWeights = this.sums.estimate((products) => profileOf(this.weightsOf(products), all));
     const each = Array.from(all, (_, group) => new Float64Array(GROUPS).with(group, 1));
-    const estimates = jackknife(each, GROUPS, (kept) => profileOf(weights, kept)).map(({ value, error }, i) =>
-      estimateOf(value ?? NaN, Math.hypot(error ?? NaN, fromWeights[i].error ?? NaN)),
+    const estimates = jackknife(each, GROUPS, (kept) => profileOf(weights, kept)).map(
+      ({ value, error }, i) =>
+        estimateOf(value ?? NaN, Math.hypot(error ?? NaN, fromWeights[i].error ?? NaN)),
     );
     const energies = estimates.splice(0, count);
     const lowest = Math.min(...energies.map(({ value }) => value ?? Infinity));
     return {
-      freeEnergy: energies.map(({ value, error }) => estimateOf((value ?? NaN) - lowest, error ?? NaN)),
+      freeEnergy: energies.map(({ value, error }) =>
+        estimateOf((value ?? NaN) - lowest, error ?? NaN),
+      ),
       committors: legend.states.map(() => estimates.splice(0, count)),
     };
   }
@@ -120,7 +126,12 @@ export class ReweightedPaths {
   }
 
   /** By the state that is reached next: the frames in each bin. */
-  private histogramsOf(traces: readonly Trace[], from: number, cv: number, bins: Bins): Map<number, Float64Array> {
+  private histogramsOf(
+    traces: readonly Trace[],
+    from: number,
+    cv: number,
+    bins: Bins,
+  ): Map<number, Float64Array> {
     const histograms = new Map<number, Float64Array>();
     for (const trace of traces) {
       const fate = this.isStay(trace) ? from : trace.endState;
@@ -137,9 +148,12 @@ export class ReweightedPaths {
   /** By stratum: how many of its paths a long trajectory has for each frame. */
   private weightsOf(products: Products): number[] {
     const { legend } = this.sums;
-    const populations = this.isEquilibrium ? populationsOf(this.sums.ratesFrom(products)) : undefined;
+    const populations = this.isEquilibrium
+      ? populationsOf(this.sums.ratesFrom(products))
+      : undefined;
     const fluxes = legend.transitions.map(
-      (transition, i) => (populations?.[transition.from] ?? 1) * products(i, [factorsOf(transition).flux]),
+      (transition, i) =>
+        (populations?.[transition.from] ?? 1) * products(i, [factorsOf(transition).flux]),
     );
     return this.strata.map(({ transition, share }) => fluxes[transition] * share(products));
   }
@@ -148,10 +162,16 @@ export class ReweightedPaths {
     const legend = this.sums.legend.transitions[transition];
     const { from, to, minus, plus, outer, interfaces } = legend;
     const { onward, toTarget } = factorsOf(legend);
-    const reaching = (products: Products, level: number): number => products(transition, onward.slice(0, level));
+    const reaching = (products: Products, level: number): number =>
+      products(transition, onward.slice(0, level));
     const shares: Stratum['share'][] = [
-      ...onward.map((_, level) => (products: Products) => reaching(products, level) - reaching(products, level + 1)),
-      ...toTarget.map((ratio) => (products: Products) => products(transition, [...onward.slice(0, -1), ratio])),
+      ...onward.map(
+        (_, level) => (products: Products) =>
+          reaching(products, level) - reaching(products, level + 1),
+      ),
+      ...toTarget.map(
+        (ratio) => (products: Products) => products(transition, [...onward.slice(0, -1), ratio]),
+      ),
       () => 1,
     ];
     const strata = shares.map((share) => ({
@@ -163,8 +183,12 @@ export class ReweightedPaths {
       const { ensemble, startState, endState, extreme } = trace;
       const isPlus = plus.includes(ensemble) || (ensemble === outer && startState === from);
       if (!isPlus && ensemble !== minus) return;
-      const kind = to.includes(endState) ? onward.length + to.indexOf(endState) : laterCrossed(interfaces, extreme);
-      strata[isPlus ? kind : strata.length - 1].traces[Math.floor((GROUPS * i) / traces.length)].push(trace);
+      const kind = to.includes(endState)
+        ? onward.length + to.indexOf(endState)
+        : laterCrossed(interfaces, extreme);
+      strata[isPlus ? kind : strata.length - 1].traces[
+        Math.floor((GROUPS * i) / traces.length)
+      ].push(trace);
     });
     this.strata.push(...strata);
   }

@@ -44,7 +44,9 @@ function whamFor(legend: UmbrellaLegend, bins: WindowBins, offsets: readonly num
 }
 
 function overlapWarnings({ cv, windows }: FreeEnergy): string[] {
-  const worst = windows.slice(0, -1).reduce((a, b) => ((b.overlap ?? 0) < (a.overlap ?? 0) ? b : a));
+  const worst = windows
+    .slice(0, -1)
+    .reduce((a, b) => ((b.overlap ?? 0) < (a.overlap ?? 0) ? b : a));
   if ((worst.overlap ?? 0) >= OVERLAP.poor) return [];
   const next = windows[windows.indexOf(worst) + 1];
   return [

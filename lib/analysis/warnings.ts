@@ -21,7 +21,12 @@ export function replicaWarnings(
   { ensembles, transitions, tps }: Legend,
 ): string[] {
   if (tallies.length === 0) return [];
-  const used = [...new Set([...transitions.flatMap((one) => [...ladderOf(one), one.outer ?? []].flat()), ...(tps ? [tps.ensemble] : [])])];
+  const used = [
+    ...new Set([
+      ...transitions.flatMap((one) => [...ladderOf(one), one.outer ?? []].flat()),
+      ...(tps ? [tps.ensemble] : []),
+    ]),
+  ];
   const allSteps = sum(tallies.map(({ steps }) => steps));
   const swaps = moves.filter(({ name }) => name.startsWith('swap '));
   const stuck = used.filter((ensemble) => {
@@ -32,7 +37,9 @@ export function replicaWarnings(
       return held > STUCK.share * steps && held * attemptsPerStep > STUCK.attempts;
     });
   });
-  const counts = used.map((ensemble) => sum(tallies.map(({ replicas }) => replicas.decorrelated[ensemble])));
+  const counts = used.map((ensemble) =>
+    sum(tallies.map(({ replicas }) => replicas.decorrelated[ensemble])),
+  );
   const fewest = Math.min(...counts);
   const isOneWay = moves.some(({ name }) => /^(one-way|spring) /.test(name));
   return [

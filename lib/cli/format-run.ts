@@ -99,7 +99,8 @@ function moveTable(heading: string, summaries: readonly MoveSummary[]): string[]
 
 /** Every mover of one group, or of all groups for an empty name. */
 export function formatMoves({ moveGroups, moves }: RunResult, group: string): string {
-  if (moves.length === 0) throw new OptionError('moves', 'this run has made no moves in path space');
+  if (moves.length === 0)
+    throw new OptionError('moves', 'this run has made no moves in path space');
   if (group === '')
     return [...moveTable('group', moveGroups), '', ...moveTable('mover', moves)].join('\n');
   const chosen = moveGroups.find(({ name }) => name === group);
@@ -111,7 +112,10 @@ export function formatMoves({ moveGroups, moves }: RunResult, group: string): st
 function estimates(result: RunResult): string[][] {
   const { transitionPaths, timeUnit, method } = result;
   const per = `per ${timeUnit}`;
-  if (isSurvey(result)) return [result.rates.map((rate) => rateLine(rate, per)), ...formatSurvey(result)].filter((lines) => lines.length > 0);
+  if (isSurvey(result))
+    return [result.rates.map((rate) => rateLine(rate, per)), ...formatSurvey(result)].filter(
+      (lines) => lines.length > 0,
+    );
   if (transitionPaths) {
     const channels = transitionPaths.channels.map(({ from, to, probability }) => [
       `${from} -> ${to}`,

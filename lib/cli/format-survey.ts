@@ -13,12 +13,17 @@ export function isSurvey({ freeEnergy, correlation, committors }: RunResult): bo
 function thinned(heading: string[], rows: string[][]): string[] {
   const every = Math.ceil(rows.length / ROWS_SHOWN);
   const shown = rows.filter((_, i) => i % every === 0);
-  const rest = every > 1 ? [`  These are ${shown.length} of ${count(rows.length)} rows. --json gives all.`] : [];
+  const rest =
+    every > 1
+      ? [`  These are ${shown.length} of ${count(rows.length)} rows. --json gives all.`]
+      : [];
   return [...table([heading, ...shown]), ...rest];
 }
 
 function plusMinus({ value, error }: Estimate): string {
-  return value === null || error === null ? 'not observed' : `${value.toFixed(3)} ± ${error.toFixed(3)}`;
+  return value === null || error === null
+    ? 'not observed'
+    : `${value.toFixed(3)} ± ${error.toFixed(3)}`;
 }
 
 function profile({ cv, points }: FreeEnergy): string[] {
@@ -44,11 +49,18 @@ function committorTable({ to, band, frames, transitionStates }: Committors): str
 }
 
 /** Paragraphs, some of which may be empty. */
-export function formatSurvey({ freeEnergy, populations = [], correlation, committors }: RunResult): string[][] {
+export function formatSurvey({
+  freeEnergy,
+  populations = [],
+  correlation,
+  committors,
+}: RunResult): string[][] {
   const shares = populations.map((population) => [population.state, estimate(population)]);
   const fit = correlation?.fit.map((time) => Number(time.toPrecision(6)));
   return [
-    fit ? [`They are the slopes of the correlation functions from t = ${fit[0]} to ${fit[1]}.`] : [],
+    fit
+      ? [`They are the slopes of the correlation functions from t = ${fit[0]} to ${fit[1]}.`]
+      : [],
     freeEnergy && !correlation ? profile(freeEnergy) : [],
     shares.length > 0 ? table([['state', 'population'], ...shares]) : [],
     committors ? committorTable(committors) : [],

@@ -32,7 +32,10 @@ function estimatesOf({ rates, transitionPaths, foreignFrames, committors }: RunR
 
 export function samplingStatus({ phase, stage, result, seconds, secondsLeft }: Progress): Status {
   if (phase === 'first paths')
-    return { text: `${isSurvey(result) ? 'preparing' : 'finding first paths'}${stage ? `: ${stage}` : ''}`, done: 0 };
+    return {
+      text: `${isSurvey(result) ? 'preparing' : 'finding first paths'}${stage ? `: ${stage}` : ''}`,
+      done: 0,
+    };
   const parts = estimatesOf(result);
   if (secondsLeft !== undefined) parts.push(`${duration(secondsLeft)} left`);
   parts.push(`${count(result.steps)} steps`);

@@ -17,23 +17,40 @@ interface Common {
   json: boolean | undefined;
 }
 
-export const REPORT: CommandModule<Common, Common & InferredOptionTypes<typeof FLAGS> & { files: string[] }> = {
+export const REPORT: CommandModule<
+  Common,
+  Common & InferredOptionTypes<typeof FLAGS> & { files: string[] }
+> = {
   command: 'report <files..>',
   describe: 'Write a page with the verdict on a run, and its figures',
   builder: (command) =>
     command
-      .positional('files', { type: 'string', array: true, demandOption: true, describe: 'Run files' })
+      .positional('files', {
+        type: 'string',
+        array: true,
+        demandOption: true,
+        describe: 'Run files',
+      })
       .options(FLAGS),
   handler: async ({ files, force, figures, cv: cvs, replica, module: modules, json, ...flags }) => {
     const output = flags.output ?? `${files[0].replace(/\.(h5|hdf5)$/i, '')}.html`;
     const made = await report(files, { output, force, figures, cvs, replica, modules });
     const { verdict, notes, result } = made;
-    print({ output, verdict, warnings: result.warnings, notes, figures: made.figures.map(({ id }) => id) }, json, () =>
-      [
-        verdict.text,
-        ...result.warnings.map((warning) => `Warning: ${warning}`),
-        `Wrote ${output}${figures === undefined ? '' : `, and ${made.figures.length} figure(s) to ${figures}`}.`,
-      ].join('\n'),
+    print(
+      {
+        output,
+        verdict,
+        warnings: result.warnings,
+        notes,
+        figures: made.figures.map(({ id }) => id),
+      },
+      json,
+      () =>
+        [
+          verdict.text,
+          ...result.warnings.map((warning) => `Warning: ${warning}`),
+          `Wrote ${output}${figures === undefined ? '' : `, and ${made.figures.length} figure(s) to ${figures}`}.`,
+        ].join('\n'),
     );
   },
 };

@@ -78,7 +78,12 @@ export class Crew {
   }
 
   async sample(
-    { legend, ...parts }: Pick<DriverParts, 'file' | 'seed' | 'tallies' | 'earlier' | 'limits'> & { legend: RunLegend },
+    {
+      legend,
+      ...parts
+    }: Pick<DriverParts, 'file' | 'seed' | 'tallies' | 'earlier' | 'limits'> & {
+      legend: RunLegend;
+    },
     { storage }: RunSetup,
   ): Promise<RunResult> {
     const { workers, cancel, options } = this;

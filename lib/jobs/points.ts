@@ -36,7 +36,9 @@ function listedPoints(positions: readonly number[][], engine: NativeEngine): Pat
   const { coordinates } = engine.layout;
   return positions.map((point, i) => {
     if (point.length !== coordinates)
-      throw new RarepathError(`point ${i} has ${point.length} coordinates, but the system has ${coordinates}`);
+      throw new RarepathError(
+        `point ${i} has ${point.length} coordinates, but the system has ${coordinates}`,
+      );
     const placed = Float64Array.from(point);
     engine.constrainPositions(placed);
     return engine.pathOf({ positions: placed, velocities: new Float64Array(coordinates) });
@@ -94,12 +96,16 @@ async function choosePoints(
     }
   }
   if (chosen.length === 0)
-    throw new RarepathError(`none of the ${index} frame(s) lies ${region ? 'in the region' : 'outside the states'}`);
+    throw new RarepathError(
+      `none of the ${index} frame(s) lies ${region ? 'in the region' : 'outside the states'}`,
+    );
   const frames = chosen.map(({ frame }) => frame);
   const points = { count: chosen.length, given: index, hash: hash.digest('hex') };
   if (sampling.method !== 'committor') return { frames, legend: { points } };
   if (chosen.length > MAX_COMMITTOR_FRAMES)
-    throw new RarepathError(`${chosen.length} frames are over ${MAX_COMMITTOR_FRAMES}. Set "every".`);
+    throw new RarepathError(
+      `${chosen.length} frames are over ${MAX_COMMITTOR_FRAMES}. Set "every".`,
+    );
   const committor = {
     to: sampling.to === undefined ? 1 : [...states.keys()].indexOf(sampling.to),
     band: sampling.transitionStates as [number, number],
@@ -110,7 +116,10 @@ async function choosePoints(
 }
 
 /** Of the frames that a setup gives, those in its region or else outside its states. */
-export async function readPoints(setup: SurveySetup, sources: Sources): Promise<Points | undefined> {
+export async function readPoints(
+  setup: SurveySetup,
+  sources: Sources,
+): Promise<Points | undefined> {
   const options = pointsOf(setup);
   try {
     return options && (await choosePoints(setup, options, sources));
@@ -135,7 +144,10 @@ export function savedPoints(count: number): SavedPath[] {
 }
 
 /** As a trajectory, so that `export` and other runs can take them. */
-export async function tagTransitionStates(runFile: RunFile, { committors }: RunResult): Promise<void> {
+export async function tagTransitionStates(
+  runFile: RunFile,
+  { committors }: RunResult,
+): Promise<void> {
   if (!committors) return;
   const extents = committors.transitionStates.map((firstFrame) => ({
     table: FrameTable.saved,
@@ -143,7 +155,10 @@ export async function tagTransitionStates(runFile: RunFile, { committors }: RunR
     length: 1,
     direction: 1,
   }));
-  const data = extents.length > 0 ? { store: 'trajectories' as const, data: { extents } } : { json: [] };
+  const data =
+    extents.length > 0 ? { store: 'trajectories' as const, data: { extents } } : { json: [] };
   const file = await OpenFile.attach(runFile);
+  // With none, only a tag from an earlier stop has to be emptied.
+  if (extents.length === 0 && !new Store(file).tags.has(TRANSITION_STATES)) return;
   file.change(() => file.catalog.push({ kind: 'tags', name: TRANSITION_STATES, data }));
 }

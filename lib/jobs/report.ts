@@ -1,4 +1,12 @@
-import { closeSync, mkdirSync, openSync, readSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  mkdirSync,
+  openSync,
+  readSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, join } from 'node:path';
 
 import { analysisOf } from '../analysis/analysis.js';
@@ -78,12 +86,19 @@ function writeFigures(folder: string, { figures }: Report): void {
   }
 }
 
-function chooseCvs(wanted: readonly string[] | undefined, legend: RunLegend, stores: readonly Store[]): string[] {
+function chooseCvs(
+  wanted: readonly string[] | undefined,
+  legend: RunLegend,
+  stores: readonly Store[],
+): string[] {
   for (const { file } of stores) {
     const known = 'survey' in legend ? legend.cvs : Object.keys(file.catalog.cvs);
     const unknown = wanted?.find((cv) => !known.includes(cv));
     if (unknown !== undefined)
-      throw new OptionError('cvs', `${file.runFile.path} has no CV named "${unknown}". ${suggest(unknown, known)}`);
+      throw new OptionError(
+        'cvs',
+        `${file.runFile.path} has no CV named "${unknown}". ${suggest(unknown, known)}`,
+      );
   }
   return wanted ? [...new Set(wanted)] : legend.cvs.slice(0, DEFAULT_CVS);
 }
@@ -96,7 +111,10 @@ function chooseReplica(wanted: number | undefined, legend: RunLegend): number {
 }
 
 /** The verdict on a run and its figures, for any file that `analyze` takes. Several runs are pooled. */
-export async function report(files: string | readonly string[], options: ReportOptions = {}): Promise<Report> {
+export async function report(
+  files: string | readonly string[],
+  options: ReportOptions = {},
+): Promise<Report> {
   const { output, force, figures, cvs, replica, ...code } = checkOptions(reportOptions, options);
   // The plotting library takes longer to load than most commands take to run.
   const { composeReport, GENERATOR } = await import('../report/compose.js');

@@ -109,7 +109,8 @@ export async function run(setup: Setup | string, options: RunOptions): Promise<R
       return startRun({ ...plan, conditions: await readConditions(plan.setup, sources) }, checked);
     const points = await readPoints(plan.setup, sources);
     const { count, given } = points?.legend.points ?? {};
-    if (count !== given) checked.onNotice?.(`${count ?? 0} of the ${given ?? 0} given frames are shooting points.`);
+    if (count !== given)
+      checked.onNotice?.(`${count ?? 0} of the ${given ?? 0} given frames are shooting points.`);
     return startRun({ ...plan, points }, checked);
   });
 }
@@ -128,9 +129,7 @@ export async function resume(path: string, options: ResumeOptions = {}): Promise
         `${path} has the seed ${contents.seed}, and a run keeps its seed`,
       );
     }
-    const { setup } = await resolveRun(
-      await openSource(restoreSetup(contents.setup, checked)),
-    );
+    const { setup } = await resolveRun(await openSource(restoreSetup(contents.setup, checked)));
     const tallies = await tallyChains(file, contents);
     const legend = await crew.start(setup, contents.seed, file, (index) => {
       const chain = contents.chains.find((known) => known.index === index);
@@ -141,7 +140,8 @@ export async function resume(path: string, options: ResumeOptions = {}): Promise
         }
       );
     });
-    const partsOf = (given: RunLegend): string => 'survey' in given ? '' : JSON.stringify([given.ensembles, given.movers]);
+    const partsOf = (given: RunLegend): string =>
+      'survey' in given ? '' : JSON.stringify([given.ensembles, given.movers]);
     if (partsOf(legend) !== partsOf(contents.legend)) {
       throw new RarepathError(
         `the ensembles or movers are not those of ${path}. Has your own code changed?`,
@@ -154,7 +154,14 @@ export async function resume(path: string, options: ResumeOptions = {}): Promise
     const earlier = contents.invocations;
     const limits = chooseLimits(checked, earlier.at(-1)?.limits);
     return await crew.sample(
-      { file, legend: 'survey' in legend ? contents.legend : legend, seed: contents.seed, tallies, earlier, limits },
+      {
+        file,
+        legend: 'survey' in legend ? contents.legend : legend,
+        seed: contents.seed,
+        tallies,
+        earlier,
+        limits,
+      },
       setup,
     );
   } finally {

@@ -119,7 +119,12 @@ function laddersOf({ transitions }: Network, groups: readonly Mover[]): Ladder[]
         inputEnsembles.every((ensemble) => ensemble === stays || plus.includes(ensemble)),
       );
     const [minus] = own('minus');
-    return { minus, minusSwap: minus.submovers[1], exchanges: own('repex'), shots: own('shooting') };
+    return {
+      minus,
+      minusSwap: minus.submovers[1],
+      exchanges: own('repex'),
+      shots: own('shooting'),
+    };
   });
 }
 
@@ -160,7 +165,12 @@ export function groupedScheme(
   const root = new RandomChoice(groups, weights, 'one move');
   const isPaced = moves === 'default' && particles >= MANY_PARTICLES && !network.tps;
   const pacing = isPaced
-    ? { root, totalWeight: sum(weights), exchangeWeight: COSTLY.repex, ladders: laddersOf(network, groups) }
+    ? {
+        root,
+        totalWeight: sum(weights),
+        exchangeWeight: COSTLY.repex,
+        ladders: laddersOf(network, groups),
+      }
     : undefined;
   return { root, groupOf, pacing };
 }

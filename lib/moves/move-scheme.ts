@@ -59,12 +59,11 @@ export class MoveScheme {
     extra: readonly Ensemble[] = [],
   ) {
     if ('moves' in options) {
-      ({ root: this.root, groupOf: this.assigned, pacing: this.pacing } = groupedScheme(
-        network,
-        options,
-        particles,
-        extra,
-      ));
+      ({
+        root: this.root,
+        groupOf: this.assigned,
+        pacing: this.pacing,
+      } = groupedScheme(network, options, particles, extra));
       return;
     }
     const cycle =

@@ -62,7 +62,8 @@ export class Pacer {
     this.record(change, mdSteps);
     const rounds = step / Math.ceil(FIRST_REVIEW * this.pacing.totalWeight);
     if (rounds < 1 || 2 ** Math.round(Math.log2(rounds)) !== rounds) return;
-    for (const ladder of this.pacing.ladders) this.effortOf(ladder.minusSwap).boost = this.boostFor(ladder);
+    for (const ladder of this.pacing.ladders)
+      this.effortOf(ladder.minusSwap).boost = this.boostFor(ladder);
     this.mover = this.boosted();
   }
 
@@ -82,7 +83,9 @@ export class Pacer {
   private boostFor({ minusSwap, exchanges, shots }: Ladder): number {
     const costOf = (movers: readonly Mover[]): number => {
       const efforts = movers.map((mover) => this.effortOf(mover));
-      return sum(efforts.map(({ mdSteps }) => mdSteps)) / sum(efforts.map(({ attempts }) => attempts));
+      return (
+        sum(efforts.map(({ mdSteps }) => mdSteps)) / sum(efforts.map(({ attempts }) => attempts))
+      );
     };
     const [ofMinus, ofShots] = [costOf([minusSwap]), shots.length * costOf(shots)];
     // An exchange is accepted with the probability of getting from one interface to the next.
@@ -99,7 +102,10 @@ export class Pacer {
     const { root, totalWeight, exchangeWeight, ladders } = this.pacing;
     const extra = ladders.flatMap(({ minus, minusSwap, exchanges }): [Mover, number][] => {
       const weight = this.effortOf(minusSwap).boost - 1;
-      return [[minus, weight], ...exchanges.map((mover): [Mover, number] => [mover, weight * exchangeWeight])];
+      return [
+        [minus, weight],
+        ...exchanges.map((mover): [Mover, number] => [mover, weight * exchangeWeight]),
+      ];
     });
     const choices = [[root, totalWeight] as const, ...extra.filter(([, weight]) => weight > 0)];
     return new RandomChoice(

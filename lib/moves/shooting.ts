@@ -61,7 +61,13 @@ export abstract class Shooting extends TrialMover {
   }
 
   /** @internal */
-  protected shot(old: Sample, path: Path, origin: Origin, logRatio: number, direction = 0): Proposal {
+  protected shot(
+    old: Sample,
+    path: Path,
+    origin: Origin,
+    logRatio: number,
+    direction = 0,
+  ): Proposal {
     const { selector } = this;
     const selection =
       selector.logProbability(path, origin.newIndex) -
@@ -91,7 +97,9 @@ export abstract class Shooting extends TrialMover {
     });
     const path = forward ? kept.concat(grown.path) : grown.path.concat(kept);
     const newIndex = forward ? oldIndex : grown.path.length - 1;
-    return faultOf(grown, limit) ?? this.shot(old, path, { oldIndex, newIndex }, 0, forward ? 1 : -1);
+    return (
+      faultOf(grown, limit) ?? this.shot(old, path, { oldIndex, newIndex }, 0, forward ? 1 : -1)
+    );
   }
 }
 

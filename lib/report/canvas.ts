@@ -8,7 +8,7 @@ export const WIDTH = 640;
 export const INK = '#222222';
 export const FAINT = '#b8b8b8';
 /** In pixels, at the size of all text. */
-const [CHARACTER, LINE] = [7, 17];
+const [NARROW, WIDE, LINE] = [7, 9.5, 17];
 const LONGEST_LABEL = 30;
 
 /** Okabe and Ito's, which all common kinds of colour blindness tell apart. */
@@ -21,42 +21,54 @@ export function shade(share: number): string {
 }
 
 export function colourOf(index: number, count: number, isOrdered = false): string {
-  return isOrdered || count > DISTINCT.length ? shade((0.88 * index) / Math.max(1, count - 1)) : DISTINCT[index];
+  return isOrdered || count > DISTINCT.length
+    ? shade((0.88 * index) / Math.max(1, count - 1))
+    : DISTINCT[index];
 }
 
 export function short(value: number, digits = 3): string {
   const rounded = Number(value.toPrecision(digits));
   const size = Math.abs(rounded);
-  return size !== 0 && (size < 1e-3 || size >= 1e5) ? rounded.toExponential().replace('+', '') : String(rounded);
+  return size !== 0 && (size < 1e-3 || size >= 1e6)
+    ? rounded.toExponential().replace('+', '')
+    : String(rounded);
 }
 
 export function clipped(label: string): string {
-  return label.length > LONGEST_LABEL ? `${label.slice(0, LONGEST_LABEL - 1).replace(/[\ud800-\udbff]$/, '')}…` : label;
+  return label.length > LONGEST_LABEL
+    ? `${label.slice(0, LONGEST_LABEL - 1).replace(/[\ud800-\udbff]$/, '')}…`
+    : label;
 }
 
 /** In pixels. */
 export function roomFor(labels: readonly string[]): number {
-  return CHARACTER * Math.max(0, ...labels.map((label) => clipped(label).length));
+  const widthOf = (text: string): number =>
+    WIDE * text.length - (WIDE - NARROW) * text.replace(/[^a-ln-vx-z \d[\](),.-]/g, '').length;
+  return Math.ceil(Math.max(0, ...labels.map((label) => widthOf(clipped(label)))));
 }
 
-/** Powers of ten, and 2 and 5 times them if those are few. */
+/** Powers of ten, and multiples of them if those are few. */
 function logTicks([low, high]: readonly [number, number]): number[] {
   const [first, last] = [Math.floor(Math.log10(low)), Math.ceil(Math.log10(high))];
-  const factors = Math.log10(high / low) > 2.5 ? [1] : [1, 2, 5];
+  const factors =
+    Math.log10(high / low) > 2.5 ? [1] : Math.log10(high / low) > 1.5 ? [1, 3] : [1, 2, 5];
   const ticks = [];
   for (let power = first; power <= last; power += Math.ceil((last - first + 1) / 10))
     ticks.push(...factors.map((factor) => Number(`${factor}e${power}`)));
   return ticks.filter((tick) => tick >= low && tick <= high);
 }
 
-export function scaleOf({ label, isLog }: Axis, domain: readonly [number, number]): Plot.ScaleOptions {
+export function scaleOf(
+  { label, isLog, isWhole }: Axis,
+  domain: readonly [number, number],
+): Plot.ScaleOptions {
   const ticks = isLog ? logTicks(domain) : [];
   return {
     label,
     domain,
     type: isLog ? 'log' : 'linear',
     ticks: ticks.length > 1 ? ticks : 7,
-    tickFormat: (value: number) => short(value, 6),
+    tickFormat: (value: number) => (isWhole && !Number.isInteger(value) ? '' : short(value, 6)),
     labelAnchor: 'center',
     labelArrow: 'none',
   };
@@ -68,7 +80,11 @@ export interface KeyEntry {
 }
 
 /** A key to the right of the frame, within the SVG so that it is saved with it. A long one is thinned. */
-export function keyFor(entries: readonly KeyEntry[], height: number, heading?: string): { marks: Plot.Markish[]; width: number } {
+export function keyFor(
+  entries: readonly KeyEntry[],
+  height: number,
+  heading?: string,
+): { marks: Plot.Markish[]; width: number } {
   const every = Math.max(1, Math.ceil((entries.length * LINE) / (height - 60)));
   const shown = entries.filter((_, i) => i % every === 0 || i === entries.length - 1);
   const at = (line: number, dx: number): Plot.MarkOptions & { frameAnchor: 'top-right' } => ({
@@ -77,7 +93,12 @@ export function keyFor(entries: readonly KeyEntry[], height: number, heading?: s
     dy: 6 + LINE * line,
   });
   const label = (text: string, line: number, dx: number): Plot.Markish =>
-    Plot.text([0], { ...at(line, dx), text: () => clipped(text), textAnchor: 'start', lineAnchor: 'middle' });
+    Plot.text([0], {
+      ...at(line, dx),
+      text: () => clipped(text),
+      textAnchor: 'start',
+      lineAnchor: 'middle',
+    });
   const first = heading === undefined ? 0 : 1;
   return {
     marks: [
@@ -87,7 +108,8 @@ export function keyFor(entries: readonly KeyEntry[], height: number, heading?: s
         label(name, first + i, 29),
       ]),
     ],
-    width: entries.length === 0 ? 20 : 36 + roomFor([...shown.map(({ name }) => name), heading ?? '']),
+    width:
+      entries.length === 0 ? 20 : 36 + roomFor([...shown.map(({ name }) => name), heading ?? '']),
   };
 }
 
@@ -108,7 +130,12 @@ export function render(title: string, options: Plot.PlotOptions): string {
   const { document } = parseHTML('<html></html>') as unknown as {
     document: { createElementNS(space: string, name: string): Element };
   };
-  const svg = Plot.plot({ ...options, document, className: 'figure', figure: false }) as unknown as Element;
+  const svg = Plot.plot({
+    ...options,
+    document,
+    className: 'figure',
+    figure: false,
+  }) as unknown as Element;
   for (const element of svg.querySelectorAll('*')) {
     for (const { name, value } of element.attributes) {
       const rounded = value.replace(/(\.\d\d)\d+(?![\de])/g, '$1');
@@ -118,7 +145,12 @@ export function render(title: string, options: Plot.PlotOptions): string {
   const heading = document.createElementNS(SVG, 'title');
   heading.textContent = title;
   svg.prepend(heading);
-  const attributes = { xmlns: SVG, role: 'img', 'font-size': '12', style: `color:${INK};background:white` };
+  const attributes = {
+    xmlns: SVG,
+    role: 'img',
+    'font-size': '12',
+    style: `color:${INK};background:white`,
+  };
   for (const [name, value] of Object.entries(attributes)) svg.setAttribute(name, value);
   return svg.outerHTML;
 }

@@ -4,6 +4,7 @@ export interface Axis {
   /** With its unit. */
   readonly label: string;
   readonly isLog?: boolean;
+  readonly isWhole?: boolean;
   readonly domain?: readonly [number, number];
   /** Of a periodic CV. */
   readonly period?: number;
@@ -19,7 +20,7 @@ export interface Series {
   readonly name: string;
   readonly points: readonly Point[];
   /** A thin line unless given. */
-  readonly style?: 'bold' | 'dots';
+  readonly style?: 'bold' | 'dots' | 'steps';
 }
 
 export interface LinesChart {
@@ -32,7 +33,11 @@ export interface LinesChart {
   /** Positions to rule off. */
   readonly rules?: readonly number[];
   /** Ranges of x to shade. They may be open. */
-  readonly bands?: readonly { readonly name: string; readonly min?: number; readonly max?: number }[];
+  readonly bands?: readonly {
+    readonly name: string;
+    readonly min?: number;
+    readonly max?: number;
+  }[];
 }
 
 export interface Cell {
@@ -100,7 +105,11 @@ export interface PlaneChart {
         readonly label: string;
         /** Cells of this size with a share each, or without one dots with a value from 0 to 1. */
         readonly cell?: readonly [width: number, height: number];
-        readonly spots: readonly { readonly x: number; readonly y: number; readonly value: number }[];
+        readonly spots: readonly {
+          readonly x: number;
+          readonly y: number;
+          readonly value: number;
+        }[];
       };
 }
 
@@ -130,20 +139,39 @@ export function tableOf(chart: Chart): NumberTable {
       return compact(
         ['series', chart.x.label, chart.y.label, 'error'],
         chart.series.flatMap(({ name, points }) =>
-          points.filter((point) => isDrawn(point, chart.y)).map(({ x, y, error }) => [name, x, y, error]),
+          points
+            .filter((point) => isDrawn(point, chart.y))
+            .map(({ x, y, error }) => [name, x, y, error]),
         ),
       );
     case 'tree':
       return compact(
-        ['step', 'ensemble', 'shot', ...['start', 'end', 'shooting point'].map((at) => `${at}: ${chart.x.label}`), 'decorrelated'],
-        chart.branches.map(({ step, ensemble, growth, first, last, shootingPoint, isDecorrelated }) => [
-          step, ensemble, growth, first, last, shootingPoint, Number(isDecorrelated),
-        ]),
+        [
+          'step',
+          'ensemble',
+          'shot',
+          ...['start', 'end', 'shooting point'].map((at) => `${at}: ${chart.x.label}`),
+          'decorrelated',
+        ],
+        chart.branches.map(
+          ({ step, ensemble, growth, first, last, shootingPoint, isDecorrelated }) => [
+            step,
+            ensemble,
+            growth,
+            first,
+            last,
+            shootingPoint,
+            Number(isDecorrelated),
+          ],
+        ),
       );
     case 'plane': {
       const { x, y, content } = chart;
       if ('spots' in content)
-        return compact([x.label, y.label, content.label], content.spots.map((spot) => [spot.x, spot.y, spot.value]));
+        return compact(
+          [x.label, y.label, content.label],
+          content.spots.map((spot) => [spot.x, spot.y, spot.value]),
+        );
       return compact(
         ['path', 'kind', x.label, y.label],
         content.paths.flatMap(({ name, points }, i) => points.map((point) => [i, name, ...point])),

@@ -8,7 +8,14 @@ import { pageOf } from './page.js';
 import { gatherPathRun, type OpenRun, type PathRun } from './path-run.js';
 import { blockErrorPanel, kineticsPanels, ratePanels, runningPanel } from './rate-panels.js';
 import type { Report } from './report.js';
-import { crossingPanel, decorrelationPanel, exchangePanels, lengthPanel, movePanel, treePanel } from './sampling-panels.js';
+import {
+  crossingPanel,
+  decorrelationPanel,
+  exchangePanels,
+  lengthPanel,
+  movePanel,
+  treePanel,
+} from './sampling-panels.js';
 import { surveySections } from './survey-panels.js';
 import { verdictOn } from './verdict.js';
 
@@ -37,13 +44,20 @@ function pathSections(run: PathRun): Record<string, Panel[]> {
 function notesOn({ traces, legend, sums }: PathRun): string[] {
   const notes = [];
   if (traces.length === 0)
-    notes.push('The file keeps no equilibrated paths, so no mechanism is drawn. Run for longer, with storage.paths other than none.');
-  if (legend.tps) notes.push('TPS gives no rates, and so no free energy, committor or populations.');
-  else if (!sums.isComplete) notes.push('Populations need the rates from every state to every other.');
+    notes.push(
+      'The file keeps no equilibrated paths, so no mechanism is drawn. Run for longer, with storage.paths other than none.',
+    );
+  if (legend.tps)
+    notes.push('TPS gives no rates, and so no free energy, committor or populations.');
+  else if (!sums.isComplete)
+    notes.push('Populations need the rates from every state to every other.');
   return notes;
 }
 
-export async function composeReport(runs: readonly OpenRun[], { name, legend, ...parts }: ReportParts): Promise<Report> {
+export async function composeReport(
+  runs: readonly OpenRun[],
+  { name, legend, ...parts }: ReportParts,
+): Promise<Report> {
   const { result, setup, cvs } = parts;
   const verdict = verdictOn(result);
   let sections: Record<string, Panel[]> = {};
@@ -56,7 +70,9 @@ export async function composeReport(runs: readonly OpenRun[], { name, legend, ..
     if (verdict.status === 'too-short') sections = { Sampling: [movePanel(run), treePanel(run)] };
     else [sections, notes] = [pathSections(run), notesOn(run)];
   }
-  const figures = Object.entries(sections).flatMap(([section, panels]) => panels.flatMap((panel) => figuresOf(section, panel)));
+  const figures = Object.entries(sections).flatMap(([section, panels]) =>
+    panels.flatMap((panel) => figuresOf(section, panel)),
+  );
   const content = { result, verdict, figures, notes };
   return { ...content, toHtml: () => pageOf(name, content) };
 }

@@ -13,7 +13,9 @@ export type DrawnSetup = Pick<SamplingSetup, 'units' | 'cvs' | 'states'>;
 function lengthLabel({ units }: DrawnSetup): string {
   if (units === 'reduced') return 'length unit';
   const system = new UnitSystem(units);
-  const unit = ['nm', 'A', 'bohr', 'm'].find((name) => Math.abs(system.express(1, name) - 1) < 1e-6);
+  const unit = ['nm', 'A', 'bohr', 'm'].find(
+    (name) => Math.abs(system.express(1, name) - 1) < 1e-6,
+  );
   return unit === 'A' ? 'Å' : (unit ?? `${brief(system.express(1, 'nm'))} nm`);
 }
 
@@ -30,13 +32,21 @@ function unitOf(setup: DrawnSetup, name: string): string | undefined {
   const { type } = setup.cvs[name];
   if (type === 'angle' || type === 'dihedral') return 'rad';
   if (CV_DIMENSIONS[type] === DIMENSIONS.length) return lengthLabel(setup);
-  if (CV_DIMENSIONS[type] === DIMENSIONS.velocity) return `${lengthLabel(setup)} per ${new UnitSystem(setup.units).timeLabel}`;
+  if (CV_DIMENSIONS[type] === DIMENSIONS.velocity)
+    return `${lengthLabel(setup)} per ${new UnitSystem(setup.units).timeLabel}`;
   const formula = formulaOf(setup.cvs, name).replace(/\b2\s*\*\s*pi\b|\bpi\b/g, '0');
-  const words = formula.replace(/degrees\([^()]*\)/g, 'degrees').match(/[\p{L}_][\p{L}\p{N}_]*|[*/^]/gu) ?? [];
+  const words =
+    formula.replace(/degrees\([^()]*\)/g, 'degrees').match(/[\p{L}_][\p{L}\p{N}_]*|[*/^]/gu) ?? [];
   const units = new Set(
     words
       .filter((word) => !['hypot', 'abs', 'wrap', 'min', 'max'].includes(word))
-      .map((word) => (Object.hasOwn(setup.cvs, word) ? unitOf(setup, word) : word === 'degrees' ? word : undefined)),
+      .map((word) =>
+        Object.hasOwn(setup.cvs, word)
+          ? unitOf(setup, word)
+          : word === 'degrees'
+            ? word
+            : undefined,
+      ),
   );
   return units.size === 1 ? [...units][0] : undefined;
 }

@@ -17,7 +17,9 @@ const labelsAt = (names: readonly string[], label: string | null): Plot.ScaleOpt
 });
 
 function textOf({ value, error, upperBound }: Cell): string {
-  if (value === null) return upperBound === undefined ? 'not observed' : `under ${short(upperBound, 2)}`;
+  if (value === null)
+    return upperBound === undefined ? 'not observed' : `under ${short(upperBound, 2)}`;
+  if (error === undefined && Number.isInteger(value)) return String(value);
   return error ? `${short(value)}\n± ${short((100 * error) / value, 2)}%` : short(value);
 }
 
@@ -33,13 +35,23 @@ export function drawMatrix({ labels, rows, columns, cells }: MatrixChart): Plot.
   const fillOf = (cell: Cell): string => (cell.value ? shade(1 - 0.8 * depthOf(cell)) : '#eeeeee');
   const steps = Array.from({ length: isWritten ? 0 : KEY_STEPS }, (_, i) => i / (KEY_STEPS - 1));
   const key = keyFor(
-    steps.map((step) => ({ name: short(top / 10 ** (span * step), 2), colour: shade(0.2 + 0.8 * step) })),
+    steps.map((step) => ({
+      name: short(top / 10 ** (span * step), 2),
+      colour: shade(0.2 + 0.8 * step),
+    })),
     Infinity,
   );
-  const place = { x: ({ column }: Cell) => columns.indexOf(column), y: ({ row }: Cell) => rows.indexOf(row) };
-  const margins = { marginLeft: 34 + roomFor(rows), marginTop: isWritten ? 42 : 30 + roomFor(columns), marginBottom: 28 };
+  const place = {
+    x: ({ column }: Cell) => columns.indexOf(column),
+    y: ({ row }: Cell) => rows.indexOf(row),
+  };
+  const margins = {
+    marginLeft: 34 + roomFor(rows),
+    marginTop: isWritten ? 42 : 30 + roomFor(columns),
+    marginBottom: 28,
+  };
   const inner = columns.length * width;
-  const marginRight = Math.max(key.width, 6.5 * labels.value.length - inner);
+  const marginRight = Math.max(key.width, 7 * labels.value.length - inner);
   return {
     ...margins,
     marginRight,
@@ -66,10 +78,16 @@ export function drawMatrix({ labels, rows, columns, cells }: MatrixChart): Plot.
 export function drawBars({ labels, rows, columns, cells }: BarsChart): Plot.PlotOptions {
   const colourFor = (name: string): string => colourOf(columns.indexOf(name), columns.length);
   const height = 60 + Math.max(22 * rows.length, 18 * columns.length);
-  const key = keyFor(columns.length > 1 ? columns.map((name) => ({ name, colour: colourFor(name) })) : [], Infinity);
+  const key = keyFor(
+    columns.length > 1 ? columns.map((name) => ({ name, colour: colourFor(name) })) : [],
+    Infinity,
+  );
   const y = ({ row }: Cell): number => rows.indexOf(row);
   const single = columns.length > 1 ? [] : cells;
-  const endOf = (side: number) => ({ value, error }: Cell) => Math.max(0, (value ?? 0) + side * (error ?? 0));
+  const endOf =
+    (side: number) =>
+    ({ value, error }: Cell) =>
+      Math.max(0, (value ?? 0) + side * (error ?? 0));
   const marginLeft = 16 + roomFor(rows);
   const marginRight = columns.length > 1 ? key.width : 130;
   return {
@@ -79,13 +97,26 @@ export function drawBars({ labels, rows, columns, cells }: BarsChart): Plot.Plot
     marginRight,
     marginTop: 12,
     marginBottom: 44,
-    x: { label: labels.value, labelAnchor: 'center', labelArrow: 'none', grid: true, ticks: 5, tickFormat: (value: number) => short(value) },
+    x: {
+      label: labels.value,
+      labelAnchor: 'center',
+      labelArrow: 'none',
+      grid: true,
+      ticks: 5,
+      tickFormat: (value: number) => short(value),
+    },
     y: labelsAt(rows, null),
     color: { type: 'identity' },
     marks: [
       Plot.barX(cells, { y, x: 'value', fill: ({ column }: Cell) => colourFor(column) }),
       Plot.ruleY(single, { y, x1: endOf(-1), x2: endOf(1), stroke: INK }),
-      Plot.text(single, { y, x: endOf(1), dx: 6, textAnchor: 'start', text: (cell: Cell) => textOf(cell).replace('\n', ' ') }),
+      Plot.text(single, {
+        y,
+        x: endOf(1),
+        dx: 6,
+        textAnchor: 'start',
+        text: (cell: Cell) => textOf(cell).replace('\n', ' '),
+      }),
       key.marks,
     ],
   };
@@ -95,8 +126,12 @@ export function drawBars({ labels, rows, columns, cells }: BarsChart): Plot.Plot
 function layOut({ arms, hub }: GraphChart): { name: string; x: number; y: number; arm: number }[] {
   const nodes = arms.flatMap((names, arm) =>
     names.map((name, i) => {
-      if (arms.length === 1) return { name, arm, x: (2 * i) / Math.max(1, names.length - 1) - 1, y: i % 2 ? 0.6 : -0.6 };
-      const [radius, angle] = [1 - i / (names.length + 0.3), (2 * Math.PI * (arm + 0.5)) / arms.length];
+      if (arms.length === 1)
+        return { name, arm, x: (2 * i) / Math.max(1, names.length - 1) - 1, y: i % 2 ? 0.6 : -0.6 };
+      const [radius, angle] = [
+        1 - i / (names.length + 0.3),
+        (2 * Math.PI * (arm + 0.5)) / arms.length,
+      ];
       return { name, arm, x: -radius * Math.sin(angle), y: -radius * Math.cos(angle) };
     }),
   );
@@ -110,7 +145,13 @@ export function drawGraph(chart: GraphChart): Plot.PlotOptions {
   const thickest = Math.max(...cells.map(({ value }) => value ?? 0));
   const edges = cells.map(({ row, column, value }) => {
     const [from, to] = [places.get(row), places.get(column)];
-    return { x1: from?.x, y1: from?.y, x2: to?.x, y2: to?.y, width: 0.5 + (8 * (value ?? 0)) / thickest };
+    return {
+      x1: from?.x,
+      y1: from?.y,
+      x2: to?.x,
+      y2: to?.y,
+      width: 0.5 + (8 * (value ?? 0)) / thickest,
+    };
   });
   const scale = { axis: null, domain: [-1.05, 1.05] };
   return {
@@ -122,9 +163,29 @@ export function drawGraph(chart: GraphChart): Plot.PlotOptions {
     y: scale,
     color: { type: 'identity' },
     marks: [
-      Plot.link(edges, { x1: 'x1', y1: 'y1', x2: 'x2', y2: 'y2', strokeWidth: 'width', stroke: FAINT }),
-      Plot.dot(nodes, { x: 'x', y: 'y', r: 7, fill: ({ arm }: { arm: number }) => (arm < 0 ? INK : colourOf(arm, arms.length)) }),
-      Plot.text(nodes, { x: 'x', y: 'y', dx: 11, textAnchor: 'start', fill: INK, stroke: 'white', text: ({ name }: { name: string }) => clipped(name) }),
+      Plot.link(edges, {
+        x1: 'x1',
+        y1: 'y1',
+        x2: 'x2',
+        y2: 'y2',
+        strokeWidth: 'width',
+        stroke: FAINT,
+      }),
+      Plot.dot(nodes, {
+        x: 'x',
+        y: 'y',
+        r: 7,
+        fill: ({ arm }: { arm: number }) => (arm < 0 ? INK : colourOf(arm, arms.length)),
+      }),
+      Plot.text(nodes, {
+        x: 'x',
+        y: 'y',
+        dx: 11,
+        textAnchor: 'start',
+        fill: INK,
+        stroke: 'white',
+        text: ({ name }: { name: string }) => clipped(name),
+      }),
     ],
   };
 }

@@ -6,7 +6,10 @@ import { type Axis, isDrawn, type LinesChart, type Point, type Series } from './
 const HEIGHT = 380;
 
 /** With a little room at both ends. */
-export function domainOf({ domain, isLog }: Axis, values: readonly number[]): readonly [number, number] {
+export function domainOf(
+  { domain, isLog }: Axis,
+  values: readonly number[],
+): readonly [number, number] {
   if (domain) return domain;
   const scaled = values.map((value) => (isLog ? Math.log(value) : value)).filter(Number.isFinite);
   const low = scaled.reduce((a, b) => Math.min(a, b), Infinity);
@@ -34,21 +37,52 @@ function marksOf({ points, style }: Series, colour: string, axis: Axis): Plot.Ma
   }
   return [
     Plot.areaY(withErrors, { x: 'x', y1, y2, fill: colour, fillOpacity: 0.2, clip: true }),
-    Plot.line(points, { x: 'x', y, stroke: colour, strokeWidth: style === 'bold' ? 2.5 : 1.6, clip: true }),
+    Plot.line(points, {
+      x: 'x',
+      y,
+      stroke: colour,
+      strokeWidth: style === 'bold' ? 2.5 : 1.6,
+      curve: style === 'steps' ? 'step' : 'linear',
+      clip: true,
+    }),
   ];
 }
 
-export function drawLines({ x, y, series, isOrdered, rules = [], bands = [] }: LinesChart): Plot.PlotOptions {
+export function drawLines({
+  x,
+  y,
+  series,
+  isOrdered,
+  rules = [],
+  bands = [],
+}: LinesChart): Plot.PlotOptions {
   const points = series.flatMap((one) => one.points).filter((point) => isDrawn(point, y));
-  const [left, right] = domainOf(x, points.map((point) => point.x));
-  const heights = points.flatMap((point) => [point.y ?? NaN, endOf(point, -1, y), endOf(point, 1, y)]);
-  const names = [...new Set(series.filter(({ style }) => style !== 'bold').map(({ name }) => name))];
+  const [left, right] = domainOf(
+    x,
+    points.map((point) => point.x),
+  );
+  const heights = points.flatMap((point) => [
+    point.y ?? NaN,
+    endOf(point, -1, y),
+    endOf(point, 1, y),
+  ]);
+  const names = [
+    ...new Set(series.filter(({ style }) => style !== 'bold').map(({ name }) => name)),
+  ];
   const colourFor = ({ name, style }: Series): string =>
     style === 'bold' ? INK : colourOf(names.indexOf(name), names.length, isOrdered);
-  const entries = [...new Map(series.map((one) => [one.name, { name: one.name, colour: colourFor(one) }])).values()];
+  const entries = [
+    ...new Map(
+      series.map((one) => [one.name, { name: one.name, colour: colourFor(one) }]),
+    ).values(),
+  ];
   const key = keyFor(entries, HEIGHT);
   const shaded = bands
-    .map(({ name, min = left, max = right }) => ({ name, x1: Math.max(left, min), x2: Math.min(right, max) }))
+    .map(({ name, min = left, max = right }) => ({
+      name,
+      x1: Math.max(left, min),
+      x2: Math.min(right, max),
+    }))
     .filter(({ x1, x2 }) => x1 < x2);
   return {
     width: WIDTH - 100 + key.width,
@@ -61,7 +95,12 @@ export function drawLines({ x, y, series, isOrdered, rules = [], bands = [] }: L
     marks: [
       shaded.map((band) => [
         Plot.rect([band], { x1: 'x1', x2: 'x2', fill: FAINT, fillOpacity: 0.25 }),
-        Plot.text([band], { x: (band.x1 + band.x2) / 2, frameAnchor: 'top', dy: -14, text: () => clipped(band.name) }),
+        Plot.text([band], {
+          x: (band.x1 + band.x2) / 2,
+          frameAnchor: 'top',
+          dy: -14,
+          text: () => clipped(band.name),
+        }),
       ]),
       Plot.ruleX(rules, { stroke: FAINT, strokeDasharray: '3 3', clip: true }),
       series.map((one) => marksOf(one, colourFor(one), y)),

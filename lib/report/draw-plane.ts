@@ -1,7 +1,17 @@
 import * as Plot from '@observablehq/plot';
 
 import { wrap } from '../volumes/axis.js';
-import { clipped, colourOf, FAINT, INK, type KeyEntry, keyFor, scaleOf, shade, short } from './canvas.js';
+import {
+  clipped,
+  colourOf,
+  FAINT,
+  INK,
+  type KeyEntry,
+  keyFor,
+  scaleOf,
+  shade,
+  short,
+} from './canvas.js';
 import type { Outline, PlaneChart, Polyline } from './charts.js';
 
 const SIDE = 460;
@@ -10,16 +20,28 @@ const SHADES = 8;
 const GAP = [NaN, NaN] as const;
 
 /** A step across the end of a period leaves the frame on one side, and enters it on the other. */
-export function acrossPeriods(points: Polyline, periods: readonly [x: number, y: number]): Polyline {
+export function acrossPeriods(
+  points: Polyline,
+  periods: readonly [x: number, y: number],
+): Polyline {
   return points.flatMap((point, i) => {
     const last = points[Math.max(0, i - 1)];
     const [dx, dy] = [0, 1].map((k) => wrap(point[k] - last[k], periods[k]));
     if (dx === point[0] - last[0] && dy === point[1] - last[1]) return [point];
-    return [[last[0] + dx, last[1] + dy] as const, GAP, [point[0] - dx, point[1] - dy] as const, point];
+    return [
+      [last[0] + dx, last[1] + dy] as const,
+      GAP,
+      [point[0] - dx, point[1] - dy] as const,
+      point,
+    ];
   });
 }
 
-function contentOf({ x, y, content }: PlaneChart): { marks: Plot.Markish[]; entries: KeyEntry[]; heading?: string } {
+function contentOf({ x, y, content }: PlaneChart): {
+  marks: Plot.Markish[];
+  entries: KeyEntry[];
+  heading?: string;
+} {
   if ('paths' in content) {
     const names = [...new Set(content.paths.map(({ name }) => name))];
     const colourFor = (name: string): string => colourOf(names.indexOf(name), names.length);
@@ -39,8 +61,20 @@ function contentOf({ x, y, content }: PlaneChart): { marks: Plot.Markish[]; entr
   type Spot = (typeof spots)[number];
   if (!cell) {
     return {
-      marks: [Plot.dot(spots, { x: 'x', y: 'y', r: 4, stroke: INK, strokeWidth: 0.4, fill: ({ value }: Spot) => shade(value) })],
-      entries: [1, 0.75, 0.5, 0.25, 0].map((value) => ({ name: String(value), colour: shade(value) })),
+      marks: [
+        Plot.dot(spots, {
+          x: 'x',
+          y: 'y',
+          r: 4,
+          stroke: INK,
+          strokeWidth: 0.4,
+          fill: ({ value }: Spot) => shade(value),
+        }),
+      ],
+      entries: [1, 0.75, 0.5, 0.25, 0].map((value) => ({
+        name: String(value),
+        colour: shade(value),
+      })),
       heading: label,
     };
   }
@@ -48,12 +82,17 @@ function contentOf({ x, y, content }: PlaneChart): { marks: Plot.Markish[]; entr
   const levels = Array.from({ length: SHADES }, (_, level) => ({
     name: level + 1 < SHADES ? `over ${short(top / 2 ** (level + 1), 2)}` : 'less',
     colour: shade(0.15 + (0.85 * level) / (SHADES - 1)),
-    spots: spots.filter(({ value }) => Math.min(SHADES - 1, Math.floor(Math.log2(top / value))) === level),
+    spots: spots.filter(
+      ({ value }) => Math.min(SHADES - 1, Math.floor(Math.log2(top / value))) === level,
+    ),
   }));
-  const edge = (axis: 'x' | 'y', side: number) => (spot: Spot) => spot[axis] + (side * cell[axis === 'x' ? 0 : 1]) / 2;
+  const edge = (axis: 'x' | 'y', side: number) => (spot: Spot) =>
+    spot[axis] + (side * cell[axis === 'x' ? 0 : 1]) / 2;
   const edges = { x1: edge('x', -1), x2: edge('x', 1), y1: edge('y', -1), y2: edge('y', 1) };
   return {
-    marks: levels.map((level) => Plot.rect(level.spots, { ...edges, fill: level.colour, shapeRendering: 'crispEdges' })),
+    marks: levels.map((level) =>
+      Plot.rect(level.spots, { ...edges, fill: level.colour, inset: -0.3 }),
+    ),
     entries: levels,
     heading: label,
   };
@@ -61,10 +100,26 @@ function contentOf({ x, y, content }: PlaneChart): { marks: Plot.Markish[]; entr
 
 function outlineMarks({ name, isState, rings, anchor }: Outline): Plot.Markish[] {
   const points = rings.flatMap((ring) => [...ring, GAP]);
-  if (!isState) return [Plot.line(points, { stroke: '#666666', strokeWidth: 0.8, strokeDasharray: '3 3', clip: true })];
+  if (!isState) {
+    return [
+      Plot.line(points, { stroke: 'white', strokeWidth: 0.8, strokeOpacity: 0.7, clip: true }),
+      Plot.line(points, {
+        stroke: '#555555',
+        strokeWidth: 0.8,
+        strokeDasharray: '3 3',
+        clip: true,
+      }),
+    ];
+  }
   return [
     Plot.line(points, { stroke: INK, strokeWidth: 1.8, clip: true }),
-    Plot.text(anchor ? [anchor] : [], { text: () => clipped(name), fill: INK, stroke: 'white', fontSize: 14, fontWeight: 'bold' }),
+    Plot.text(anchor ? [anchor] : [], {
+      text: () => clipped(name),
+      fill: INK,
+      stroke: 'white',
+      fontSize: 14,
+      fontWeight: 'bold',
+    }),
   ];
 }
 

@@ -32,14 +32,34 @@ export function drawTree({ x, branches }: TreeChart): Plot.PlotOptions {
     marginRight: key.width,
     marginTop: 12,
     marginBottom: 44,
-    x: scaleOf(x, domainOf(x, branches.flatMap(({ first, last }) => [first, last]))),
-    y: { type: 'point', tickFormat: (i: number) => clipped(labels[i]), tickSize: 0, tickPadding: 16, label: null },
+    x: scaleOf(
+      x,
+      domainOf(
+        x,
+        branches.flatMap(({ first, last }) => [first, last]),
+      ),
+    ),
+    y: {
+      type: 'point',
+      tickFormat: (i: number) => clipped(labels[i]),
+      tickSize: 0,
+      tickPadding: 16,
+      label: null,
+    },
     color: { type: 'identity' },
     marks: [
       Plot.ruleY(rows, { y: 'y', x1: 'first', x2: 'last', stroke: FAINT, strokeWidth: 4 }),
       Plot.ruleY(rows, { y: 'y', x1: 'newFrom', x2: 'newTo', stroke: 'colour', strokeWidth: 4 }),
-      Plot.ruleX(rows.slice(1), { x: 'shootingPoint', y1: ({ y }: { y: number }) => y - 1, y2: 'y', stroke: INK }),
-      Plot.dot(rows.filter(({ isDecorrelated }) => isDecorrelated), { y: 'y', frameAnchor: 'left', dx: -8, symbol: 'square', r: 3, fill: INK }),
+      Plot.ruleX(rows.slice(1), {
+        x: 'shootingPoint',
+        y1: ({ y }: { y: number }) => y - 1,
+        y2: 'y',
+        stroke: INK,
+      }),
+      Plot.dot(
+        rows.filter(({ isDecorrelated }) => isDecorrelated),
+        { y: 'y', frameAnchor: 'left', dx: -8, symbol: 'square', r: 3, fill: INK },
+      ),
       key.marks,
     ],
   };

@@ -23,7 +23,9 @@ const tidy = (value: number): number => Number(value.toPrecision(6));
 
 /** The first CVs first. */
 export function pairsOf(cvs: readonly string[]): [number, number][] {
-  return cvs.flatMap((_, y) => cvs.slice(0, y).map((__, x): [number, number] => [x, y])).slice(0, MOST_PAIRS);
+  return cvs
+    .flatMap((_, y) => cvs.slice(0, y).map((__, x): [number, number] => [x, y]))
+    .slice(0, MOST_PAIRS);
 }
 
 /** With the range of the traces, unless it is periodic. Periodic values are wrapped, in place. */
@@ -43,10 +45,14 @@ function binsOf({ domain: [low, high] }: PlaneChart['x'], count: number): Bins {
   return { low, high, count };
 }
 
-const middleOf = ({ low, high, count }: Bins, bin: number): number => low + ((bin + 0.5) * (high - low)) / count;
+const middleOf = ({ low, high, count }: Bins, bin: number): number =>
+  low + ((bin + 0.5) * (high - low)) / count;
 
 /** Spread over the run, and over the pairs of states. */
-function examplesOf(traces: readonly Trace[], states: readonly string[]): { name: string; trace: Trace }[] {
+function examplesOf(
+  traces: readonly Trace[],
+  states: readonly string[],
+): { name: string; trace: Trace }[] {
   const kinds = new Map<string, Trace[]>();
   for (const trace of traces) {
     const [a, b] = [trace.startState, trace.endState].sort((i, j) => i - j).map((i) => states[i]);
@@ -58,11 +64,17 @@ function examplesOf(traces: readonly Trace[], states: readonly string[]): { name
   return [...kinds]
     .sort(([a], [b]) => a.localeCompare(b, 'en'))
     .flatMap(([name, all]) =>
-      all.filter((_, i) => (all.length - 1 - i) % Math.ceil(all.length / each) === 0).map((trace) => ({ name, trace })),
+      all
+        .filter((_, i) => (all.length - 1 - i) % Math.ceil(all.length / each) === 0)
+        .map((trace) => ({ name, trace })),
     );
 }
 
-function densityOf(paths: Weighted, pair: readonly number[], axes: readonly PlaneChart['x'][]): PlaneChart['content'] {
+function densityOf(
+  paths: Weighted,
+  pair: readonly number[],
+  axes: readonly PlaneChart['x'][],
+): PlaneChart['content'] {
   const frames = sum(paths.map(({ trace }) => trace.values[0].length));
   const { least, most, framesEach } = DENSITY_BINS;
   const count = Math.max(least, Math.min(most, Math.round(Math.sqrt(frames / framesEach))));
@@ -79,23 +91,49 @@ function densityOf(paths: Weighted, pair: readonly number[], axes: readonly Plan
     label: 'share of the time',
     cell: [(xs.high - xs.low) / count, (ys.high - ys.low) / count],
     spots: [...density].flatMap((time, i) =>
-      time > 0 ? [{ x: tidy(middleOf(xs, i % count)), y: tidy(middleOf(ys, Math.floor(i / count))), value: tidy(time / total) }] : [],
+      time > 0
+        ? [
+            {
+              x: tidy(middleOf(xs, i % count)),
+              y: tidy(middleOf(ys, Math.floor(i / count))),
+              value: tidy(time / total),
+            },
+          ]
+        : [],
     ),
   };
 }
 
 function pathPanels(run: PathRun, axes: readonly PlaneChart['x'][], paths: Weighted): Panel[] {
   const { legend, setup, cvs, traces } = run;
-  const excursions = traces.filter(({ ensemble }) => legend.transitions.some(({ plus }) => plus.at(-1) === ensemble));
-  const examples = examplesOf(paths.length > 0 ? paths.map(({ trace }) => trace) : excursions, legend.states);
-  const what = paths.length > 0 ? 'Some of the transition paths' : 'No transition path is kept yet, so these are paths through the last interfaces';
+  const excursions = traces.filter(({ ensemble }) =>
+    legend.transitions.some(({ plus }) => plus.at(-1) === ensemble),
+  );
+  const examples = examplesOf(
+    paths.length > 0 ? paths.map(({ trace }) => trace) : excursions,
+    legend.states,
+  );
+  const what =
+    paths.length > 0
+      ? 'Some of the transition paths'
+      : 'No transition path is kept yet, so these are paths through the last interfaces';
   if (cvs.length === 1) {
     const series = examples.map(({ name, trace: { values, stride } }) => ({
       name,
-      points: Array.from(values[0], (y, i) => ({ x: tidy(i * stride * legend.frameTime), y: tidy(y) })),
+      points: Array.from(values[0], (y, i) => ({
+        x: tidy(i * stride * legend.frameTime),
+        y: tidy(y),
+      })),
     }));
-    const chart: LinesChart = { kind: 'lines', x: { label: `time (${legend.timeUnit})` }, y: axes[0], series };
-    return [{ kind: 'paths', title: 'Paths', variants: [{ name: cvs[0], caption: `${what}.`, chart }] }];
+    const chart: LinesChart = {
+      kind: 'lines',
+      x: { label: `time (${legend.timeUnit})` },
+      y: axes[0],
+      series,
+    };
+    return [
+      { kind: 'paths', title: 'Paths', variants: [{ name: cvs[0], caption: `${what}.`, chart }] },
+    ];
   }
   const planes = pairsOf(cvs).map((pair) => {
     const [names, [x, y]] = [pair.map((cv) => cvs[cv]), pair.map((cv) => axes[cv])];
@@ -108,11 +146,17 @@ function pathPanels(run: PathRun, axes: readonly PlaneChart['x'][], paths: Weigh
     });
     const lines = examples.map(({ name, trace: { values } }) => ({
       name,
-      points: Array.from(values[pair[0]], (value, i) => [tidy(value), tidy(values[pair[1]][i])] as const),
+      points: Array.from(
+        values[pair[0]],
+        (value, i) => [tidy(value), tidy(values[pair[1]][i])] as const,
+      ),
     }));
     return [
       variantOf(what, { paths: lines }),
-      variantOf(`Where transition paths spend their time, from ${paths.length.toLocaleString('en-US')} of them, reweighted`, densityOf(paths, pair, [x, y])),
+      variantOf(
+        `Where transition paths spend their time, from ${paths.length.toLocaleString('en-US')} samples${legend.tps ? '' : ', reweighted'}`,
+        densityOf(paths, pair, [x, y]),
+      ),
     ];
   });
   return [
@@ -121,37 +165,62 @@ function pathPanels(run: PathRun, axes: readonly PlaneChart['x'][], paths: Weigh
   ];
 }
 
-function profilePanels(run: PathRun, axes: readonly PlaneChart['x'][], reweighted: ReweightedPaths): Panel[] {
+function profilePanels(
+  run: PathRun,
+  axes: readonly PlaneChart['x'][],
+  reweighted: ReweightedPaths,
+): Panel[] {
   const { legend, setup, cvs } = run;
   const { states, transitions } = legend;
   const { isEquilibrium, origins } = reweighted;
   const scope = isEquilibrium
     ? 'In equilibrium, from the reweighted paths of all states.'
     : 'Conditional on the starting state: it covers only the time during which that state was the last one visited, and is not the equilibrium. That needs interfaces on every state, and rates that connect them.';
-  const lacking = transitions.some(({ minus }) => minus === null) ? ' With no minus ensemble, the time before the first interface is missing.' : '';
+  const lacking = transitions.some(({ minus }) => minus === null)
+    ? ' With no minus ensemble, the time before the first interface is missing.'
+    : '';
   const variants = cvs.map((name, cv) => {
     const bins = binsOf(axes[cv], PROFILE_BINS);
     const profiles: [string, Profile][] = isEquilibrium
       ? [['', reweighted.profile(cv, bins)]]
-      : origins.map((origin) => [`coming from ${states[origin]}`, reweighted.profile(cv, bins, origin)]);
+      : origins.map((origin) => [
+          `coming from ${states[origin]}`,
+          reweighted.profile(cv, bins, origin),
+        ]);
     const pointsOf = (estimates: readonly Estimate[]): Point[] =>
       estimates.map(({ value, error }, bin) => ({ x: middleOf(bins, bin), y: value, error }));
     const common = { kind: 'lines', x: axes[cv], bands: bandsOf(setup, name) } as const;
-    const energies = profiles.map(([given, { freeEnergy }]) => ({ name: given || 'equilibrium', points: pointsOf(freeEnergy) }));
+    const energies = profiles.map(([given, { freeEnergy }]) => ({
+      name: given || 'equilibrium',
+      points: pointsOf(freeEnergy),
+    }));
     const committors = profiles.flatMap(([given, profile]) =>
       states.flatMap((state, i) =>
         states.length === 2 && i === origins[0]
           ? []
-          : [{ name: `to ${state}${given && `, ${given}`}`, points: pointsOf(profile.committors[i]) }],
+          : [
+              {
+                name: `to ${state}${given && `, ${given}`}`,
+                points: pointsOf(profile.committors[i]),
+              },
+            ],
       ),
     );
     const conditional = isEquilibrium ? '' : 'conditional ';
     return [
-      { name, caption: scope + lacking, chart: { ...common, y: { label: `${conditional}free energy (kT)` }, series: energies } },
+      {
+        name,
+        caption: scope + lacking,
+        chart: { ...common, y: { label: `${conditional}free energy (kT)` }, series: energies },
+      },
       {
         name,
         caption: `The probability of reaching each state next, averaged over the frames with this value. ${scope}${lacking}`,
-        chart: { ...common, y: { label: `${conditional}committor`, domain: [-0.02, 1.02] }, series: committors },
+        chart: {
+          ...common,
+          y: { label: `${conditional}committor`, domain: [-0.02, 1.02] },
+          series: committors,
+        },
       },
     ] as const;
   });
@@ -167,8 +236,15 @@ export function mechanismPanels(run: PathRun): Panel[] {
   const axes = cvs.map((name, cv) => spanning(axisOf(setup, name), cv, traces));
   if (legend.tps) {
     const own = traces.filter(({ ensemble }) => ensemble === legend.tps?.ensemble);
-    return pathPanels(run, axes, own.map((trace) => ({ trace, weight: 1 })));
+    return pathPanels(
+      run,
+      axes,
+      own.map((trace) => ({ trace, weight: 1 })),
+    );
   }
   const reweighted = new ReweightedPaths(sums, traces);
-  return [...pathPanels(run, axes, reweighted.transitionPaths()), ...profilePanels(run, axes, reweighted)];
+  return [
+    ...pathPanels(run, axes, reweighted.transitionPaths()),
+    ...profilePanels(run, axes, reweighted),
+  ];
 }

@@ -40,10 +40,28 @@ function positionOf([low, high]: Domain, cell: number): number {
   return low + ((cell - RIM) * (high - low)) / CELLS;
 }
 
-function valuesOnGrid(descriptions: CvDescriptions, [xs, ys]: readonly Domain[]): Map<string, Float64Array> {
-  const system = new System({ dimensions: 2, particles: [{ position: [0, 0], mass: 1, type: 0 }], potentials: [] });
-  const options = { integrator: 'velocity-verlet', timestep: 1, zeroMomentum: false, stepsPerFrame: 1, maxFrames: 3 } as const;
-  const engine = new NativeEngine({ system, options, boltzmann: 1, cvs: compileCvs(system, descriptions) });
+function valuesOnGrid(
+  descriptions: CvDescriptions,
+  [xs, ys]: readonly Domain[],
+): Map<string, Float64Array> {
+  const system = new System({
+    dimensions: 2,
+    particles: [{ position: [0, 0], mass: 1, type: 0 }],
+    potentials: [],
+  });
+  const options = {
+    integrator: 'velocity-verlet',
+    timestep: 1,
+    zeroMomentum: false,
+    stepsPerFrame: 1,
+    maxFrames: 3,
+  } as const;
+  const engine = new NativeEngine({
+    system,
+    options,
+    boltzmann: 1,
+    cvs: compileCvs(system, descriptions),
+  });
   const positions = Float64Array.from({ length: 2 * SIZE * SIZE }, (_, i) =>
     i % 2 ? positionOf(ys, Math.floor(i / 2 / SIZE) + 0.5) : positionOf(xs, ((i / 2) % SIZE) + 0.5),
   );
@@ -51,13 +69,19 @@ function valuesOnGrid(descriptions: CvDescriptions, [xs, ys]: readonly Domain[])
   return new Map(Object.keys(descriptions).map((cv) => [cv, grid.values(cv)]));
 }
 
-function ringsAt(values: ArrayLike<number>, level: number, [xs, ys]: readonly Domain[]): Polyline[] {
+function ringsAt(
+  values: ArrayLike<number>,
+  level: number,
+  [xs, ys]: readonly Domain[],
+): Polyline[] {
   const { coordinates } = contours().size([SIZE, SIZE]).contour(Array.from(values), level);
-  return coordinates.flat().map((ring) =>
-    ring
-      .filter((_, i) => i % EVERY_VERTEX === 0 || i === ring.length - 1 || ring.length < 60)
-      .map(([x, y]) => [positionOf(xs, x), positionOf(ys, y)] as const),
-  );
+  return coordinates
+    .flat()
+    .map((ring) =>
+      ring
+        .filter((_, i) => i % EVERY_VERTEX === 0 || i === ring.length - 1 || ring.length < 60)
+        .map(([x, y]) => [positionOf(xs, x), positionOf(ys, y)] as const),
+    );
 }
 
 /** Over each cell and its eight neighbours, which takes the steps out of a contour. */
@@ -73,7 +97,8 @@ function smoothed(mask: Uint8Array): Float64Array {
 /** The middle of the ring with the longest outline. */
 function anchorOf(rings: readonly Polyline[]): Outline['anchor'] {
   const longest = rings.toSorted((a, b) => b.length - a.length).at(0);
-  const middle = (k: number): number => sum((longest ?? []).map((point) => point[k])) / (longest?.length ?? 1);
+  const middle = (k: number): number =>
+    sum((longest ?? []).map((point) => point[k])) / (longest?.length ?? 1);
   return longest && [middle(0), middle(1)];
 }
 
@@ -85,11 +110,21 @@ export function outlinesIn(
   domains: readonly Domain[],
 ): { outlines: Outline[]; hidden: string[] } {
   const values = valuesOnGrid(cvsOnPlane(setup.cvs, pair), domains);
-  const outlines = transitions.flatMap(({ interfaces: { cv, first, later, startsAtBoundary } }): Outline[] => {
-    const field = values.get(cv);
-    const levels = first === null || startsAtBoundary ? later : [first, ...later];
-    return field ? [{ name: cv, isState: false, rings: levels.flatMap((level) => ringsAt(field, level, domains)) }] : [];
-  });
+  const outlines = transitions.flatMap(
+    ({ interfaces: { cv, first, later, startsAtBoundary } }): Outline[] => {
+      const field = values.get(cv);
+      const levels = first === null || startsAtBoundary ? later : [first, ...later];
+      return field
+        ? [
+            {
+              name: cv,
+              isState: false,
+              rings: levels.flatMap((level) => ringsAt(field, level, domains)),
+            },
+          ]
+        : [];
+    },
+  );
   const hidden: string[] = [];
   for (const [name, description] of Object.entries(setup.states)) {
     const { condition } = new Volume(description);
@@ -97,7 +132,9 @@ export function outlinesIn(
       hidden.push(name);
       continue;
     }
-    const mask = Uint8Array.from({ length: SIZE * SIZE }, (_, i) => Number(holds(condition, (cv) => values.get(cv)?.[i] ?? NaN)));
+    const mask = Uint8Array.from({ length: SIZE * SIZE }, (_, i) =>
+      Number(holds(condition, (cv) => values.get(cv)?.[i] ?? NaN)),
+    );
     const rings = ringsAt(smoothed(mask), 0.5, domains);
     outlines.push({ name, isState: true, rings, anchor: anchorOf(rings) });
   }

@@ -20,10 +20,17 @@ function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string
   return groups;
 }
 
-function table(heading: readonly string[], rows: readonly (Estimate & { name: string; upperBound?: number })[]): string {
+function table(
+  heading: readonly string[],
+  rows: readonly (Estimate & { name: string; upperBound?: number })[],
+): string {
   const cellsOf = ({ name, value, error, upperBound }: (typeof rows)[number]): string[] =>
     value === null || error === null
-      ? [name, 'not observed', upperBound === undefined ? '' : `likely under ${short(upperBound, 2)}`]
+      ? [
+          name,
+          'not observed',
+          upperBound === undefined ? '' : `likely under ${short(upperBound, 2)}`,
+        ]
       : [name, short(value, 4), `± ${short(error, 2)} (${short((100 * error) / value, 2)}%)`];
   const line = (cells: readonly string[], tag: string): string =>
     `<tr>${cells.map((cell) => `<${tag}>${text(cell)}</${tag}>`).join('')}</tr>`;
@@ -31,13 +38,31 @@ function table(heading: readonly string[], rows: readonly (Estimate & { name: st
   return `<table>${line([...heading, 'standard error'], 'th')}${rows.map((row) => line(cellsOf(row), 'td')).join('')}</table>`;
 }
 
-function headline({ rates, transitionPaths, populations = [], committors, timeUnit }: RunResult): string {
-  const named = <T extends { from: string; to: string }>(pair: T): T & { name: string } => ({ ...pair, name: `${pair.from} → ${pair.to}` });
+function headline({
+  rates,
+  transitionPaths,
+  populations = [],
+  committors,
+  timeUnit,
+}: RunResult): string {
+  const named = <T extends { from: string; to: string }>(pair: T): T & { name: string } => ({
+    ...pair,
+    name: `${pair.from} → ${pair.to}`,
+  });
   return [
     table(['transition', `rate per ${timeUnit}`], rates.map(named)),
-    table(['', `time (${timeUnit})`], transitionPaths ? [{ name: 'mean time between states', ...transitionPaths.duration }] : []),
-    table(['transition', 'share of the paths'], transitionPaths?.channels.map((one) => ({ ...named(one), ...one.probability })) ?? []),
-    table(['state', 'population'], populations.map((one) => ({ ...one, name: one.state }))),
+    table(
+      ['', `time (${timeUnit})`],
+      transitionPaths ? [{ name: 'mean time between states', ...transitionPaths.duration }] : [],
+    ),
+    table(
+      ['transition', 'share of the paths'],
+      transitionPaths?.channels.map((one) => ({ ...named(one), ...one.probability })) ?? [],
+    ),
+    table(
+      ['state', 'population'],
+      populations.map((one) => ({ ...one, name: one.state })),
+    ),
     committors
       ? `<p>${committors.transitionStates.length} of ${count(committors.frames.length)} frames are transition states: their committor to ${text(committors.to)} is from ${committors.band.join(' to ')}.</p>`
       : '',
@@ -49,7 +74,9 @@ function effort({ method, steps, chains, equilibrationSteps, mdSteps, seeds }: R
 }
 
 function figureBody(figure: Figure): string {
-  const buttons = ['svg', 'csv'].map((kind) => `<button type="button" data-save="${kind}">Save ${kind.toUpperCase()}</button>`);
+  const buttons = ['svg', 'csv'].map(
+    (kind) => `<button type="button" data-save="${kind}">Save ${kind.toUpperCase()}</button>`,
+  );
   return `${figure.toSvg()}<figcaption>${text(figure.caption)}</figcaption>${buttons.join(' ')}<pre hidden>${text(figure.toCsv())}</pre>`;
 }
 
@@ -73,23 +100,47 @@ function fitting(figures: readonly Figure[]): Map<Figure, string> {
 
 function panel(variants: readonly Figure[], bodies: ReadonlyMap<Figure, string>): string {
   const [{ title, variant }] = variants;
-  const options = variants.map((figure) => `<option value="${figure.id}">${text(figure.variant)}</option>`);
-  const choice = variants.length > 1 ? ` <select aria-label="${text(title)}" autocomplete="off">${options.join('')}</select>` : variant && `: ${text(variant)}`;
-  const shown = variants.map((figure, i) => `<figure id="${figure.id}"${i > 0 ? ' hidden' : ''}>${bodies.get(figure) ?? ''}</figure>`);
+  const options = variants.map(
+    (figure) => `<option value="${figure.id}">${text(figure.variant)}</option>`,
+  );
+  const choice =
+    variants.length > 1
+      ? ` <select aria-label="${text(title)}" autocomplete="off">${options.join('')}</select>`
+      : variant && `: ${text(variant)}`;
+  const shown = variants.map(
+    (figure, i) =>
+      `<figure id="${figure.id}"${i > 0 ? ' hidden' : ''}>${bodies.get(figure) ?? ''}</figure>`,
+  );
   return `<article><h3>${text(title)}${choice}</h3>\n${shown.join('\n')}</article>`;
 }
 
 /** Pages with this in their head may be written over. */
 export const GENERATOR = '<meta name="generator" content="rarepath';
 
-export function pageOf(name: string, { result, verdict, figures, notes }: Omit<Report, 'toHtml'>): string {
+export function pageOf(
+  name: string,
+  { result, verdict, figures, notes }: Omit<Report, 'toHtml'>,
+): string {
   const bodies = fitting(figures);
-  const sections = [...groupBy(figures.filter((figure) => bodies.has(figure)), ({ section }) => section)];
+  const sections = [
+    ...groupBy(
+      figures.filter((figure) => bodies.has(figure)),
+      ({ section }) => section,
+    ),
+  ];
   const omitted = figures.length - bodies.size;
-  const remarks = omitted > 0 ? [...notes, `${omitted} more figure(s) would make this page too large. --figures writes them all.`] : notes;
+  const remarks =
+    omitted > 0
+      ? [
+          ...notes,
+          `${omitted} more figure(s) would make this page too large. --figures writes them all.`,
+        ]
+      : notes;
   const links = sections.map(([title], i) => `<a href="#section-${i}">${text(title)}</a>`);
   const content = sections.map(([title, all], i) => {
-    const panels = [...groupBy(all, ({ kind }) => kind).values()].map((variants) => panel(variants, bodies));
+    const panels = [...groupBy(all, ({ kind }) => kind).values()].map((variants) =>
+      panel(variants, bodies),
+    );
     return `<section id="section-${i}"><h2>${text(title)}</h2><div class="panels">\n${panels.join('\n')}</div></section>`;
   });
   return `<!doctype html>

@@ -54,10 +54,15 @@ export async function gatherPathRun(
 ): Promise<PathRun> {
   const { legend, cvs } = given;
   const tallies = runs.flatMap((run) => run.tallies).filter(({ steps }) => steps > 0);
-  const byTransition = legend.transitions.map((_, i) => analyseTransition(legend, i, tallies).pooling.pooled);
+  const byTransition = legend.transitions.map(
+    (_, i) => analyseTransition(legend, i, tallies).pooling.pooled,
+  );
   const tps = analyseTransitionPaths(legend, tallies);
   const pooled = tps ? [tps.pooling.pooled] : byTransition;
-  const statistics = new PathStatistics(legend, legend.transitions.map((_, i) => crossingGrid(legend, i, tallies)));
+  const statistics = new PathStatistics(
+    legend,
+    legend.transitions.map((_, i) => crossingGrid(legend, i, tallies)),
+  );
   const tree = new PathTree(legend, replica);
   const sets = Math.ceil(MOST_TRACES / legend.ensembles.length / tallies.length);
   const traces: Trace[] = [];
@@ -74,9 +79,18 @@ export async function gatherPathRun(
       reader.finish();
       if (start === Infinity) continue;
       const request = { id, legend, chain, start, cvs, sets };
-      for (const trace of (await readTraces(runFile, request)) ?? (await tracesOfStoredPaths(store, request)))
+      for (const trace of (await readTraces(runFile, request)) ??
+        (await tracesOfStoredPaths(store, request)))
         traces.push(trace);
     }
   }
-  return { ...given, tallies, pooled, sums: new NetworkSums(legend, byTransition), statistics, tree, traces };
+  return {
+    ...given,
+    tallies,
+    pooled,
+    sums: new NetworkSums(legend, byTransition),
+    statistics,
+    tree,
+    traces,
+  };
 }

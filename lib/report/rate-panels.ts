@@ -8,7 +8,12 @@ import type { Cell, MatrixChart } from './charts.js';
 import { type Panel, single } from './figure.js';
 import type { PathRun } from './path-run.js';
 
-function matrixOf(value: string, states: readonly string[], cells: Cell[], column = 'to'): MatrixChart {
+function matrixOf(
+  value: string,
+  states: readonly string[],
+  cells: Cell[],
+  column = 'to',
+): MatrixChart {
   const rows = states.filter((state) => cells.some(({ row }) => row === state));
   const names = [...new Set([...states, ...cells.map((cell) => cell.column)])];
   const columns = names.filter((name) => cells.some((cell) => cell.column === name));
@@ -30,7 +35,11 @@ export function ratePanels({ legend, result }: PathRun): Panel[] {
       'rates',
       'Rates',
       'Each is the flux, times the probability of crossing the last interface, times the conditional probability.',
-      matrixOf(`rate (per ${timeUnit})`, states, byPair((rate) => rate)),
+      matrixOf(
+        `rate (per ${timeUnit})`,
+        states,
+        byPair((rate) => rate),
+      ),
     ),
     single(
       'fluxes',
@@ -42,7 +51,11 @@ export function ratePanels({ legend, result }: PathRun): Panel[] {
       'conditional-probabilities',
       'Conditional probabilities',
       'The probability that a path through the last interface ends in each state.',
-      matrixOf('probability', states, byPair((rate) => rate.conditionalProbability)),
+      matrixOf(
+        'probability',
+        states,
+        byPair((rate) => rate.conditionalProbability),
+      ),
     ),
   ];
 }
@@ -52,15 +65,22 @@ export function kineticsPanels({ legend: { states, timeUnit }, sums }: PathRun):
     const [row, column] = [states[i % states.length], states[Math.floor(i / states.length)]];
     return time.value ? [{ row, column, ...time }] : [];
   });
-  const populations = sums.populations().flatMap((share, i) => (share.value ? [{ row: states[i], column: 'all', ...share }] : []));
+  const populations = sums
+    .populations()
+    .flatMap((share, i) => (share.value ? [{ row: states[i], column: 'all', ...share }] : []));
   return [
-    single('populations', 'Populations', 'The share of the time during which each state is the last one visited, from the rate matrix.', {
-      kind: 'bars',
-      labels: { row: 'state', column: 'time', value: 'population' },
-      rows: states,
-      columns: ['all'],
-      cells: populations,
-    }),
+    single(
+      'populations',
+      'Populations',
+      'The share of the time during which each state is the last one visited, from the rate matrix.',
+      {
+        kind: 'bars',
+        labels: { row: 'state', column: 'time', value: 'population' },
+        rows: states,
+        columns: ['all'],
+        cells: populations,
+      },
+    ),
     single(
       'passage-times',
       'Mean first-passage times',
@@ -80,12 +100,20 @@ interface Measured {
 /** By the name of a variant. */
 function measuredIn({ legend, pooled }: PathRun): [string, Measured[]][] {
   const { states, transitions, frameTime, tps } = legend;
-  if (tps) return [['', [{ name: 'duration', pooled: pooled[0], ratios: [DURATION], scale: frameTime }]]];
+  if (tps)
+    return [['', [{ name: 'duration', pooled: pooled[0], ratios: [DURATION], scale: frameTime }]]];
   return states.flatMap((state, origin): [string, Measured[]][] => {
     const rates = transitions.flatMap((transition, i) =>
       factorsOf(transition).rates.flatMap((ratios, k) =>
         transition.from === origin
-          ? [{ name: `${state} → ${states[transition.to[k]]}`, pooled: pooled[i], ratios, scale: 1 / frameTime }]
+          ? [
+              {
+                name: `${state} → ${states[transition.to[k]]}`,
+                pooled: pooled[i],
+                ratios,
+                scale: 1 / frameTime,
+              },
+            ]
           : [],
       ),
     );
@@ -100,14 +128,21 @@ export function runningPanel(run: PathRun): Panel {
     title: 'Running estimate',
     variants: measuredIn(run).map(([name, all]) => ({
       name,
-      caption: 'From the steps so far, less equilibration. It should wander within its band, and not drift.',
+      caption:
+        'From the steps so far, less equilibration. It should wander within its band, and not drift.',
       chart: {
         kind: 'lines',
         x: { label: 'steps' },
-        y: tps ? { label: `mean duration (${timeUnit})` } : { label: `rate (per ${timeUnit})`, isLog: true },
+        y: tps
+          ? { label: `mean duration (${timeUnit})` }
+          : { label: `rate (per ${timeUnit})`, isLog: true },
         series: all.map(({ name: series, pooled, ratios, scale }) => ({
           name: series,
-          points: runningEstimate(pooled, ratios, scale).map(({ steps, value, error }) => ({ x: steps, y: value, error })),
+          points: runningEstimate(pooled, ratios, scale).map(({ steps, value, error }) => ({
+            x: steps,
+            y: value,
+            error,
+          })),
         })),
       },
     })),
@@ -127,10 +162,13 @@ export function blockErrorPanel(run: PathRun): Panel {
           error: (100 * error) / Math.sqrt(2 * (pooled.steps / blockSteps - 1)),
         })),
       }));
-      const top = Math.max(...series.flatMap(({ points }) => points.map(({ y, error }) => y + error)));
+      const top = Math.max(
+        ...series.flatMap(({ points }) => points.map(({ y, error }) => y + error)),
+      );
       return {
         name,
-        caption: 'The error if blocks of this length were independent. It levels off at the true error; if it still rises at the right, the run is too short.',
+        caption:
+          'The error if blocks of this length were independent. It levels off at the true error; if it still rises at the right, the run is too short.',
         chart: {
           kind: 'lines',
           x: { label: 'block length (steps)', isLog: true },

@@ -13,7 +13,12 @@ function nameOf({ states, transitions, method }: Legend, transition: number): st
   return `from ${states[from]}${method === 'mistis' ? ` to ${to.map((end) => states[end]).join(', ')}` : ''}`;
 }
 
-function barsOf(row: string, value: string, rows: readonly string[], values: readonly number[]): BarsChart {
+function barsOf(
+  row: string,
+  value: string,
+  rows: readonly string[],
+  values: readonly number[],
+): BarsChart {
   const cells = rows.map((name, i) => ({ row: name, column: 'all', value: values[i] }));
   return { kind: 'bars', labels: { row, column: 'chains', value }, rows, columns: ['all'], cells };
 }
@@ -23,7 +28,8 @@ export function crossingPanel({ legend, setup, statistics }: PathRun): Panel {
     const { heights, interfaces } = statistics.grids[i];
     const { byRank, combined } = statistics.crossingProbabilities(i);
     const positions = heights.map((height) => (rising ? height : -height));
-    const pointsOf = (values: readonly number[]): { x: number; y: number }[] => values.map((y, k) => ({ x: positions[k], y }));
+    const pointsOf = (values: readonly number[]): { x: number; y: number }[] =>
+      values.map((y, k) => ({ x: positions[k], y }));
     const series = (outer === null ? plus : [...plus, outer]).map((ensemble, rank) => ({
       name: legend.ensembles[ensemble],
       points: pointsOf(byRank[rank]),
@@ -37,7 +43,9 @@ export function crossingPanel({ legend, setup, statistics }: PathRun): Panel {
         kind: 'lines',
         x: { label: axisOf(setup, cv).label },
         y: { label: 'crossing probability', isLog: true },
-        series: isEmpty ? [] : [...series, { name: 'combined', style: 'bold' as const, points: pointsOf(combined) }],
+        series: isEmpty
+          ? []
+          : [...series, { name: 'combined', style: 'bold' as const, points: pointsOf(combined) }],
         isOrdered: true,
         rules: interfaces.map((k) => positions[k]),
       },
@@ -49,19 +57,28 @@ export function crossingPanel({ legend, setup, statistics }: PathRun): Panel {
 /** The ensembles of each ladder, and then all others. */
 function familiesOf(legend: Legend): [name: string, ensembles: number[]][] {
   const ladders = legend.transitions.map(ladderOf);
-  const others = [...legend.ensembles.keys()].filter((ensemble) => !ladders.flat().includes(ensemble));
+  const others = [...legend.ensembles.keys()].filter(
+    (ensemble) => !ladders.flat().includes(ensemble),
+  );
   const families = ladders.map((ladder, i): [string, number[]] => [nameOf(legend, i), ladder]);
-  return others.length > 0 ? [...families, [ladders.length > 0 ? 'other ensembles' : '', others]] : families;
+  return others.length > 0
+    ? [...families, [ladders.length > 0 ? 'other ensembles' : '', others]]
+    : families;
 }
 
-export function lengthPanel({ legend, statistics: { lengths, lengthEdges: edges } }: PathRun): Panel {
+export function lengthPanel({
+  legend,
+  statistics: { lengths, lengthEdges: edges },
+}: PathRun): Panel {
   const { frameTime, maxFrames, timeUnit } = legend;
   const histogramOf = (counts: Float64Array): { x: number; y: number }[] => {
     const [first, last] = [counts.findIndex(Boolean), counts.findLastIndex(Boolean)];
     return edges.slice(0, -1).flatMap((edge, bin) => {
       const [low, high] = [edge - 0.5, edges[bin + 1] - 0.5];
       const y = counts[bin] / sum(counts) / Math.log10(high / low);
-      return bin >= first - 1 && bin <= last + 1 ? [{ x: frameTime * Math.sqrt(low * high), y }] : [];
+      return bin >= first - 1 && bin <= last + 1
+        ? [{ x: frameTime * Math.sqrt(low * high), y }]
+        : [];
     });
   };
   return {
@@ -74,7 +91,11 @@ export function lengthPanel({ legend, statistics: { lengths, lengthEdges: edges 
         kind: 'lines',
         x: { label: `length (${timeUnit})`, isLog: true },
         y: { label: 'probability per decade' },
-        series: ensembles.map((i) => ({ name: legend.ensembles[i], points: histogramOf(lengths[i]) })),
+        series: ensembles.map((i) => ({
+          name: legend.ensembles[i],
+          style: 'steps',
+          points: histogramOf(lengths[i]),
+        })),
         isOrdered: true,
         rules: [maxFrames * frameTime],
       },
@@ -83,7 +104,10 @@ export function lengthPanel({ legend, statistics: { lengths, lengthEdges: edges 
 }
 
 export function movePanel({ legend, result: { moveGroups } }: PathRun): Panel {
-  const outcomesOf = ({ accepted, rejections }: MoveSummary): [string, number][] => [['accepted', accepted], ...Object.entries(rejections)];
+  const outcomesOf = ({ accepted, rejections }: MoveSummary): [string, number][] => [
+    ['accepted', accepted],
+    ...Object.entries(rejections),
+  ];
   const seen = moveGroups.flatMap((group) => outcomesOf(group).map(([outcome]) => outcome));
   const variantOf = (name: string, moves: readonly MoveSummary[]): Panel['variants'][number] => ({
     name,
@@ -94,16 +118,25 @@ export function movePanel({ legend, result: { moveGroups } }: PathRun): Panel {
       rows: moves.map((move) => move.name),
       columns: legend.outcomes.filter((outcome) => seen.includes(outcome)),
       cells: moves.flatMap((move) =>
-        outcomesOf(move).map(([column, times]) => ({ row: move.name, column, value: (100 * times) / move.attempts })),
+        outcomesOf(move).map(([column, times]) => ({
+          row: move.name,
+          column,
+          value: (100 * times) / move.attempts,
+        })),
       ),
     },
   });
-  const variants = [variantOf('all groups', moveGroups), ...moveGroups.map(({ name, movers }) => variantOf(name, movers))];
+  const variants = [
+    variantOf('all groups', moveGroups),
+    ...moveGroups.map(({ name, movers }) => variantOf(name, movers)),
+  ];
   return { kind: 'moves', title: 'Moves', variants };
 }
 
 export function decorrelationPanel({ legend: { ensembles }, tallies }: PathRun): Panel {
-  const counts = ensembles.map((_, i) => sum(tallies.map(({ replicas }) => replicas.decorrelated[i])));
+  const counts = ensembles.map((_, i) =>
+    sum(tallies.map(({ replicas }) => replicas.decorrelated[i])),
+  );
   return single(
     'decorrelated-paths',
     'Decorrelated paths',
@@ -137,14 +170,19 @@ export function exchangePanels({ legend, tallies, result }: PathRun): Panel[] {
   const { ensembles, transitions } = legend;
   const cells = ensembles.flatMap((row, i) =>
     ensembles.flatMap((column, j): Cell[] => {
-      const times = sum(tallies.map(({ replicas }) => replicas.exchanges[i * ensembles.length + j]));
+      const times = sum(
+        tallies.map(({ replicas }) => replicas.exchanges[i * ensembles.length + j]),
+      );
       return times > 0 ? [{ row, column, value: (1000 * times) / result.steps }] : [];
     }),
   );
   if (cells.length === 0) return [];
   const labels = { row: 'from', column: 'to', value: 'exchanges per 1,000 steps' };
-  const hub = transitions.length > 1 ? transitions.find(({ outer }) => outer !== null)?.outer : undefined;
-  const arms = familiesOf(legend).map(([, family]) => family.filter((i) => i !== hub).map((i) => ensembles[i]));
+  const hub =
+    transitions.length > 1 ? transitions.find(({ outer }) => outer !== null)?.outer : undefined;
+  const arms = familiesOf(legend).map(([, family]) =>
+    family.filter((i) => i !== hub).map((i) => ensembles[i]),
+  );
   const flowAt = (ensemble: number): number => {
     const flows = tallies.map(({ replicas, steps }) => replicas.flow(ensemble, steps));
     return sum(flows.map(({ up }) => up)) / sum(flows.map(({ up, down }) => up + down));
@@ -152,27 +190,39 @@ export function exchangePanels({ legend, tallies, result }: PathRun): Panel[] {
   const names = transitions.map((_, i) => nameOf(legend, i));
   const trips = names.map((_, i) => sum(tallies.map(({ replicas }) => replicas.roundTrips[i])));
   return [
-    single('mixing-matrix', 'Mixing matrix', 'How often a replica moves from one ensemble to another.', {
-      kind: 'matrix',
-      labels,
-      rows: ensembles,
-      columns: ensembles,
-      cells,
-    }),
-    single('exchange-graph', 'Exchange graph', 'The width of a line is the number of exchanges. A thin one is a bottleneck, and a missing one a wall.', {
-      kind: 'graph',
-      labels,
-      cells: cells.filter(({ row, column }) => ensembles.indexOf(row) < ensembles.indexOf(column)),
-      arms: transitions.length === 1 ? [arms.flat()] : arms.filter((arm) => arm.length > 0),
-      hub: typeof hub === 'number' ? ensembles[hub] : undefined,
-    }),
+    single(
+      'mixing-matrix',
+      'Mixing matrix',
+      'How often a replica moves from one ensemble to another.',
+      {
+        kind: 'matrix',
+        labels,
+        rows: ensembles,
+        columns: ensembles,
+        cells,
+      },
+    ),
+    single(
+      'exchange-graph',
+      'Exchange graph',
+      'The width of a line is the number of exchanges. A thin one is a bottleneck, and a missing one a wall.',
+      {
+        kind: 'graph',
+        labels,
+        cells: cells.filter(
+          ({ row, column }) => ensembles.indexOf(row) < ensembles.indexOf(column),
+        ),
+        arms: transitions.length === 1 ? [arms.flat()] : arms.filter((arm) => arm.length > 0),
+        hub: typeof hub === 'number' ? ensembles[hub] : undefined,
+      },
+    ),
     single(
       'replica-flow',
       'Replica flow',
       'The share of the replicas in an ensemble that were at the bottom of the ladder more lately than at its top. It should fall evenly; a steep step wants another interface.',
       {
         kind: 'lines',
-        x: { label: 'rung of the ladder' },
+        x: { label: 'rung of the ladder', isWhole: true },
         y: { label: 'share going up', domain: [0, 1] },
         series: transitions.map((transition, i) => ({
           name: names[i],

@@ -45,11 +45,18 @@ export async function readTraces(
   const traces: Trace[] = [];
   for (const first of evenly(firstRows, sets)) {
     const [offset, end] = [firstFrames[first], firstFrames[first + size]];
-    const { cvs: all } = await file.table(id, `${root}/traceFrames`, TRACE_TABLES.traceFrames, offset, end - offset);
+    const { cvs: all } = await file.table(
+      id,
+      `${root}/traceFrames`,
+      TRACE_TABLES.traceFrames,
+      offset,
+      end - offset,
+    );
     for (let row = first; row < first + size; row++) {
       const valuesOf = (column: number): Float32Array => {
         const values = new Float32Array(table.frames[row]);
-        for (let i = 0; i < values.length; i++) values[i] = all[(firstFrames[row] - offset + i) * width + column];
+        for (let i = 0; i < values.length; i++)
+          values[i] = all[(firstFrames[row] - offset + i) * width + column];
         return values;
       };
       traces.push({
@@ -75,14 +82,21 @@ export async function tracesOfStoredPaths(
   const most = Math.ceil(STORED_SETS_SHARE * sets);
   const { step } = PATH_TABLES.paths;
   const kept = storesAll
-    ? Array.from({ length: most }, (_, i) => Math.ceil(start + ((i + 1) * (chain.stepRows - 1 - start)) / most))
+    ? Array.from({ length: most }, (_, i) =>
+        Math.ceil(start + ((i + 1) * (chain.stepRows - 1 - start)) / most),
+      )
     : (await runFile.table(id, `chains/${chain.index}/paths`, { step }, 0, chain.storedPaths)).step;
   const steps = [...new Set(kept)].filter((number) => number > start);
   const { scheme } = catalog.entries('run')[0].data;
   const gauge = new SampleGauge(networks.get(catalog.data('schemes', scheme).network));
   return evenly(steps, most).flatMap((number) => {
-    const { samples } = frameObjects.load('sampleSets', { samples: history?.samplesAfter(number) ?? [] });
+    const { samples } = frameObjects.load('sampleSets', {
+      samples: history?.samplesAfter(number) ?? [],
+    });
     const random = new Random(0, { purpose: Purpose.traces, step: number });
-    return samples.map((sample, ensemble) => ({ ensemble, ...traceOf(sample, gauge, cvs, random) }));
+    return samples.map((sample, ensemble) => ({
+      ensemble,
+      ...traceOf(sample, gauge, cvs, random),
+    }));
   });
 }

@@ -1,3 +1,4 @@
+import { TOO_SHORT } from '../analysis/pooling.js';
 import type { Estimate, RunResult } from '../analysis/result.js';
 import { worstError } from '../sampling/limits.js';
 import { brief } from '../support/numbers.js';
@@ -6,8 +7,22 @@ import type { Verdict } from './report.js';
 /** A chain of fewer steps gives estimates, but no sign of how they vary. */
 const MIN_STEPS = 20;
 
-function hasEstimates({ rates, fluxes, transitionPaths, freeEnergy, committors, steps, equilibrationSteps }: RunResult): boolean {
-  const estimates = [rates, fluxes, transitionPaths?.duration, freeEnergy?.points, committors?.frames].flatMap((some): Estimate | readonly Estimate[] => some ?? []);
+function hasEstimates({
+  rates,
+  fluxes,
+  transitionPaths,
+  freeEnergy,
+  committors,
+  steps,
+  equilibrationSteps,
+}: RunResult): boolean {
+  const estimates = [
+    rates,
+    fluxes,
+    transitionPaths?.duration,
+    freeEnergy?.points,
+    committors?.frames,
+  ].flatMap((some): Estimate | readonly Estimate[] => some ?? []);
   return steps - equilibrationSteps >= MIN_STEPS && estimates.some(({ value }) => value !== null);
 }
 
@@ -15,8 +30,11 @@ function precisionOf(result: RunResult): string {
   const error = worstError(result);
   if (!Number.isFinite(error)) return '';
   if (result.committors) return ` No committor has a standard error over ${brief(error, 2)}.`;
-  if (result.method === 'umbrella') return ` The free energy has standard errors of up to ${brief(error, 2)} kT.`;
-  const what = result.transitionPaths ? 'The mean duration has a standard error of' : 'The largest standard error of a rate is';
+  if (result.method === 'umbrella')
+    return ` The free energy has standard errors of up to ${brief(error, 2)} kT.`;
+  const what = result.transitionPaths
+    ? 'The mean duration has a standard error of'
+    : 'The largest standard error of a rate is';
   return ` ${what} ${brief(100 * error, 2)}%.`;
 }
 
@@ -30,10 +48,18 @@ export function verdictOn(result: RunResult): Verdict {
   }
   if (!reliable) {
     const unseen = rates.filter(({ value }) => value === null).length;
-    const reason = unseen > 0 ? `${unseen} of the ${rates.length} rate(s) are not observed yet` : 'its errors cannot be trusted yet';
-    return { status: 'not-converged', text: `This run has not converged: ${reason}.` };
+    const reason =
+      unseen > 0
+        ? `${unseen} of the ${rates.length} rate(s) are not observed yet`
+        : 'its errors cannot be trusted yet';
+    const isShort = warnings.length === 0 || warnings[0].startsWith(TOO_SHORT);
+    const advice = isShort ? ' Go on with "rarepath resume".' : '';
+    return { status: 'not-converged', text: `This run has not converged: ${reason}.${advice}` };
   }
   return warnings.length > 0
-    ? { status: 'warnings', text: `The errors of this run have converged, but they do not cover what the warnings name.${precisionOf(result)}` }
+    ? {
+        status: 'warnings',
+        text: `The errors of this run have converged, but they do not cover what the warnings name.${precisionOf(result)}`,
+      }
     : { status: 'converged', text: `This run has converged.${precisionOf(result)}` };
 }

@@ -57,7 +57,10 @@ export class StateKeeper {
   readonly shelve = (path: Path): Path => this.heap?.shelve(path) ?? path;
 
   /** The chain must go on with the state that this gives, whose large frames have left memory. */
-  save(given: ChainState, pacing: readonly Effort[]): { state: ChainState } & Pick<Batch, 'current' | 'currentFrames'> {
+  save(
+    given: ChainState,
+    pacing: readonly Effort[],
+  ): { state: ChainState } & Pick<Batch, 'current' | 'currentFrames'> {
     const { layout } = this.simulation.engine;
     const { samples } = given.set;
     const notes = samples.map((sample) => ({

@@ -105,7 +105,10 @@ export class Chain implements AnyChain {
     const { engine, scheme } = this.simulation;
     const step = this.steps + 1;
     const before = engine.mdSteps;
-    const change = (this.pacer?.mover ?? scheme).move(set, { engine, random: this.randomFor(Purpose.moves, step) });
+    const change = (this.pacer?.mover ?? scheme).move(set, {
+      engine,
+      random: this.randomFor(Purpose.moves, step),
+    });
     // The flux runs take turns.
     const turn = step % flux.length;
     const segment =

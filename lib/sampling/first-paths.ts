@@ -159,9 +159,7 @@ export function* findFirstPaths(
 
   const isHot =
     initial.method === 'visit-all' && (initial.temperature ?? initial.engine) !== undefined;
-  const cooled = isHot
-    ? yield* quench(simulation, found, { engine, random }, shelve)
-    : undefined;
+  const cooled = isHot ? yield* quench(simulation, found, { engine, random }, shelve) : undefined;
 
   const samples = [];
   for (const ensemble of ensembles) {

@@ -34,7 +34,9 @@ export function worstError({ rates, transitionPaths, freeEnergy, committors }: R
   if (freeEnergy && rates.length === 0) {
     const { points, windows } = freeEnergy;
     const [low, high] = [windows[0].mean, windows[windows.length - 1].mean];
-    return largest(points.flatMap(({ position, error }) => (position >= low && position <= high ? [error] : [])));
+    return largest(
+      points.flatMap(({ position, error }) => (position >= low && position <= high ? [error] : [])),
+    );
   }
   return largest(
     (transitionPaths ? [transitionPaths.duration] : rates).map(({ value, error }) =>

@@ -47,7 +47,11 @@ export function* quench(
   const between = passage(anyState, anyState, anyState);
   const shooting = new TwoWayShooting(between);
   const done = new Set<Ensemble>();
-  const ensembles = [transitions.flatMap(({ plus }) => plus), outer ?? [], tps?.transitions ?? []].flat();
+  const ensembles = [
+    transitions.flatMap(({ plus }) => plus),
+    outer ?? [],
+    tps?.transitions ?? [],
+  ].flat();
   for (const ensemble of ensembles) {
     const hot = paths.get(ensemble);
     for (let shot = 0; hot && hot.length > 2 && shot < SHOTS && !done.has(ensemble); shot++) {
@@ -68,7 +72,9 @@ export function* quench(
   }
   const cold = [...done].flatMap((ensemble) => paths.get(ensemble) ?? []);
   for (const ensemble of ensembles.filter((one) => paths.has(one) && !done.has(one))) {
-    const borrowed = cold.flatMap((path) => [path, path.reversed()]).find((path) => ensemble.contains(path));
+    const borrowed = cold
+      .flatMap((path) => [path, path.reversed()])
+      .find((path) => ensemble.contains(path));
     if (!borrowed) continue;
     paths.set(ensemble, borrowed);
     done.add(ensemble);

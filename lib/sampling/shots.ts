@@ -36,7 +36,9 @@ function* piecesFrom(
 function withFreshVelocities(engine: NativeEngine, point: Path, random: Random): Snapshot {
   const drawn = engine.perturb(point.snapshot(0), random);
   if (drawn) return drawn.snapshot;
-  throw new RarepathError('sampling.points: a frame has more potential energy than engine.totalEnergy');
+  throw new RarepathError(
+    'sampling.points: a frame has more potential energy than engine.totalEnergy',
+  );
 }
 
 export class CommittorShooter {

@@ -34,7 +34,11 @@ function checkPositional(cvs: readonly string[], layout: FrameLayout): void {
   }
 }
 
-function checkUmbrella({ cv, sampler }: UmbrellaOptions, system: System, layout: FrameLayout): void {
+function checkUmbrella(
+  { cv, sampler }: UmbrellaOptions,
+  system: System,
+  layout: FrameLayout,
+): void {
   within(['cv'], () => checkPositional([cv], layout));
   refuse(
     sampler === 'monte-carlo' &&
@@ -51,7 +55,11 @@ function checkSShooting(options: SShootingOptions, states: States, layout: Frame
     [],
     'the rate needs the populations of the states and the region: give one of "umbrella" and "populations"',
   );
-  refuse(!points && !umbrella, ['points'], 'it is missing, and there is no "umbrella" to draw them');
+  refuse(
+    !points && !umbrella,
+    ['points'],
+    'it is missing, and there is no "umbrella" to draw them',
+  );
   refuse(bias !== undefined && !points, ['bias'], 'it describes "points", which are not given');
   within(['bias'], () => checkPositional(bias === undefined ? [] : [bias], layout));
   // One walker draws the points, and could not get from one part of a region to another.
@@ -83,7 +91,8 @@ export function checkSurvey(setup: SurveySetup & { schemes?: unknown }): void {
     `the method ${method} stores no paths`,
   );
   refuse(
-    engine.temperature === undefined && (method !== 'committor' || engine.totalEnergy === undefined),
+    engine.temperature === undefined &&
+      (method !== 'committor' || engine.totalEnergy === undefined),
     ['engine'],
     `the method ${method} needs "temperature"${method === 'committor' ? ' or "totalEnergy"' : ''}`,
   );
@@ -104,7 +113,9 @@ export function checkSurvey(setup: SurveySetup & { schemes?: unknown }): void {
   within(['sampling'], () => {
     const umbrella = umbrellaOf(setup);
     if (umbrella)
-      within(method === 'umbrella' ? [] : ['umbrella'], () => checkUmbrella(umbrella, system, layout));
+      within(method === 'umbrella' ? [] : ['umbrella'], () =>
+        checkUmbrella(umbrella, system, layout),
+      );
     if (method === 'umbrella') return;
     const { region } = sampling;
     if (region) within(['region'], () => checkPositional(cvsOf(region), layout));

@@ -116,7 +116,9 @@ function lagsOf(options: SShootingOptions, frameTime: number, states: string[]):
   if (!(start >= 0 && start < end && end <= frames))
     throw new InputError(['fit'], `it must rise, by a frame or more, within 0 to ${pathTime}`);
   const intervals = Math.min(frames, MAX_LAGS);
-  const even = Array.from({ length: intervals + 1 }, (_, i) => Math.round((i * frames) / intervals));
+  const even = Array.from({ length: intervals + 1 }, (_, i) =>
+    Math.round((i * frames) / intervals),
+  );
   const lags = [...new Set([...even, start, end])].sort((a, b) => a - b);
   return {
     lags,

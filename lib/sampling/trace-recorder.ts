@@ -48,19 +48,28 @@ export class TraceRecorder {
     const { values, ...trace } = traceOf(sample, this.gauge, names, random);
     const frames = values[0].length;
     const cvs = new Float32Array(frames * names.length);
-    for (let i = 0; i < cvs.length; i++) cvs[i] = values[i % names.length][Math.floor(i / names.length)];
+    for (let i = 0; i < cvs.length; i++)
+      cvs[i] = values[i % names.length][Math.floor(i / names.length)];
     this.frames.push({ cvs });
     this.traces.add({ step, ensemble, frames, ...trace });
   }
 }
 
-export function traceOf(sample: Sample, gauge: SampleGauge, cvs: readonly string[], random: Random): Omit<Trace, 'ensemble'> {
+export function traceOf(
+  sample: Sample,
+  gauge: SampleGauge,
+  cvs: readonly string[],
+  random: Random,
+): Omit<Trace, 'ensemble'> {
   const path = gauge.countedFrames(sample);
   const stride = Math.max(1, Math.ceil(path.length / MOST_FRAMES));
   // With a random start, every frame has the same chance to be kept.
   const start = random.integer(stride);
   const values = cvs.map((cv) => {
-    const [all, kept] = [path.values(cv), new Float32Array(Math.ceil((path.length - start) / stride))];
+    const [all, kept] = [
+      path.values(cv),
+      new Float32Array(Math.ceil((path.length - start) / stride)),
+    ];
     for (let i = 0; i < kept.length; i++) kept[i] = all[start + i * stride];
     return kept;
   });

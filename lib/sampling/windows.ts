@@ -36,7 +36,8 @@ export class Windows {
     const walkers: Walker[] = [];
     const order = [...centers.keys()].sort((a, b) => Math.abs(a - home) - Math.abs(b - home));
     for (const [done, k] of order.entries()) {
-      const from = k === home ? { frame, reach: sampler.reach.first } : walkers[k + Math.sign(home - k)];
+      const from =
+        k === home ? { frame, reach: sampler.reach.first } : walkers[k + Math.sign(home - k)];
       const stage = `window ${done + 1} of ${centers.length}`;
       walkers[k] = yield* settle(sampler, from, { bias: biases[k], stage }, random);
     }

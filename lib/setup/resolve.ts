@@ -212,7 +212,11 @@ export async function resolveRun(source: Source): Promise<ResolvedRun> {
       resolveQuantities({ engine, engines, cvs, states, sampling, schemes }, units, cvs),
     ),
   };
-  const setup = { ...given, cvs: await loadReferences(given, source, notices), storage } as RunSetup;
+  const setup = {
+    ...given,
+    cvs: await loadReferences(given, source, notices),
+    storage,
+  } as RunSetup;
   return source.locating(() => {
     locateModules(setup, source.folder);
     let frames: { file?: string } | undefined;

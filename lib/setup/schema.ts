@@ -5,16 +5,7 @@ import { combine, DIMENSIONS } from '../units/dimensions.js';
 import { cvSchema } from './cv-schema.js';
 import { count, duration, limitsShape } from './options.js';
 import { sampling, schemes } from './sampling-schema.js';
-import {
-  choice,
-  expecting,
-  flag,
-  mapping,
-  named,
-  quantity,
-  text,
-  whole,
-} from './schema-parts.js';
+import { choice, expecting, flag, mapping, named, quantity, text, whole } from './schema-parts.js';
 import { systemSchema, unitsSchema } from './system-schema.js';
 import { volume } from './volume-schema.js';
 
@@ -78,10 +69,9 @@ export const samplingSchema = mapping({
   engine,
   engines: engines.optional(),
   cvs: named(cvSchema).describe('Collective variables, by name.'),
-  states: named(volume).refine(
-    (states) => Object.keys(states).length <= MAX_STATES,
-    `over ${MAX_STATES} states`,
-  ).default({}),
+  states: named(volume)
+    .refine((states) => Object.keys(states).length <= MAX_STATES, `over ${MAX_STATES} states`)
+    .default({}),
   sampling,
   schemes: schemes.optional(),
   storage: mapping({

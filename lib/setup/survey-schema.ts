@@ -15,7 +15,9 @@ const umbrella = {
   windows: whole(2, MAX_WINDOWS),
   stiffness: positive
     .optional()
-    .describe('Energy over the square of the CV. 4 kT over the square of the spacing unless given.'),
+    .describe(
+      'Energy over the square of the CV. 4 kT over the square of the spacing unless given.',
+    ),
   period: quantity(undefined, 'positive').optional().describe('2 pi for a dihedral.'),
   sampler: choice(['md', 'monte-carlo']).default('md'),
 };

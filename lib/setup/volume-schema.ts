@@ -25,4 +25,3 @@ export const volume: z.ZodType<VolumeOf<number | Pending>, VolumeOf<number | str
     return given.cv === undefined ? operators === 1 && keys.length === 1 : operators === 0;
   }, 'give "cv" with "min" or "max", or else just one of "and", "or" and "not"'),
 ) as z.ZodType<VolumeOf<number | Pending>, VolumeOf<number | string>>;
-

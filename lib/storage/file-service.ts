@@ -85,7 +85,13 @@ export class FileService {
   }
 
   /** As many of the rows as there are. */
-  readTable(id: string, table: string, schema: Schema, start: number, rows: number): Answer<Table<Schema>> {
+  readTable(
+    id: string,
+    table: string,
+    schema: Schema,
+    start: number,
+    rows: number,
+  ): Answer<Table<Schema>> {
     return this.reading(({ tables }) => tables.readTable(table, schema, start, rows), id);
   }
 

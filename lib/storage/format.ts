@@ -117,7 +117,9 @@ export type Traces = Tables<typeof TRACE_TABLES>;
 export type CurrentState = Tables<typeof CURRENT_TABLES>;
 
 /** A row of `traces`, with its values by CV and then by frame. Each stands for `stride` frames. */
-export type Trace = Readonly<Record<'ensemble' | 'stride' | 'extreme' | 'startState' | 'endState', number>> & {
+export type Trace = Readonly<
+  Record<'ensemble' | 'stride' | 'extreme' | 'startState' | 'endState', number>
+> & {
   readonly values: readonly Float32Array[];
 };
 
@@ -139,7 +141,10 @@ export interface Batch extends AnyBatch {
 
 /** The columns that may take gigabytes. */
 export function framesIn({ stored, currentFrames }: AnyBatch): Column[] {
-  return [...Object.values('frames' in stored ? stored.frames : {}), ...Object.values(currentFrames ?? {})];
+  return [
+    ...Object.values('frames' in stored ? stored.frames : {}),
+    ...Object.values(currentFrames ?? {}),
+  ];
 }
 
 /** What a reader gets in place of an answer when it must start again in a new thread. */

@@ -70,7 +70,10 @@ export class RunFile {
   }
 
   /** The records of a chain as they were at `contents`, even if the run has gone on since. */
-  async *steps(contents: { id: string; legend: Legend }, chain: ChainContents): AsyncGenerator<StepRecords> {
+  async *steps(
+    contents: { id: string; legend: Legend },
+    chain: ChainContents,
+  ): AsyncGenerator<StepRecords> {
     const stepsPerRead = Math.ceil(CELLS_PER_READ / contents.legend.ensembles.length);
     for (let cursor = { steps: 0, moves: 0, samples: 0 }; cursor.steps < chain.stepRows;) {
       const [from, count] = [cursor, Math.min(stepsPerRead, chain.stepRows - cursor.steps)];
@@ -91,9 +94,16 @@ export class RunFile {
     { id, legend }: { id: string; legend: SurveyLegend },
     { index, stepRows }: ChainContents,
   ): AsyncGenerator<SurveyRecords> {
-    const [windows, lags] = [legend.umbrella?.centers.length ?? 0, legend.correlation?.lags.length ?? 0];
+    const [windows, lags] = [
+      legend.umbrella?.centers.length ?? 0,
+      legend.correlation?.lags.length ?? 0,
+    ];
     const stepsPerRead = Math.ceil(CELLS_PER_READ / (1 + windows));
-    const read = <Name extends keyof SurveyRecords>(name: Name, start: number, rows: number): Promise<Table<(typeof SURVEY_TABLES)[Name]>> =>
+    const read = <Name extends keyof SurveyRecords>(
+      name: Name,
+      start: number,
+      rows: number,
+    ): Promise<Table<(typeof SURVEY_TABLES)[Name]>> =>
       this.table(id, `chains/${index}/${name}`, SURVEY_TABLES[name], start, rows);
     for (let row = 0, curves = 0; row < stepRows; row += stepsPerRead) {
       const end = Math.min(stepRows, row + stepsPerRead);
@@ -113,8 +123,16 @@ export class RunFile {
   }
 
   /** As many of the rows as there are, of a table that only grows. */
-  table<S extends Schema>(id: string, table: string, schema: S, start: number, rows: number): Promise<Table<S>> {
-    return this.read((service) => service.call('readTable', id, table, schema, start, rows)) as Promise<Table<S>>;
+  table<S extends Schema>(
+    id: string,
+    table: string,
+    schema: S,
+    start: number,
+    rows: number,
+  ): Promise<Table<S>> {
+    return this.read((service) =>
+      service.call('readTable', id, table, schema, start, rows),
+    ) as Promise<Table<S>>;
   }
 
   /** It takes the frames of the batch, which is durable only after the next checkpoint. */

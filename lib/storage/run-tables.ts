@@ -134,13 +134,22 @@ export class RunTables {
   /** Appends consecutive batches of one chain. */
   append(chain: number, batches: readonly Pick<AnyBatch, 'records' | 'stored'>[]): void {
     const parts = batches.map(({ records, stored }): AnyTables => ({ ...records, ...stored }));
-    const schemas = 'survey' in this.legend ? SURVEY_TABLES : { ...STEP_TABLES, ...PATH_TABLES, ...TRACE_TABLES };
+    const schemas =
+      'survey' in this.legend ? SURVEY_TABLES : { ...STEP_TABLES, ...PATH_TABLES, ...TRACE_TABLES };
     this.writeTables(`chains/${chain}`, schemas, parts, 'append');
   }
 
-  writeCurrent(chain: number, { current, currentFrames }: Omit<AnyBatch, 'records' | 'stored'>): void {
+  writeCurrent(
+    chain: number,
+    { current, currentFrames }: Omit<AnyBatch, 'records' | 'stored'>,
+  ): void {
     const root = `chains/${chain}/current`;
-    this.writeTables(root, 'survey' in this.legend ? SURVEY_CURRENT : CURRENT_TABLES, [current], 'replace');
+    this.writeTables(
+      root,
+      'survey' in this.legend ? SURVEY_CURRENT : CURRENT_TABLES,
+      [current],
+      'replace',
+    );
     if (currentFrames)
       this.writeTables(root, { frames: CURRENT_FRAMES }, [{ frames: currentFrames }], 'replace');
   }

@@ -69,7 +69,9 @@ export function fromRows<S extends Schema>(
   ) as Table<S>;
 }
 
-export function rowsOf<Name extends string>(table: Readonly<Record<Name, Column>>): Record<Name, number>[] {
+export function rowsOf<Name extends string>(
+  table: Readonly<Record<Name, Column>>,
+): Record<Name, number>[] {
   const [first] = Object.values<Column>(table);
   return Array.from(first, (_, row) => mapValues(table, (column) => column[row]));
 }

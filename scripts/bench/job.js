@@ -6,5 +6,10 @@ const start = performance.now();
 const result = await rarepath[name](...args);
 const wallSeconds = (performance.now() - start) / 1000;
 console.log(
-  JSON.stringify({ ...result, wallSeconds, megabytes: process.resourceUsage().maxRSS / 1024 }),
+  JSON.stringify({
+    ...result,
+    figures: undefined,
+    wallSeconds,
+    megabytes: process.resourceUsage().maxRSS / 1024,
+  }),
 );

@@ -1,4 +1,4 @@
-// Multiple-state TIS: the cost of a move, of storing it and of opening the file; and a run in water.
+// Multiple-state TIS: the cost of a move, of storing it and of opening the file; reports; and a run in water.
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
@@ -23,6 +23,19 @@ export function network() {
     );
   }
   console.log(`  A million steps open in ${job('contents', output).wallSeconds.toFixed(2)} s.`);
+}
+
+export function report() {
+  console.log('\nThe report of a million steps');
+  for (const name of ['double-well', 'three-wells']) {
+    const page = join(scratch, 'run.html');
+    job('run', example(name), { ...once, workers: 2, steps: 1e6 });
+    const { wallSeconds, megabytes } = job('report', output, { output: page });
+    const size = statSync(page).size / 1e6;
+    console.log(
+      `  ${name}: ${wallSeconds.toFixed(1)} s, ${megabytes.toFixed(0)} MB, a page of ${size.toFixed(1)} MB`,
+    );
+  }
 }
 
 export function solvated() {

@@ -150,7 +150,7 @@ test('trials that hit the length limit are counted, with a warning', () => {
   const { warnings, moves } = analyse({ interfaces: [0, 1], end: 2, steps: 5000, outcome: 1 });
   expect(moves[0].rejections).toEqual({ 'max-frames': 101 });
   expect(warnings).toEqual([
-    expect.stringMatching(/^1% of the trials of "shooting" hit the limit of 99 frames/),
+    expect.stringMatching(/^1% of the trials of "two-way shooting" hit the limit of 99 frames/),
   ]);
 });
 

@@ -6,10 +6,15 @@ import { join } from 'node:path';
 import { beforeAll, expect, test } from '@jest/globals';
 import { parse } from 'yaml';
 
-import { createSampler, energy } from '../../lib/index.js';
-import { execute, folder, main, root } from '../support/helpers.js';
+import { createSampler, energy, run } from '../../lib/index.js';
+import { execute, folder, fresh, main, root } from '../support/helpers.js';
 
-const pages = ['README.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)];
+const pages = [
+  'README.md',
+  ...readdirSync(join(root, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
 const blocksIn = (language) =>
   pages.flatMap((page) =>
     [...readFileSync(join(root, page), 'utf8').matchAll(/^```(\w+)\n(.*?)^```/gms)]
@@ -58,8 +63,12 @@ test.each(blocksIn('yaml'))('the setup in %s', async (_, text) => {
   const sections = parse(text);
   const example = parse(readFileSync(join(root, 'examples/double-well.yaml'), 'utf8'));
   const setup = { ...example, ...sections };
+  const samplesPoints = ['umbrella', 's-shooting', 'committor'].includes(setup.sampling.method);
+  const use = samplesPoints
+    ? (given) => run(given, { output: fresh(), steps: 2, workers: 1 })
+    : createSampler;
   await expect(
-    'system' in sections && !('sampling' in sections) ? energy(setup) : createSampler(setup),
+    'system' in sections && !('sampling' in sections) ? energy(setup) : use(setup),
   ).resolves.toBeDefined();
 });
 

@@ -79,12 +79,15 @@ test('decorrelated paths of fixed length are those that share no position with t
     { output, steps: 600, seed: 1, workers: 1 },
   );
   const store = await openStore(output);
-  let [last, count] = [new Set(store.trajectories.first.values('x')), 0];
+  let previous = new Set(store.trajectories.first.values('x'));
+  let [last, count] = [new Set(previous), 0];
   for (const step of [...store.steps].slice(1)) {
     const values = [...step.sampleSet.samples[0].path.values('x')];
-    // Of the frames that they share, the shooting point alone counts as new.
-    const shared = values.filter((x) => last.has(x));
-    if (shared.length <= 1) [last, count] = [new Set(values), count + 1];
+    // The shooting point, which is the kept frame beside a new one, counts as new.
+    const isNew = (x) => x !== undefined && !previous.has(x);
+    last.delete(values.find((x, i) => !isNew(x) && (isNew(values[i - 1]) || isNew(values[i + 1]))));
+    if (!values.some((x) => last.has(x))) [last, count] = [new Set(values), count + 1];
+    previous = new Set(values);
   }
   await store.close();
   const [[, , counted]] = (await report(output)).figures.find(

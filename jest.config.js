@@ -1,5 +1,6 @@
 export default {
   roots: ['test'],
+  testEnvironment: './test/support/environment.js',
   extensionsToTreatAsEsm: ['.ts'],
   transform: {
     '\\.ts$': [

@@ -109,8 +109,14 @@ export const staticSchema = mapping({
   cvs: unused,
 });
 
+type Written = z.input<typeof samplingSchema>;
+type RetisKeys = Partial<Extract<Written['sampling'], { method: 'retis' }>>;
+
+/** A program may spread the `sampling` of any `Setup` and add these. A method without them refuses them. */
+type WithRetisKeys<T> = T extends unknown ? T & Omit<RetisKeys, keyof T> : never;
+
 /** A setup for `run`, as a program writes it. It has the keys of a setup file. */
-export type Setup = z.input<typeof samplingSchema>;
+export type Setup = Omit<Written, 'sampling'> & { sampling: WithRetisKeys<Written['sampling']> };
 
 /** A setup for `md`, which needs no states and no sampling. */
 export type MdSetup = z.input<typeof dynamicsSchema>;

@@ -5,7 +5,6 @@ import { openStore, run } from '../../lib/index.js';
 import { aroundWells, fresh, threeWells, WELLS } from '../support/helpers.js';
 import { blockMean, expectAgreement } from '../support/statistics.js';
 
-// Within jest, each use of a global costs more than a step of the dynamics.
 const { cos, exp, log, PI, sin, sqrt } = Math;
 const NAMES = Object.keys(WELLS);
 const [DT, GAP, WINDOW] = [0.05, 0.25, 80];

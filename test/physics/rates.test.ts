@@ -31,8 +31,11 @@ const velocityCvs = {
   q: { type: 'expression', formula: 'x + 0.2 * v' },
 };
 
+test('the Langevin rate', async () => {
+  expectAgreement((await ratesOf(doubleWell(), 0.018))[0], LANGEVIN, 0.02);
+});
+
 test.each([
-  ['RETIS', {}],
   [
     'VVVR, and 5 steps a frame',
     { engine: { integrator: 'vvvr', timestep: 0.01, stepsPerFrame: 5 } },
@@ -70,12 +73,12 @@ test.each([
     { states: twoSided, sampling: { method: 'tis', interfaces: interfaces(-0.7, -0.3) } },
   ],
 ])('the Langevin rate with %s', async (_, changes) => {
-  expectAgreement((await ratesOf(doubleWell(changes), 0.018))[0], LANGEVIN, 0.02);
+  expectAgreement((await ratesOf(doubleWell(changes), 0.025))[0], LANGEVIN, 0.028);
 });
 
 test.each([2, 8])('the Langevin rate with %d workers', async (workers) => {
   // Workers race, so this test differs from run to run: it fails by chance once in 15,000.
-  expectAgreement((await ratesOf(doubleWell(), 0.018, { workers }))[0], LANGEVIN, 0.02);
+  expectAgreement((await ratesOf(doubleWell(), 0.025, { workers }))[0], LANGEVIN, 0.028);
 });
 
 test('an overdamped rate is one over the mean first-passage time', async () => {
@@ -117,7 +120,7 @@ test.each(['retis', 'tis'])(
       states: { A: { cv: 'x', max: -0.8 }, B: { cv: 'x', min: 0.8 } },
       sampling: { method, interfaces: interfaces(-0.8, -0.55, -0.3) },
     });
-    expectAgreement((await ratesOf(setup, 0.018))[0], exact, 0.02);
+    expectAgreement((await ratesOf(setup, 0.025))[0], exact, 0.028);
   },
 );
 

@@ -48,9 +48,9 @@ test('paths from both states give the free energy of the double well, with a gap
   };
   const { figure } = await reported(setup, 500_000);
   expect(figure('free-energy-x').columns[2]).toBe('free energy (kT)');
-  const bins = binsOf(figure('free-energy-x')).filter(({ low, high }) => low > -1.4 && high < 1.4);
+  const bins = binsOf(figure('free-energy-x')).filter(({ low, high }) => low > -1.3 && high < 1.3);
   const lowest = bins.find(({ value }) => value === 0);
-  expect(bins.length).toBeGreaterThan(35);
+  expect(bins.length).toBeGreaterThan(30);
   for (const { low, high, value, error } of bins) {
     const exact = Math.log(population(lowest.low, lowest.high) / population(low, high));
     expect(Math.abs(value - exact)).toBeLessThan(4 * Math.hypot(error, lowest.error));

@@ -44,10 +44,13 @@ export function solvated() {
     const { mdSteps, seconds } = job('md', setup, { steps: 15_000 });
     return mdSteps / seconds;
   };
+  // First paths come from a hotter engine, which is slower.
+  const first = job('run', setup, { ...once, steps: 1 });
   const before = plainSpeed();
-  const { mdSteps, samplingSeconds, megabytes } = job('run', setup, { ...once, maxTime: 180 });
-  const share = (2 * mdSteps) / samplingSeconds / (before + plainSpeed());
+  const last = job('resume', output, { workers: 1, maxTime: 90 });
+  const speed = (last.mdSteps - first.mdSteps) / (last.samplingSeconds - first.samplingSeconds);
+  const share = (2 * speed) / (before + plainSpeed());
   console.log(
-    `\nMSTIS on alanine dipeptide, one worker for 3 minutes: ${share.toFixed(2)} of the speed of md, in ${megabytes.toFixed(0)} MB`,
+    `\nMSTIS on alanine dipeptide, one worker: first paths in ${first.samplingSeconds.toFixed(0)} s, then ${share.toFixed(2)} of the speed of md, in ${last.megabytes.toFixed(0)} MB`,
   );
 }

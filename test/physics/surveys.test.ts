@@ -88,13 +88,13 @@ describe('S-shooting', () => {
   /** From the transfer matrix of the walker, at t = 0.1, 0.2 ... 0.5. */
   const CURVE = [0.000998, 0.005124, 0.01041, 0.01596, 0.02153];
   const SLOPE = 0.05562;
-  const populations = {
-    region: population(-0.1, 0.1),
-    states: { A: population(-2.5, -0.4), B: population(0.4, 2.5) },
-  };
-  const given = (bias) => ({
-    populations,
-    points: { positions: pointsUnder(bias, 4000, new Random(2)) },
+  const given = (bias, edge = 0.1) => ({
+    region: { cv: 'x', min: -edge, max: edge },
+    populations: {
+      region: population(-edge, edge),
+      states: { A: population(-2.5, -0.4), B: population(0.4, 2.5) },
+    },
+    points: { positions: pointsUnder(bias, 4000, new Random(2), edge) },
   });
 
   test.each([
@@ -102,7 +102,8 @@ describe('S-shooting', () => {
     ['unbiased points', () => given(() => 0), 0.025],
     [
       'biased points',
-      () => ({ ...given((x) => 5 * x + 60 * x ** 2), bias: '5 * x + 60 * x^2' }),
+      // Paths pass a narrow region so fast that a bias within it hardly matters.
+      () => ({ ...given((x) => 0.5 * x + 8 * x ** 2, 0.35), bias: '0.5 * x + 8 * x^2' }),
       0.04,
     ],
   ])('gives the correlation function of the walker from %s', async (_, options, precision) => {

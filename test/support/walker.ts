@@ -48,12 +48,12 @@ export function committor(x, edge, timestep = 0.001) {
 }
 
 /** Points at random from the density within the region, under a bias. */
-export function pointsUnder(bias, count, random) {
+export function pointsUnder(bias, count, random, edge = 0.1) {
   const density = (x) => boltzmann(x) * Math.exp(-bias(x) / kT);
-  const top = Math.max(...[-0.1, -0.05, 0, 0.05, 0.1].map(density)) * 1.1;
+  const top = Math.max(...Array.from({ length: 41 }, (_, i) => density(edge * (i / 20 - 1)))) * 1.1;
   const points = [];
   while (points.length < count) {
-    const x = 0.2 * random.uniform() - 0.1;
+    const x = 2 * edge * random.uniform() - edge;
     if (top * random.uniform() < density(x)) points.push([x]);
   }
   return points;

@@ -19,7 +19,7 @@ export default {
   // Tests run the built package, since worker threads can load only JavaScript.
   moduleNameMapper: {
     '^(?:\\.\\./)+lib/(.*)$': '<rootDir>/dist/$1',
-    '^(\\.\\./support/(?:helpers|molecules|pdb|statistics|walker))\\.js$': '$1.ts',
+    '^(\\.\\./support/(?:helpers|molecules|pdb|plain-run|statistics|walker))\\.js$': '$1.ts',
   },
   testTimeout: 240_000,
   maxWorkers: 2,

@@ -24,7 +24,9 @@ export class Descent {
     this.oldStarts = new Float64Array(ensembles.length);
     this.oldEnds = new Float64Array(ensembles.length);
     this.known = movers.map((name) =>
-      (['reversal', 'two-way'] as const).find((kind) => name.startsWith(`${kind} `)),
+      /^(wire-fencing|stone-skipping|web-throwing) /.test(name)
+        ? 'two-way'
+        : (['reversal', 'two-way'] as const).find((kind) => name.startsWith(`${kind} `)),
     );
   }
 

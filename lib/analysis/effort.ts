@@ -5,16 +5,21 @@ import type { RunResult } from './result.js';
 /** What every result says of the work behind it. */
 export function effortOf(
   runs: readonly TalliedRun<{ steps: number; mdSteps: number; hasStarted: boolean }>[],
-): Pick<RunResult, 'steps' | 'mdSteps' | 'samplingSeconds' | 'chains' | 'seeds' | 'stoppedBy'> {
+): Pick<
+  RunResult,
+  'steps' | 'mdSteps' | 'samplingSeconds' | 'chains' | 'seeds' | 'stoppedBy' | 'pilot'
+> {
   const tallies = runs.flatMap((run) => run.tallies);
+  const pilots = runs.flatMap(({ invocations }) => invocations.at(0)?.pilot ?? []);
   return {
     steps: sum(tallies.map(({ steps }) => steps)),
-    mdSteps: sum(tallies.map(({ mdSteps }) => mdSteps)),
+    mdSteps: sum([...tallies, ...pilots].map(({ mdSteps }) => mdSteps)),
     samplingSeconds: sum(
       runs.flatMap(({ invocations }) => invocations.map(({ seconds }) => seconds)),
     ),
     chains: tallies.filter(({ hasStarted }) => hasStarted).length,
     seeds: runs.map(({ seed }) => seed),
     stoppedBy: runs.length === 1 ? (runs[0].invocations.at(-1)?.stoppedBy ?? null) : null,
+    ...(pilots.length > 0 && { pilot: pilots[0] }),
   };
 }

@@ -59,9 +59,10 @@ interface Current {
   extreme: number;
   startState: number;
   endState: number;
+  bias: number;
 }
 
-/** Each current path counts once in each step. */
+/** Each current path counts once in each step, over its bias. */
 export class PathStatistics {
   /** In frames. The bins of lengths are about even in the logarithm. */
   readonly lengthEdges: number[] = [1];
@@ -69,6 +70,8 @@ export class PathStatistics {
   readonly lengths: Float64Array[];
   /** By transition, rank and height: the paths that get so far and no further. */
   private readonly reaches: Float64Array[][];
+  /** By transition and rank: the same without the biases, in all. */
+  private readonly steps: number[][];
   /** By ensemble: its ranks in the ladders. */
   private readonly ranks: { transition: number; rank: number }[][];
 
@@ -89,6 +92,7 @@ export class PathStatistics {
         return new Float64Array(grids[transition].heights.length);
       }),
     );
+    this.steps = this.reaches.map((ranks) => ranks.map(() => 0));
   }
 
   /** For one chain, of which the steps after `start` and up to `end` count. */
@@ -99,19 +103,21 @@ export class PathStatistics {
       extreme: 0,
       startState: 0,
       endState: 0,
+      bias: 1,
     }));
     const close = (ensemble: number, step: number): void => {
       const steps = step - Math.max(current[ensemble].since, start + 1);
       if (steps > 0) this.count(ensemble, current[ensemble], steps);
     };
     return {
-      addSample: ({ samples, visits }, row, _, step) => {
+      addSample: ({ samples, visits, biases }, row, _, step) => {
         const path = current[samples.ensemble[row]];
         close(samples.ensemble[row], step);
         path.since = step;
         path.length = samples.length[row];
         path.extreme = samples.extreme[row];
         path.endState = samples.endState[row];
+        if (row < biases.bias.length) path.bias = biases.bias[row];
         if (row < visits.startState.length) path.startState = visits.startState[row];
       },
       finish: () => current.forEach((_, ensemble) => close(ensemble, end + 1)),
@@ -124,9 +130,10 @@ export class PathStatistics {
    */
   crossingProbabilities(transition: number): { byRank: number[][]; combined: number[] } {
     const { heights, interfaces } = this.grids[transition];
-    const beyond = this.reaches[transition].map((reach) =>
-      heights.map((_, i) => sum(reach.subarray(i))),
-    );
+    const beyond = this.reaches[transition].map((reach, rank) => {
+      const scale = this.steps[transition][rank] / sum(reach) || 1;
+      return heights.map((_, i) => scale * sum(reach.subarray(i)));
+    });
     const combined = [1];
     for (let i = 1; i < heights.length; i++) {
       const ranks = beyond.filter((_, rank) => interfaces[rank] < i);
@@ -142,7 +149,7 @@ export class PathStatistics {
   }
 
   private count(ensemble: number, path: Current, steps: number): void {
-    this.lengths[ensemble][binOf(this.lengthEdges, path.length)] += steps;
+    this.lengths[ensemble][binOf(this.lengthEdges, path.length)] += steps / path.bias;
     for (const { transition, rank } of this.ranks[ensemble]) {
       const { from, to, outer, interfaces } = this.legend.transitions[transition];
       if (ensemble === outer && path.startState !== from) continue;
@@ -151,7 +158,9 @@ export class PathStatistics {
         : interfaces.rising
           ? path.extreme
           : -path.extreme;
-      this.reaches[transition][rank][binOf(this.grids[transition].heights, height)] += steps;
+      this.reaches[transition][rank][binOf(this.grids[transition].heights, height)] +=
+        steps / path.bias;
+      this.steps[transition][rank] += steps;
     }
   }
 }

@@ -1,5 +1,5 @@
 import type { Estimate } from '../statistics/estimate.js';
-import type { StopReason } from '../storage/format.js';
+import type { PilotPhase, StopReason } from '../storage/format.js';
 
 export type { Estimate };
 
@@ -109,6 +109,8 @@ export interface RunResult {
   /** Paths out through the first interface, per time during which the state was the last visited. */
   readonly fluxes: readonly Flux[];
   readonly interfaces: readonly InterfaceResult[];
+  /** With `values: auto`: what the pilot chose and cost. Of pooled runs, that of the first. */
+  readonly pilot?: PilotPhase;
   /** For TPS alone. */
   readonly transitionPaths?: TransitionPaths;
   /** With umbrella windows. */

@@ -43,12 +43,18 @@ export class ReweightedPaths {
   /** Whether the populations are known, so that the paths of all states add up to the equilibrium. */
   readonly isEquilibrium: boolean;
   private readonly strata: Stratum[] = [];
+  /** By ensemble: what gives the inverse biases of its traces a mean of 1. */
+  private readonly scales: number[];
 
   /** @param traces in the order of their making, chain after chain */
   constructor(
     private readonly sums: NetworkSums,
     traces: readonly Trace[],
   ) {
+    this.scales = sums.legend.ensembles.map((_, index) => {
+      const own = traces.filter(({ ensemble }) => ensemble === index);
+      return own.length / sum(own.map(({ bias }) => 1 / bias));
+    });
     this.isEquilibrium = sums.populations().every(({ value }) => value !== null);
     sums.legend.transitions.forEach(({ from }, transition) => {
       // Any one set of interfaces of a state has all the paths out of it.
@@ -63,11 +69,11 @@ export class ReweightedPaths {
     const weights = this.sums.estimate((products) => this.weightsOf(products));
     return this.strata.flatMap(({ traces }, i) => {
       const all = traces.flat();
-      const weight = (weights[i].value ?? 0) / all.length;
+      const weight = (weights[i].value ?? 0) / this.countOf(all);
       return all
         .filter(({ startState, endState }) => startState !== endState && weight > 0)
         .filter((trace) => !this.isStay(trace))
-        .map((trace) => ({ trace, weight }));
+        .map((trace) => ({ trace, weight: weight * this.countOf([trace]) }));
     });
   }
 
@@ -81,10 +87,11 @@ export class ReweightedPaths {
         ? traces.map((group) => this.histogramsOf(group, from, cv, bins))
         : [];
     });
+    const counts = this.strata.map(({ traces }) => traces.map((group) => this.countOf(group)));
     const profileOf = (weights: readonly number[], kept: ArrayLike<number>): number[] => {
       const byFate = new Float64Array(states * count);
-      this.strata.forEach(({ traces }, i) => {
-        const weight = weights[i] / sum(traces.map(({ length }, group) => length * kept[group]));
+      counts.forEach((byGroup, i) => {
+        const weight = weights[i] / sum(byGroup.map((paths, group) => paths * kept[group]));
         histograms[i].forEach((fates, group) => {
           for (const [fate, frames] of kept[group] ? fates : [])
             for (let bin = 0; bin < count; bin++)
@@ -121,6 +128,10 @@ export class ReweightedPaths {
     };
   }
 
+  private countOf(traces: readonly Trace[]): number {
+    return sum(traces.map(({ ensemble, bias }) => this.scales[ensemble] / bias));
+  }
+
   private isStay({ ensemble }: Trace): boolean {
     return this.sums.legend.transitions.some(({ minus }) => minus === ensemble);
   }
@@ -137,9 +148,10 @@ export class ReweightedPaths {
       const fate = this.isStay(trace) ? from : trace.endState;
       const frames = histograms.get(fate) ?? new Float64Array(bins.count);
       histograms.set(fate, frames);
+      const weight = trace.stride * this.countOf([trace]);
       for (const value of trace.values[cv]) {
         const bin = binIn(bins, value);
-        if (bin >= 0) frames[bin] += trace.stride;
+        if (bin >= 0) frames[bin] += weight;
       }
     }
     return histograms;

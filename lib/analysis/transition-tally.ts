@@ -34,6 +34,9 @@ export class Components {
   }
 }
 
+/** Weights are whole multiples of its inverse, so that adding and taking them away leaves no rounding. */
+const WEIGHT_GRID = 2 ** 30;
+
 /** The sums for the rates of one set of interfaces, in one chain. */
 export class TransitionTally {
   readonly components: Components;
@@ -51,6 +54,14 @@ export class TransitionTally {
   /** By rank: how many interfaces the current path crosses after the first, and its target or -1. */
   private readonly levels: number[];
   private readonly targets: number[];
+  /**
+   * By rank: the bias of the current path; the sum of its inverse over the steps; and the factor that gives
+   * the weights a mean of about 1. Any factors would do for the rate, but these keep its error low.
+   */
+  private readonly biases: number[];
+  private readonly inverses: number[];
+  private readonly scales: number[];
+  private isWeighted = false;
   /** The frames of the current stay in the state, and of the current excursion without its ends. */
   private stay = 0;
   private excursion = 0;
@@ -64,9 +75,12 @@ export class TransitionTally {
     this.turnedBack = this.ladder.map(() => ({ count: 0, extremes: 0 }));
     this.levels = this.ladder.map(() => -1);
     this.targets = this.ladder.map(() => -1);
+    [this.biases, this.inverses, this.scales] = [1, 0, 1].map((start) =>
+      this.ladder.map(() => start),
+    );
   }
 
-  addSample({ samples, visits }: StepRecords, row: number): void {
+  addSample({ samples, visits, biases }: StepRecords, row: number): void {
     const { legend, components } = this;
     const [ensemble, length] = [samples.ensemble[row], samples.length[row]];
     if (ensemble === legend.minus) {
@@ -89,8 +103,12 @@ export class TransitionTally {
         if (height > this.furthest) this.furthest = height;
       }
     }
-    if (level === this.levels[rank] && target === this.targets[rank]) return;
+    this.isWeighted = row < biases.bias.length;
+    const bias = this.isWeighted ? biases.bias[row] : 1;
+    if (level === this.levels[rank] && target === this.targets[rank] && bias === this.biases[rank])
+      return;
     this.count(rank, -1);
+    this.biases[rank] = bias;
     this.levels[rank] = level;
     this.targets[rank] = target;
     this.count(rank, 1);
@@ -102,10 +120,25 @@ export class TransitionTally {
     vector[components.crossings] = crossings;
     vector[components.frames] = frames;
     this.sums.add(vector);
+    if (this.isWeighted) this.rescale();
   }
 
-  private count(rank: number, weight: number): void {
+  /** The factors change only when the number of steps doubles. */
+  private rescale(): void {
+    const { biases, inverses, sums } = this;
+    for (let rank = 0; rank < biases.length; rank++) inverses[rank] += 1 / biases[rank];
+    if ((sums.length & (sums.length - 1)) !== 0) return;
+    for (let rank = 0; rank < biases.length; rank++) {
+      this.count(rank, -1);
+      this.scales[rank] = sums.length / inverses[rank];
+      this.count(rank, 1);
+    }
+  }
+
+  private count(rank: number, sign: number): void {
     const { vector, components } = this;
+    const weight =
+      (sign * Math.ceil((WEIGHT_GRID * this.scales[rank]) / this.biases[rank])) / WEIGHT_GRID;
     const level = this.levels[rank];
     for (let k = rank; k <= level && k < components.levels; k++) {
       vector[components.reached(k)] += weight;

@@ -29,9 +29,11 @@ export function replicaWarnings(
   ];
   const allSteps = sum(tallies.map(({ steps }) => steps));
   const swaps = moves.filter(({ name }) => name.startsWith('swap '));
+  // Infinite swapping has something new to offer an ensemble once in each round of turns.
+  const rounds = (moves.find(({ name }) => name === 'infinite swap')?.attempts ?? 0) / used.length;
   const stuck = used.filter((ensemble) => {
     const own = swaps.filter(({ name }) => `${name} `.includes(` ${ensembles[ensemble]} `));
-    const attemptsPerStep = sum(own.map(({ attempts }) => attempts)) / allSteps;
+    const attemptsPerStep = (sum(own.map(({ attempts }) => attempts)) + rounds) / allSteps;
     return tallies.some(({ replicas, steps }) => {
       const held = replicas.longestHold(ensemble, steps);
       return held > STUCK.share * steps && held * attemptsPerStep > STUCK.attempts;

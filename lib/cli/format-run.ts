@@ -129,7 +129,7 @@ function estimates(result: RunResult): string[][] {
       moveTable('moves', result.moveGroups),
     ];
   }
-  if (method === 'retis' || method === 'tis')
+  if (['retis', 'infinite-retis', 'tis'].includes(method))
     return [
       result.rates.map((rate) => rateLine(rate, per)),
       factorsOfOneState(result, per),
@@ -143,6 +143,19 @@ function estimates(result: RunResult): string[][] {
   ];
 }
 
+/** Each set as a setup would have it. */
+function pilotLines({ pilot, mdSteps }: RunResult): string[] {
+  if (!pilot) return [];
+  const sets = pilot.interfaces.map(({ from, cv, values, cap }) => {
+    const [state, name] = [from, cv].map((text) =>
+      /^[a-z_]\w*$/i.test(text) ? text : JSON.stringify(text),
+    );
+    return `  ${state}: { cv: ${name}, values: [${values.join(', ')}]${cap === undefined ? '' : `, cap: ${cap}`} }`;
+  });
+  const share = Number(((100 * pilot.mdSteps) / mdSteps).toPrecision(2));
+  return [`The pilot placed these interfaces, with ${share}% of the MD steps:`, ...sets, ''];
+}
+
 function effort({ mdSteps, samplingSeconds, seeds }: RunResult): string {
   return `${count(mdSteps)} MD steps in ${duration(samplingSeconds)}, seed ${seeds.join(', ')}.`;
 }
@@ -154,6 +167,7 @@ export function formatRun(result: RunResult): string {
   );
   return [
     ...estimates(result).flatMap((lines) => [...lines, '']),
+    ...pilotLines(result),
     `${result.method.toUpperCase()}: ${count(result.steps)} steps in ${result.chains} chain(s), less ${count(result.equilibrationSteps)} for equilibration${isSurvey(result) ? '' : `; ${count(cutOff)} trials hit maxFrames`}.`,
     effort(result) + (result.stoppedBy ? ` Stopped: ${STOPS[result.stoppedBy]}.` : ''),
     ...result.warnings.map((warning) => `Warning: ${warning}`),

@@ -1,4 +1,3 @@
-import { availableParallelism } from 'node:os';
 import { isDeepStrictEqual } from 'node:util';
 
 import { analysisOf } from '../analysis/analysis.js';
@@ -9,6 +8,7 @@ import { reachable } from '../sampling/limits.js';
 import type { RunSetup } from '../sampling/survey-setup.js';
 import type { RunLegend } from '../storage/legend.js';
 import type { RunFile } from '../storage/run-file.js';
+import { usableCores } from '../support/cores.js';
 import { OptionError, RarepathError } from '../support/errors.js';
 import {
   createCancelFlag,
@@ -47,7 +47,7 @@ export class Crew {
     this.workers =
       this.place === 'caller'
         ? [onThisThread(new ChainService())]
-        : Array.from({ length: options.workers ?? availableParallelism() }, () =>
+        : Array.from({ length: options.workers ?? usableCores() }, () =>
             inWorker<ChainService>(module),
           );
   }
@@ -81,7 +81,7 @@ export class Crew {
     {
       legend,
       ...parts
-    }: Pick<DriverParts, 'file' | 'seed' | 'tallies' | 'earlier' | 'limits'> & {
+    }: Pick<DriverParts, 'file' | 'seed' | 'tallies' | 'earlier' | 'limits' | 'pilot'> & {
       legend: RunLegend;
     },
     { storage }: RunSetup,

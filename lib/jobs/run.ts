@@ -2,12 +2,13 @@ import { type ChainTally, tallyChains } from '../analysis/analysis.js';
 import type { RunResult } from '../analysis/result.js';
 import { hasClosures } from '../sampling/descriptions.js';
 import { isSurvey, type RunSetup } from '../sampling/survey-setup.js';
+import { parseChange, withChanges } from '../setup/changes.js';
 import { resolveRun } from '../setup/resolve.js';
-import { flag, mapping, text } from '../setup/schema-parts.js';
+import { flag, list, mapping, text } from '../setup/schema-parts.js';
 import type { Setup } from '../setup/schema.js';
 import { openSource } from '../setup/source.js';
 import { restoreSetup, storeSetup, type UserCode } from '../setup/stored-setup.js';
-import type { Limits } from '../storage/format.js';
+import type { Limits, PilotPhase } from '../storage/format.js';
 import type { RunLegend } from '../storage/legend.js';
 import { RunFile } from '../storage/run-file.js';
 import type { Conditions } from '../store/lookup.js';
@@ -19,7 +20,8 @@ import { readConditions, saveConditions, savedConditions } from './conditions.js
 import { Crew } from './crew.js';
 import { loadSetup, type SetupOptions } from './load.js';
 import { checkOptions, codeShape, freshSeed, noticeShape } from './options.js';
-import { refuseInput } from './outputs.js';
+import { checkOutputs, refuseInput } from './outputs.js';
+import { placeInterfaces } from './pilot.js';
 import { type Points, readPoints, savedPoints, savePoints } from './points.js';
 import {
   type CheckedSampling,
@@ -34,6 +36,8 @@ export interface RunOptions extends SamplingOptions, SetupOptions {
   output: string;
   /** Overwrite it if it exists. */
   force?: boolean;
+  /** Changes to the setup, each as `KEY=VALUE` with the value in YAML. */
+  set?: string[];
 }
 
 export type ResumeOptions = SamplingOptions & UserCode;
@@ -43,6 +47,7 @@ const runOptions = mapping({
   ...noticeShape,
   output: text,
   force: flag.optional(),
+  set: list(text).default([]),
 });
 const resumeOptions = mapping({ ...samplingShape, ...codeShape });
 
@@ -52,6 +57,7 @@ export interface NewRun<S = RunSetup> {
   readonly text: string;
   readonly seed: number;
   readonly limits: Limits;
+  readonly pilot?: PilotPhase;
   /** For the method `paths`. */
   readonly conditions?: Conditions;
   /** For a survey that is given its shooting points. */
@@ -64,7 +70,7 @@ export async function startRun(
   plan: NewRun,
   options: CheckedSampling & { output: string; force?: boolean },
 ): Promise<RunResult> {
-  const { setup, seed, limits, conditions, points } = plan;
+  const { setup, seed, limits, pilot, conditions, points } = plan;
   const tallies = new Map<number, ChainTally>();
   const crew = new Crew(hasClosures(setup), options);
   const file = new RunFile(options.output, options.force ? 'overwrite' : 'create');
@@ -81,7 +87,10 @@ export async function startRun(
       await savePoints(file, points);
       await crew.give(savedPoints(points.frames.length));
     }
-    const result = await crew.sample({ file, legend, seed, tallies, earlier: [], limits }, setup);
+    const result = await crew.sample(
+      { file, legend, seed, tallies, earlier: [], limits, pilot },
+      setup,
+    );
     isWorthKeeping = true;
     return result;
   } finally {
@@ -99,14 +108,24 @@ export async function startRun(
  */
 export async function run(setup: Setup | string, options: RunOptions): Promise<RunResult> {
   const checked = checkOptions(runOptions, options);
-  const resolved = await loadSetup(setup, resolveRun, checked);
+  const changes = await Promise.all(checked.set.map((change) => parseChange('set', change)));
+  const resolved = await loadSetup(
+    setup,
+    (source) => resolveRun(withChanges(source, changes, 'set')),
+    checked,
+  );
   refuseInput('output', checked.output, resolved.inputs);
   const seed = checked.seed ?? resolved.seed ?? freshSeed();
   const limits = chooseLimits(checked, resolved.limits);
   const plan = { setup: resolved.setup, text: resolved.text, seed, limits };
   return withSources(plan.setup, checked.output, async (sources) => {
-    if (!isSurvey(plan.setup))
-      return startRun({ ...plan, conditions: await readConditions(plan.setup, sources) }, checked);
+    if (!isSurvey(plan.setup)) {
+      const conditions = await readConditions(plan.setup, sources);
+      if (resolved.automatic.length === 0) return startRun({ ...plan, conditions }, checked);
+      checkOutputs([['output', checked.output]], resolved.inputs, checked.force);
+      const pilot = await placeInterfaces(plan.setup, resolved.automatic, plan, checked);
+      return startRun({ ...plan, pilot, conditions }, checked);
+    }
     const points = await readPoints(plan.setup, sources);
     const { count, given } = points?.legend.points ?? {};
     if (count !== given)

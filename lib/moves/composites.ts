@@ -48,6 +48,16 @@ export class RandomChoice extends Mover {
   }
 }
 
+/** Makes the next of several moves in each step of a run, and outside a run one at random. */
+export class Rota extends Mover {
+  move(samples: SampleSet, context: MoveContext): MoveChange {
+    const { length } = this.submovers;
+    const turn = (context.step ?? context.random.integer(length)) % length;
+    const change = this.submovers[turn].move(samples, context);
+    return combined(this, [change], change.result);
+  }
+}
+
 /** Makes several moves in turn, each on the result of the one before. */
 export class Sequential extends Mover {
   constructor(movers: readonly Mover[], name = 'in turn') {

@@ -1,15 +1,10 @@
 import type { Ensemble } from '../ensembles/ensemble.js';
-import type { TisNetwork } from '../networks/transition.js';
+import type { Network } from '../networks/network.js';
 import { RandomChoice, Sequential } from './composites.js';
 import { ReplicaExchange, ZeroSwap } from './exchanges.js';
 import type { Mover } from './mover.js';
-import { OneWayShooting, TwoWayShooting, type TwoWayShootingOptions } from './shooting.js';
+import { shootingIn, type ShootingOptions } from './shooting-kinds.js';
 import { NullMove, TimeReversal } from './simple-movers.js';
-import { SpringShooting, type SpringShootingOptions } from './spring-shooting.js';
-
-export interface ShootingOptions extends TwoWayShootingOptions, SpringShootingOptions {
-  type: 'one-way' | 'two-way' | 'spring';
-}
 
 /** docs/setup.md describes each option. */
 export interface TisOptions {
@@ -24,16 +19,15 @@ export interface RetisOptions extends TisOptions {
   simultaneousSwaps: boolean;
 }
 
-export function shootingIn(ensemble: Ensemble, options: ShootingOptions): Mover {
-  const kinds = { 'two-way': TwoWayShooting, 'one-way': OneWayShooting, spring: SpringShooting };
-  return new kinds[options.type](ensemble, options);
-}
-
 /** The move of TIS in one ensemble: time reversal, or else shooting. */
-export function tisMove(ensemble: Ensemble, { shooting, reversalFrequency }: TisOptions): Mover {
+export function tisMove(
+  ensemble: Ensemble,
+  { transitions }: Network,
+  { shooting, reversalFrequency }: TisOptions,
+): Mover {
   const weights = [1 - reversalFrequency, reversalFrequency];
   return new RandomChoice(
-    [shootingIn(ensemble, shooting), new TimeReversal(ensemble)],
+    [shootingIn(ensemble, shooting, transitions), new TimeReversal(ensemble)],
     weights,
     `TIS move ${ensemble.name}`,
   );
@@ -53,11 +47,11 @@ function groupingFor(ensembles: readonly Ensemble[], { nullMoves }: TisOptions):
 
 /** A TIS move in every ensemble or, with relative frequencies, in one of them. */
 export function tisScheme(
-  ensembles: readonly Ensemble[],
+  network: Network,
   options: TisOptions,
-  group = groupingFor(ensembles, options),
+  group = groupingFor(network.ensembles, options),
 ): Mover {
-  const moves = ensembles.map((ensemble) => tisMove(ensemble, options));
+  const moves = network.ensembles.map((ensemble) => tisMove(ensemble, network, options));
   const weights = options.relativeShootingFrequencies;
   if (!weights) return group(moves, 'TIS moves');
   return new RandomChoice(
@@ -68,8 +62,8 @@ export function tisScheme(
 }
 
 /** One cycle of RETIS: swaps between neighbouring ensembles, or else TIS moves. */
-export function retisScheme({ minus, plus }: TisNetwork, options: RetisOptions): Mover {
-  const ensembles = [minus, ...plus];
+export function retisScheme(network: Network, options: RetisOptions): Mover {
+  const { minus, plus, ensembles } = network;
   const group = groupingFor(ensembles, options);
   const swaps = plus.map((ensemble, i): Mover =>
     i === 0 ? new ZeroSwap(minus, ensemble) : new ReplicaExchange(plus[i - 1], ensemble),
@@ -79,7 +73,7 @@ export function retisScheme({ minus, plus }: TisNetwork, options: RetisOptions):
     ? [group(everyOther(0), 'even swaps'), group(everyOther(1), 'odd swaps')]
     : swaps.map((swap) => group([swap], 'one swap'));
   return new RandomChoice(
-    [new RandomChoice(choices, undefined, 'swaps'), tisScheme(ensembles, options, group)],
+    [new RandomChoice(choices, undefined, 'swaps'), tisScheme(network, options, group)],
     [options.swapFrequency, 1 - options.swapFrequency],
     'RETIS cycle',
   );

@@ -4,10 +4,10 @@ import type { Network } from '../networks/network.js';
 import { InputError, suggest, within } from '../support/errors.js';
 import { sum } from '../support/numbers.js';
 import { RandomChoice, Sequential } from './composites.js';
-import { shootingIn, type ShootingOptions } from './cycles.js';
 import { MinusSwap, ReplicaExchange } from './exchanges.js';
 import type { Mover } from './mover.js';
 import type { Ladder, Pacing } from './pacer.js';
+import { shootingIn, type ShootingOptions } from './shooting-kinds.js';
 import { TimeReversal } from './simple-movers.js';
 
 export const MOVE_KINDS = ['shooting', 'repex', 'reversal', 'minus', 'outer'] as const;
@@ -30,7 +30,7 @@ export interface GroupedOptions {
 }
 
 /** From this many particles on, a shot costs as much as hundreds of exchanges. */
-const MANY_PARTICLES = 32;
+export const MANY_PARTICLES = 32;
 const COSTLY = { repex: 5, minus: 1 };
 const CHEAP = { repex: 0.5, minus: 0.3 };
 
@@ -59,9 +59,11 @@ class MoverMaker {
     const plus = transitions.flatMap((transition) => transition.plus);
     switch (kind) {
       case 'shooting':
-        return [plus, tps?.ensemble ?? [], this.extra].flat().map((e) => shootingIn(e, shooting));
+        return [plus, tps?.ensemble ?? [], this.extra]
+          .flat()
+          .map((e) => shootingIn(e, shooting, transitions));
       case 'outer':
-        return outer ? [shootingIn(outer, shooting)] : [];
+        return outer ? [shootingIn(outer, shooting, transitions)] : [];
       case 'reversal': {
         const goesBothWays = tps?.channels.some(([a, b]) =>
           tps.channels.some(([from, to]) => from === b && to === a),
@@ -155,7 +157,12 @@ export function groupedScheme(
       return made;
     });
     if (movers.length === 0 || group.weight === 0) continue;
-    for (const mover of movers) groupOf.set(mover.submovers.at(1) ?? mover, name);
+    const leaves = movers.flatMap((mover) =>
+      mover.submovers.length > 0
+        ? mover.submovers.filter((part) => !(part instanceof TimeReversal))
+        : mover,
+    );
+    for (const leaf of leaves) groupOf.set(leaf, name);
     groups.push(new RandomChoice(movers, undefined, name));
     weights.push(group.weight * movers.length);
   }

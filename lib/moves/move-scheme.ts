@@ -3,18 +3,19 @@ import type { Network } from '../networks/network.js';
 import { Sequential } from './composites.js';
 import { type RetisOptions, retisScheme, tisMove, type TisOptions, tisScheme } from './cycles.js';
 import { ReplicaExchange } from './exchanges.js';
+import { type InfiniteOptions, infiniteScheme } from './infinite-swap.js';
 import { type GroupedOptions, groupedScheme } from './move-groups.js';
 import type { Mover } from './mover.js';
 import type { Pacing } from './pacer.js';
 import { NullMove, TimeReversal } from './simple-movers.js';
 
-export type SchemeOptions = TisOptions | RetisOptions | GroupedOptions;
+export type SchemeOptions = TisOptions | RetisOptions | GroupedOptions | InfiniteOptions;
 
 /** The group of a mover that no option put in one, from the words that the built-in movers are named by. */
 export function groupByName(mover: string): string {
   if (/^\S+ shooting /.test(mover)) return 'shooting';
   if (mover.startsWith('swap [0-] ')) return 'minus';
-  if (mover.startsWith('swap ')) return 'repex';
+  if (mover.startsWith('swap ') || mover === 'infinite swap') return 'repex';
   return /^(reversal|null) /.exec(mover)?.[1] ?? 'other';
 }
 
@@ -66,9 +67,13 @@ export class MoveScheme {
       } = groupedScheme(network, options, particles, extra));
       return;
     }
+    if (!('nullMoves' in options)) {
+      this.root = infiniteScheme(network, options, extra);
+      return;
+    }
     const cycle =
-      'swapFrequency' in options ? retisScheme(network, options) : tisScheme(network.plus, options);
-    const others = extra.map((ensemble) => tisMove(ensemble, options));
+      'swapFrequency' in options ? retisScheme(network, options) : tisScheme(network, options);
+    const others = extra.map((ensemble) => tisMove(ensemble, network, options));
     this.root = others.length > 0 ? new Sequential([cycle, ...others]) : cycle;
   }
 

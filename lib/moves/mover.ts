@@ -1,5 +1,6 @@
 import type { Engine } from '../engines/engine.js';
 import type { Ensemble } from '../ensembles/ensemble.js';
+import type { Path } from '../paths/path.js';
 import type { Random } from '../random/random.js';
 import type { Sample, SampleSet } from './sample-set.js';
 
@@ -16,10 +17,18 @@ export const REJECTIONS = [
 
 export type Rejection = (typeof REJECTIONS)[number];
 
+/** How many times a path counts in a weighted ensemble: a whole number of 1 or more. */
+export type Bias = (path: Path) => number;
+export type Biases = ReadonlyMap<Ensemble, Bias>;
+
 export interface MoveContext {
   readonly engine: Engine;
   /** The only source of chance that a mover may use, or a resumed run would differ. */
   readonly random: Random;
+  /** @internal The ensembles that are sampled with weights, which the analysis takes out again. */
+  readonly biases?: Biases;
+  /** @internal Its number within a run. */
+  readonly step?: number;
 }
 
 /** What a move did. */

@@ -1,5 +1,12 @@
 import type { Ensemble } from '../ensembles/ensemble.js';
-import { type MoveChange, type MoveContext, Mover, NONE, type Rejection } from './mover.js';
+import {
+  type Bias,
+  type MoveChange,
+  type MoveContext,
+  Mover,
+  NONE,
+  type Rejection,
+} from './mover.js';
 import type { Sample, SampleSet } from './sample-set.js';
 
 /** New samples, with the log of their Metropolis-Hastings ratio; or the reason that there are none. */
@@ -8,6 +15,9 @@ export type Proposal =
 
 /** A mover that proposes samples. Whether they are accepted is decided here, for all movers alike. */
 export abstract class TrialMover extends Mover {
+  /** @internal The weights under which `logRatio` is right, if not 1. */
+  readonly balancedUnder?: Bias;
+
   constructor(
     name: string,
     private readonly ensembles: readonly Ensemble[],
@@ -41,7 +51,8 @@ export abstract class TrialMover extends Mover {
       ({ trials, logRatio } = proposal);
       if (!trials.every(({ ensemble, path }) => ensemble.contains(path)))
         rejection = 'not-in-ensemble';
-      else if (!(logRatio > logThreshold)) rejection = 'metropolis';
+      else if (!(logRatio > logThreshold) || !this.passesWeights(samples, trials, context))
+        rejection = 'metropolis';
     }
     const result = rejection ? samples : samples.with(trials);
     return {
@@ -53,5 +64,23 @@ export abstract class TrialMover extends Mover {
       subchanges: NONE,
       result,
     };
+  }
+
+  /** A second test, with a number of its own since the first may have limited the trial's length. */
+  private passesWeights(
+    samples: SampleSet,
+    trials: readonly Sample[],
+    { biases, random }: MoveContext,
+  ): boolean {
+    const own = this.balancedUnder;
+    if (!own && !biases?.size) return true;
+    let ratio = 1;
+    for (const { ensemble, path } of trials) {
+      const [wanted, old] = [biases?.get(ensemble), samples.get(ensemble).path];
+      if (wanted === own) continue;
+      if (wanted) ratio *= wanted(path) / wanted(old);
+      if (own) ratio *= own(old) / own(path);
+    }
+    return ratio >= 1 || random.uniform() < ratio;
   }
 }

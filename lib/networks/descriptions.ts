@@ -15,7 +15,10 @@ export interface TpsDescription {
 
 /** The part of a setup's `sampling` that says which ensembles there are. */
 export type NetworkDescription =
-  | { method: 'retis' | 'tis' | 'mstis'; interfaces: Record<string, InterfacesDescription> }
+  | {
+      method: 'retis' | 'infinite-retis' | 'tis' | 'mstis';
+      interfaces: Record<string, InterfacesDescription>;
+    }
   | { method: 'mistis'; transitions: TransitionDescription[] }
   | ({ method: 'tps' } & TpsDescription);
 
@@ -24,4 +27,9 @@ export type Method = NetworkDescription['method'];
 /** Whether a step is a cycle over all ensembles, and not one move. */
 export function isCyclic(method: Method): method is 'retis' | 'tis' {
   return method === 'retis' || method === 'tis';
+}
+
+/** Whether the ensembles are [0-], [0+] and so on, out of one state. */
+export function isRetis(method: Method): boolean {
+  return method === 'retis' || method === 'infinite-retis';
 }

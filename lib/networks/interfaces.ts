@@ -8,6 +8,8 @@ export interface InterfacesDescription {
   values: number[];
   /** Beyond the last value: where the paths of this state enter the outer ensemble. */
   outer?: number;
+  /** Beyond the last value: where the subpaths of wire fencing end. */
+  cap?: number;
 }
 
 /** Interfaces as the sampling uses them. */
@@ -25,14 +27,14 @@ export interface InterfaceSet {
   readonly hasBackWay: boolean;
 }
 
-function rangeOn(cv: string, { description }: Volume): RangeDescription | undefined {
+export function rangeOn(cv: string, { description }: Volume): RangeDescription | undefined {
   return 'cv' in description && description.cv === cv && !description.period
     ? description
     : undefined;
 }
 
 /** Whether a range lies wholly below a value, wholly above it, or neither. */
-function isBelow(range: RangeDescription | undefined, value: number): boolean | undefined {
+export function isBelow(range: RangeDescription | undefined, value: number): boolean | undefined {
   if (range?.max !== undefined && (range.min === undefined || range.max <= value)) return true;
   if (range?.min !== undefined && (range.max === undefined || range.min >= value)) return false;
   return undefined;
@@ -72,7 +74,7 @@ export function resolveInterfaces(
   others: Volume[],
   fromBoundary: boolean,
 ): InterfaceSet {
-  const { cv, values, outer } = description;
+  const { cv, values } = description;
   const rising = isRising(description, state, others);
   const sign = rising ? 1 : -1;
   const disorder = values.findIndex((value, i) => i > 0 && !(sign * value > sign * values[i - 1]));
@@ -84,8 +86,10 @@ export function resolveInterfaces(
   }
 
   const last = values[values.length - 1];
-  if (outer !== undefined && !(sign * outer > sign * last))
-    throw new InputError(['outer'], `it must lie beyond the last interface, ${last}`);
+  for (const key of ['outer', 'cap'] as const) {
+    if (!(sign * (description[key] ?? sign * Infinity) > sign * last))
+      throw new InputError([key], `it must lie beyond the last interface, ${last}`);
+  }
 
   const range = rangeOn(cv, state);
   const [near, far] = rising ? [range?.max, range?.min] : [range?.min, range?.max];

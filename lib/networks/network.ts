@@ -3,7 +3,7 @@ import { WideUnion } from '../ensembles/wide-union.js';
 import { InputError, RarepathError, within } from '../support/errors.js';
 import { anyOf, type Volume } from '../volumes/volume.js';
 import {
-  isCyclic,
+  isRetis,
   type Method,
   type NetworkDescription,
   type TransitionDescription,
@@ -96,8 +96,12 @@ function transitionsOf(states: States, description: NetworkDescription): Transit
   ): Transition => {
     const state = stateNamed(states, from);
     const others = [...states.values()].filter((other) => other !== state);
-    const set = resolveInterfaces(interfaces, state, others, method === 'retis');
-    return new Transition(states, from, set, { ...options, outer: interfaces.outer });
+    const set = resolveInterfaces(interfaces, state, others, isRetis(method));
+    return new Transition(states, from, set, {
+      ...options,
+      outer: interfaces.outer,
+      cap: interfaces.cap,
+    });
   };
   if (description.method === 'tps') return [];
   if (description.method === 'mistis') {
@@ -112,7 +116,8 @@ function transitionsOf(states: States, description: NetworkDescription): Transit
     );
   }
   const entries = Object.entries(description.interfaces);
-  if (isCyclic(method) && entries.length !== 1) {
+  const hasOneState = isRetis(method) || method === 'tis';
+  if (hasOneState && entries.length !== 1) {
     throw new InputError(
       ['interfaces', ...entries.slice(1, 2).map(([from]) => from)],
       `${method} takes the interfaces of exactly one state. For the rates out of several, use mstis.`,
@@ -121,9 +126,7 @@ function transitionsOf(states: States, description: NetworkDescription): Transit
   if (entries.length === 0)
     throw new InputError(['interfaces'], 'give the interfaces of one state or more');
   return entries.map(([from, interfaces]) =>
-    within(['interfaces', from], () =>
-      build(from, interfaces, isCyclic(method) ? {} : { label: from }),
-    ),
+    within(['interfaces', from], () => build(from, interfaces, hasOneState ? {} : { label: from })),
   );
 }
 

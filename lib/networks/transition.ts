@@ -43,6 +43,7 @@ export interface TransitionOptions {
   /** The states whose rates are wanted: all others, unless given. */
   readonly to?: readonly string[];
   readonly outer?: number;
+  readonly cap?: number;
 }
 
 export class Transition implements TisNetwork {
@@ -60,7 +61,10 @@ export class Transition implements TisNetwork {
   readonly stays: Ensemble;
   /** @internal */
   readonly interfaces: InterfaceSet;
-  private readonly anyState: Volume;
+  /** @internal Where the subpaths of wire fencing end. */
+  readonly cap: number | undefined;
+  /** @internal */
+  readonly anyState: Volume;
   private readonly visits: Visits;
 
   /** @internal */
@@ -68,13 +72,13 @@ export class Transition implements TisNetwork {
     readonly states: States,
     readonly from: string,
     interfaces: InterfaceSet,
-    { label, to, outer }: TransitionOptions = {},
+    { label, to, outer, cap }: TransitionOptions = {},
   ) {
     const others = [...states.keys()].filter((name) => name !== from);
     const volumeOf = (names: readonly string[]): Volume =>
       anyOf(names.map((name) => stateNamed(states, name)));
     const [state, targets] = [stateNamed(states, from), volumeOf(others)];
-    this.interfaces = interfaces;
+    [this.interfaces, this.cap] = [interfaces, cap];
     [this.state, this.targets, this.to] = [state, targets, to ?? others];
     this.anyState = state.or(targets);
     this.visits = new Visits(state);
@@ -138,7 +142,14 @@ export class Transition implements TisNetwork {
     return this.interfaces.rising ? max : min;
   }
 
-  private beyond(position: number): Volume {
+  /** @internal The far side of the interface of a plus ensemble. */
+  beyondRank(rank: number): Volume {
+    const position = this.positions[rank];
+    return position === null ? this.state.not() : this.beyond(position);
+  }
+
+  /** @internal */
+  beyond(position: number): Volume {
     const { cv, rising } = this.interfaces;
     return new Volume(rising ? { cv, min: position } : { cv, max: position });
   }

@@ -2,7 +2,15 @@ import { RarepathError } from '../support/errors.js';
 import { philox } from './philox.js';
 
 /** What the program draws numbers for. Each has streams of its own; 0 is left to users. */
-export const Purpose = { fill: 1, firstPaths: 2, moves: 3, flux: 4, md: 5, traces: 6 } as const;
+export const Purpose = {
+  fill: 1,
+  firstPaths: 2,
+  moves: 3,
+  flux: 4,
+  md: 5,
+  traces: 6,
+  pilot: 7,
+} as const;
 
 /** Tells the streams of one seed apart. Each part is a whole number, 0 unless given. */
 export interface RandomKey {

@@ -33,6 +33,13 @@ export async function readTraces(
 ): Promise<Trace[] | undefined> {
   const root = `chains/${chain.index}`;
   const table = await file.table(id, `${root}/traces`, TRACE_TABLES.traces, 0, Infinity);
+  const { bias } = await file.table(
+    id,
+    `${root}/traceBiases`,
+    TRACE_TABLES.traceBiases,
+    0,
+    Infinity,
+  );
   const columns = cvs.map((cv) => legend.cvs.indexOf(cv));
   if (table.step.length === 0 || columns.includes(-1)) return undefined;
   const [size, width] = [legend.ensembles.length, legend.cvs.length];
@@ -65,6 +72,7 @@ export async function readTraces(
         extreme: table.extreme[row],
         startState: table.startState[row],
         endState: table.endState[row],
+        bias: bias.at(row) ?? 1,
         values: columns.map(valuesOf),
       });
     }
@@ -88,15 +96,17 @@ export async function tracesOfStoredPaths(
     : (await runFile.table(id, `chains/${chain.index}/paths`, { step }, 0, chain.storedPaths)).step;
   const steps = [...new Set(kept)].filter((number) => number > start);
   const { scheme } = catalog.entries('run')[0].data;
-  const gauge = new SampleGauge(networks.get(catalog.data('schemes', scheme).network));
+  const gauge = new SampleGauge(networks.get(catalog.data('schemes', scheme).network), new Map());
   return evenly(steps, most).flatMap((number) => {
     const { samples } = frameObjects.load('sampleSets', {
       samples: history?.samplesAfter(number) ?? [],
     });
     const random = new Random(0, { purpose: Purpose.traces, step: number });
+    const { active } = history?.steps.get(number) ?? {};
     return samples.map((sample, ensemble) => ({
       ensemble,
       ...traceOf(sample, gauge, cvs, random),
+      bias: active?.[ensemble].bias ?? 1,
     }));
   });
 }

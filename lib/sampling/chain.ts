@@ -102,12 +102,14 @@ export class Chain implements AnyChain {
   }
 
   private step({ set, flux }: ChainState): void {
-    const { engine, scheme } = this.simulation;
+    const { engine, scheme, biases } = this.simulation;
     const step = this.steps + 1;
     const before = engine.mdSteps;
     const change = (this.pacer?.mover ?? scheme).move(set, {
       engine,
       random: this.randomFor(Purpose.moves, step),
+      biases,
+      step,
     });
     // The flux runs take turns.
     const turn = step % flux.length;

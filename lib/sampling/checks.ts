@@ -1,22 +1,52 @@
 // Refuses the options of sampling that would be ignored, or would bias a rate in silence.
 import type { EngineOptions } from '../engines/options.js';
-import type { ShootingOptions } from '../moves/cycles.js';
 import { MoveScheme } from '../moves/move-scheme.js';
 import { ONE_WAY_NEEDS_NOISE } from '../moves/shooting.js';
+import { type ShootingOptions, usesSubpaths } from '../moves/shooting-kinds.js';
+import { isCyclic, isRetis } from '../networks/descriptions.js';
 import type { Network } from '../networks/network.js';
-import { InputError, within } from '../support/errors.js';
+import type { FrameLayout } from '../paths/frames.js';
+import { InputError, type Place, within } from '../support/errors.js';
 import { countParticles } from '../system/system.js';
+import { intervalsOf } from '../volumes/condition.js';
 import { type SamplingSetup, type SchemeDescription, splitSampling } from './descriptions.js';
 import { DEFAULT_NAME, engineNamed, exploringOptions, hasFluxRun } from './model.js';
 
+function checkSubpaths(
+  { type, selector }: ShootingOptions,
+  network: Network,
+  layout: FrameLayout,
+): void {
+  if (network.tps) throw new InputError(['type'], `${type} works at interfaces, and TPS has none`);
+  if (selector) throw new InputError(['selector'], `${type} has its own way to choose a frame`);
+  const odd = [
+    ...intervalsOf(network.anyState.condition),
+    ...network.transitions.map((one) => one.interfaces),
+  ].find(({ cv }) => layout.slotsOf(cv).forward !== layout.slotsOf(cv).reversed);
+  if (odd) {
+    throw new InputError(
+      ['type'],
+      `${type} needs states and interfaces that do not depend on velocities, but ${odd.cv} does. Use two-way.`,
+    );
+  }
+}
+
 function checkShooting(shooting: ShootingOptions, { integrator }: EngineOptions): void {
   const { type, kick, selector } = shooting;
-  if (type !== 'two-way' && integrator === 'velocity-verlet')
+  if (integrator === 'velocity-verlet' && (type === 'one-way' || type === 'spring'))
     throw new InputError(['type'], ONE_WAY_NEEDS_NOISE);
-  if (kick !== undefined && (type !== 'two-way' || integrator === 'brownian')) {
-    const what = type === 'two-way' ? 'brownian dynamics' : `${type} shooting`;
+  if (integrator === 'velocity-verlet' && type === 'web-throwing')
+    throw new InputError(['type'], 'web throwing needs noise. Use wire-fencing.');
+  const mayKick = type === 'two-way' || type === 'wire-fencing';
+  if (kick !== undefined && type === 'stone-skipping')
+    throw new InputError(['kick'], 'stone skipping always draws velocities afresh');
+  if (kick !== undefined && (!mayKick || integrator === 'brownian')) {
+    const what = mayKick ? 'brownian dynamics' : `${type} shooting`;
     throw new InputError(['kick'], `${what} has no change of velocities`);
   }
+  for (const key of ['subpaths', 'highAcceptance'] as const)
+    if (!usesSubpaths(type) && shooting[key] !== undefined)
+      throw new InputError([key], 'only wire fencing, stone skipping and web throwing have this');
   if (type === 'spring' && selector)
     throw new InputError(['selector'], 'spring shooting has its own way to choose a frame');
   for (const key of ['stiffness', 'maxShift'] as const)
@@ -25,7 +55,7 @@ function checkShooting(shooting: ShootingOptions, { integrator }: EngineOptions)
 }
 
 function checkFrequencies(options: SchemeDescription, { ensembles }: Network): void {
-  const weights = 'moves' in options ? undefined : options.relativeShootingFrequencies;
+  const weights = 'nullMoves' in options ? options.relativeShootingFrequencies : undefined;
   if (!weights) return;
   const refuse = (problem: string): never => {
     throw new InputError(['relativeShootingFrequencies'], problem);
@@ -38,24 +68,43 @@ function checkFrequencies(options: SchemeDescription, { ensembles }: Network): v
   if (weights.every((weight) => weight === 0)) refuse('they cannot all be 0');
 }
 
+/** Each `shooting` of a scheme, with its place. */
+function shootingsOf(options: SchemeDescription): [Place, ShootingOptions][] {
+  const groups = 'moves' in options && typeof options.moves !== 'string' ? options.moves : {};
+  return [
+    [['shooting'], options.shooting],
+    ...Object.entries(groups).flatMap(([name, group]): [Place, ShootingOptions][] =>
+      typeof group === 'number' || !group.shooting
+        ? []
+        : [[['moves', name, 'shooting'], group.shooting]],
+    ),
+  ];
+}
+
+export function usesWireFencing(setup: SamplingSetup): boolean {
+  return schemesOf(setup).some(([, options]) =>
+    shootingsOf(options).some(([, { type }]) => type === 'wire-fencing'),
+  );
+}
+
 function checkScheme(
   options: SchemeDescription,
   network: Network,
   engine: EngineOptions,
-  particles: number,
+  { particles, layout }: { particles: number; layout: FrameLayout },
 ): void {
-  within(['shooting'], () => checkShooting(options.shooting, engine));
-  const groups = 'moves' in options && typeof options.moves !== 'string' ? options.moves : {};
-  for (const [name, group] of Object.entries(groups)) {
-    const shooting = typeof group === 'number' ? undefined : group.shooting;
-    if (shooting) within(['moves', name, 'shooting'], () => checkShooting(shooting, engine));
+  for (const [place, shooting] of shootingsOf(options)) {
+    within(place, () => {
+      checkShooting(shooting, engine);
+      if (usesSubpaths(shooting.type)) checkSubpaths(shooting, network, layout);
+    });
   }
   checkFrequencies(options, network);
   // The groups may name a user's ensembles, which only their code can make.
   if ('moves' in options && Object.keys(options.ensembles).length > 0) return;
   const { root } = new MoveScheme(network, options, particles);
   if (options.fluxFrames !== undefined && !hasFluxRun(engine, network, root)) {
-    const source = network.method === 'retis' ? '[0-] and [0+]' : 'the minus move';
+    const source = isRetis(network.method) ? '[0-] and [0+]' : 'the minus move';
     throw new InputError(
       ['fluxFrames'],
       `with stochastic dynamics, ${network.method.toUpperCase()} gets its flux from ${source}`,
@@ -81,7 +130,7 @@ export function schemesOf(
   ];
 }
 
-export function checkSampling(setup: SamplingSetup, network: Network): void {
+export function checkSampling(setup: SamplingSetup, network: Network, layout: FrameLayout): void {
   const { engine, sampling } = setup;
   if (engine.temperature === undefined && engine.totalEnergy === undefined) {
     throw new InputError(
@@ -102,13 +151,13 @@ export function checkSampling(setup: SamplingSetup, network: Network): void {
       if (i > 0 && 'moves' in options && !('moves' in sampling))
         throw new InputError(
           ['moves'],
-          `${sampling.method} works in cycles, and has no groups of moves`,
+          `${sampling.method} ${isCyclic(sampling.method) ? 'works in cycles, and ' : ''}has no groups of moves`,
         );
       checkScheme(
         options,
         network,
         within(['engine'], () => engineNamed(setup, engineName)),
-        countParticles(setup.system),
+        { particles: countParticles(setup.system), layout },
       );
     });
   });

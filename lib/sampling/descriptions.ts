@@ -4,10 +4,12 @@ import type { Engine } from '../engines/engine.js';
 import type { EngineOptions } from '../engines/options.js';
 import type { Ensemble } from '../ensembles/ensemble.js';
 import type { RetisOptions, TisOptions } from '../moves/cycles.js';
+import type { InfiniteOptions } from '../moves/infinite-swap.js';
 import type { GroupedOptions } from '../moves/move-groups.js';
 import type { SchemeOptions } from '../moves/move-scheme.js';
 import type { Mover } from '../moves/mover.js';
 import type { NetworkDescription } from '../networks/descriptions.js';
+import type { InterfacesDescription } from '../networks/interfaces.js';
 import type { Network } from '../networks/network.js';
 import type { Place } from '../support/errors.js';
 import type { CodeReference } from '../support/user-code.js';
@@ -50,6 +52,7 @@ export type SamplingDescription = NetworkDescription & {
   initial?: InitialDescription;
 } & (
     | ({ method: 'retis' } & RetisOptions)
+    | ({ method: 'infinite-retis' } & InfiniteOptions)
     | ({ method: 'tis' } & TisOptions)
     | ({ method: 'mstis' | 'mistis' | 'tps' } & GroupedOptions)
   );
@@ -91,6 +94,25 @@ export function splitSampling(sampling: SamplingDescription): {
   const part = (isNetwork: boolean): unknown =>
     Object.fromEntries(entries.filter(([key]) => NETWORK_KEYS.includes(key) === isNetwork));
   return { network: part(true) as NetworkDescription, scheme: part(false) as SchemeDescription };
+}
+
+/** In the order of the network's transitions, each with its state and its place within `sampling`. */
+export function interfaceSetsOf(
+  network: NetworkDescription,
+): { from: string; to?: string | string[]; place: Place; set: InterfacesDescription }[] {
+  if (network.method === 'tps') return [];
+  return network.method === 'mistis'
+    ? network.transitions.map((set, i) => ({
+        from: set.from,
+        to: set.to,
+        place: ['transitions', i],
+        set,
+      }))
+    : Object.entries(network.interfaces).map(([from, set]) => ({
+        from,
+        place: ['interfaces', from],
+        set,
+      }));
 }
 
 /** Every place in a setup that refers to a user's code. */

@@ -1,9 +1,9 @@
 import type { Analysis, ChainTally } from '../analysis/analysis.js';
 import type { RunResult } from '../analysis/result.js';
-import type { Invocation, Limits, StopReason } from '../storage/format.js';
+import type { Invocation, Limits, PilotPhase, StopReason } from '../storage/format.js';
 import type { RunFile } from '../storage/run-file.js';
 import { sum } from '../support/numbers.js';
-import type { Remote } from '../support/threads.js';
+import { type Remote, timeLimit } from '../support/threads.js';
 import { version } from '../support/version.js';
 import type { ChainService, TimedBatch } from './chain-service.js';
 import { meetsError, nextLook, secondsLeft } from './limits.js';
@@ -30,6 +30,8 @@ export interface DriverParts {
   readonly tallies: Map<number, ChainTally>;
   readonly earlier: readonly Invocation[];
   readonly limits: Limits;
+  /** Its time counts as that of this run. */
+  readonly pilot?: PilotPhase;
   readonly checkpointEvery: number;
   /** The longest that a worker goes on before it reports, unless one step takes longer. */
   readonly batchSeconds: number;
@@ -44,7 +46,6 @@ const REVIEW_SHARE = 0.05;
 const SAVING_SHARE = 0.02;
 /** In seconds. */
 const LONGEST_BATCH = 5;
-const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** Keeps the workers busy, the file current and the estimates fresh, until a limit is reached. */
 export class Driver {
@@ -69,9 +70,9 @@ export class Driver {
     const { file, signal, limits, workers } = this.parts;
     const abort = (): void => this.interrupt('aborted');
     signal?.addEventListener('abort', abort);
-    const delay = 1000 * (limits.maxTime ?? Infinity);
-    const timer =
-      delay <= LONGEST_TIMER ? setTimeout(() => this.interrupt('maxTime'), delay) : undefined;
+    const timer = timeLimit((limits.maxTime ?? Infinity) - this.seconds, () =>
+      this.interrupt('maxTime'),
+    );
     try {
       if (signal?.aborted) abort();
       if (this.mayLookAtStart()) this.review(true);
@@ -100,7 +101,7 @@ export class Driver {
   }
 
   private get seconds(): number {
-    return (performance.now() - this.clock) / 1000;
+    return (performance.now() - this.clock) / 1000 + (this.parts.pilot?.seconds ?? 0);
   }
 
   private get stepLimit(): number {
@@ -211,7 +212,7 @@ export class Driver {
   }
 
   private invocations(stoppedBy = this.stoppedBy): Invocation[] {
-    const { earlier, workers, limits } = this.parts;
+    const { earlier, workers, limits, pilot } = this.parts;
     const versions = {
       rarepath: version,
       node: process.versions.node,
@@ -220,7 +221,15 @@ export class Driver {
     const started = this.started.toISOString();
     return [
       ...earlier,
-      { started, versions, workers: workers.length, limits, seconds: this.seconds, stoppedBy },
+      {
+        started,
+        versions,
+        workers: workers.length,
+        limits,
+        seconds: this.seconds,
+        pilot,
+        stoppedBy,
+      },
     ];
   }
 

@@ -1,7 +1,7 @@
 import type { Ensemble } from '../ensembles/ensemble.js';
 import { renewedBy } from '../moves/move-scheme.js';
 import { type Mover, REJECTIONS } from '../moves/mover.js';
-import { isCyclic } from '../networks/descriptions.js';
+import { isCyclic, isRetis } from '../networks/descriptions.js';
 import { type Legend, type TransitionLegend, upgradeLegend } from '../storage/legend.js';
 import { UnitSystem } from '../units/unit-system.js';
 import { hasFluxRun } from './model.js';
@@ -46,7 +46,7 @@ export function legendOf(
       to: to.map((name) => states.indexOf(name)),
       interfaces: { ...interfaces, later: [...interfaces.later, ...outermost] },
       plus: plus.map((ensemble) => ensembles.indexOf(ensemble)),
-      minus: method === 'retis' ? 0 : indexIfRenewed(minus),
+      minus: isRetis(method) ? 0 : indexIfRenewed(minus),
       outer,
     };
   });

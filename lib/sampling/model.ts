@@ -5,15 +5,21 @@ import { NativeEngine, type NativeEngineParts } from '../engines/native-engine.j
 import { checkEngineOptions, type EngineOptions } from '../engines/options.js';
 import { renewedBy } from '../moves/move-scheme.js';
 import type { Mover } from '../moves/mover.js';
+import { provisionalValues } from '../networks/automatic.js';
 import { isCyclic } from '../networks/descriptions.js';
 import { Network } from '../networks/network.js';
-import { checkStates, type States } from '../networks/states.js';
+import { checkStates, stateNamed, type States } from '../networks/states.js';
 import { InputError, suggest, within } from '../support/errors.js';
 import { loadCode } from '../support/user-code.js';
 import { System } from '../system/system.js';
 import { UnitSystem } from '../units/unit-system.js';
 import { Volume } from '../volumes/volume.js';
-import { type DynamicsSetup, type SamplingSetup, splitSampling } from './descriptions.js';
+import {
+  type DynamicsSetup,
+  interfaceSetsOf,
+  type SamplingSetup,
+  splitSampling,
+} from './descriptions.js';
 
 /** The analysis keeps sums for every pair of them. */
 const MAX_NETWORK_STATES = 64;
@@ -89,6 +95,32 @@ export function buildNetwork(setup: SamplingSetup): Network {
     throw new InputError(['states'], `${method} takes up to ${MAX_NETWORK_STATES} states`);
   const states = buildStates(setup.states);
   return within(['sampling'], () => new Network(states, splitSampling(setup.sampling).network));
+}
+
+/** Puts provisional values in place of each `auto`, and gives the indices of those sets of interfaces. */
+export function fillAutomatic({ states: given, sampling }: SamplingSetup): number[] {
+  return interfaceSetsOf(sampling).flatMap(({ from, to, place, set }, index) => {
+    if (Array.isArray(set.values)) return [];
+    if ('nullMoves' in sampling && sampling.relativeShootingFrequencies) {
+      throw new InputError(
+        ['sampling', 'relativeShootingFrequencies'],
+        'with automatic interfaces, the number of ensembles is not known',
+      );
+    }
+    const states = buildStates(given);
+    set.values = within(['sampling', ...place], () => {
+      const state = stateNamed(states, from);
+      const goals = [...states].filter(
+        ([name]) => name !== from && (!to || [to].flat().includes(name)),
+      );
+      return provisionalValues(
+        set,
+        state,
+        goals.map(([, goal]) => goal),
+      );
+    });
+    return index;
+  });
 }
 
 /**

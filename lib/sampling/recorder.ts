@@ -24,6 +24,7 @@ export class Recorder {
   private readonly samples = new TableBuilder(STEP_TABLES.samples);
   private readonly visits = new TableBuilder(STEP_TABLES.visits);
   private readonly sides = new TableBuilder(STEP_TABLES.sides);
+  private readonly biases = new TableBuilder(STEP_TABLES.biases);
   private readonly flux = new TableBuilder(STEP_TABLES.flux);
   private readonly foreign = new TableBuilder(STEP_TABLES.foreign);
   private readonly paths: PathRecorder;
@@ -39,7 +40,7 @@ export class Recorder {
     storedFrames: number,
   ) {
     this.paths = new PathRecorder(simulation, lineage, shelf, storedFrames);
-    this.gauge = new SampleGauge(simulation.network);
+    this.gauge = new SampleGauge(simulation.network, simulation.biases);
     this.traces = new TraceRecorder(simulation, this.gauge);
     this.renewed = renewedBy(simulation.scheme);
     this.hasVisits = !isCyclic(simulation.network.method);
@@ -90,6 +91,7 @@ export class Recorder {
         samples: this.samples.take(),
         visits: this.visits.take(),
         sides: this.sides.take(),
+        biases: this.biases.take(),
         flux: this.flux.take(),
         foreign: this.foreign.take(),
       },
@@ -169,6 +171,10 @@ export class Recorder {
         this.visits.columns.dwell[row] = gauge.dwell(sample);
       }
       if (this.simulation.network.tps) this.sides.add({ direction: sample.direction ?? 0 });
+      if (gauge.isWeighted) {
+        this.biases.addRow();
+        this.biases.columns.bias[row] = gauge.bias(sample);
+      }
       this.paths.afterAcceptance(sample, index, step);
     }
   }

@@ -1,3 +1,4 @@
+import type { Biases } from '../moves/mover.js';
 import type { Sample } from '../moves/sample-set.js';
 import type { Network } from '../networks/network.js';
 import { stateOf, Visits } from '../networks/states.js';
@@ -10,11 +11,22 @@ export class SampleGauge {
   private readonly owners = new Map<Ensemble, Transition>();
   private readonly inStates: Visits;
 
-  constructor(private readonly network: Network) {
+  constructor(
+    private readonly network: Network,
+    private readonly biases: Biases,
+  ) {
     for (const transition of network.transitions)
       for (const ensemble of [transition.minus, ...transition.plus])
         this.owners.set(ensemble, transition);
     this.inStates = new Visits(network.anyState);
+  }
+
+  get isWeighted(): boolean {
+    return this.biases.size > 0;
+  }
+
+  bias({ ensemble, path }: Sample): number {
+    return this.biases.get(ensemble)?.(path) ?? 1;
   }
 
   extreme({ ensemble, path }: Sample): number {

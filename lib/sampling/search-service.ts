@@ -4,13 +4,12 @@ import type { Snapshot } from '../paths/frames.js';
 import type { Path } from '../paths/path.js';
 import { Purpose, Random } from '../random/random.js';
 import { FrameShelf, FrameTable } from '../storage/frame-shelf.js';
-import { Cancelled } from '../support/errors.js';
 import { Line, type LineEnd } from '../support/line.js';
 import { Volume, type VolumeDescription } from '../volumes/volume.js';
 import type { DynamicsSetup, SamplingSetup } from './descriptions.js';
 import { findFirstPaths } from './first-paths.js';
 import { buildEngine } from './model.js';
-import type { Search } from './search.js';
+import { advanceSearch, type Search } from './search.js';
 import { buildSimulation } from './simulation.js';
 import { prepareStart } from './starting-point.js';
 import { visitAll } from './visit-all.js';
@@ -78,15 +77,7 @@ export class SearchService {
   advance(seconds: number): SearchStatus {
     if (!this.running) throw new Error('advance before start');
     const { engine, search } = this.running;
-    const deadline = performance.now() + 1000 * seconds;
-    let stage: string | undefined;
-    try {
-      do stage = search.next().value ?? undefined;
-      while (stage !== undefined && performance.now() < deadline);
-    } catch (error) {
-      if (!(error instanceof Cancelled)) throw error;
-      stage = undefined;
-    }
+    const stage = advanceSearch(search, seconds);
     const { frames, unvisited, samples } = this;
     return { stage, mdSteps: engine.mdSteps, frames, unvisited, samples };
   }

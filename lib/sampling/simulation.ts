@@ -1,7 +1,8 @@
 import { NativeEngine } from '../engines/native-engine.js';
 import { Ensemble } from '../ensembles/ensemble.js';
 import { leavesOf, MoveScheme } from '../moves/move-scheme.js';
-import { Mover } from '../moves/mover.js';
+import { type Biases, Mover } from '../moves/mover.js';
+import { biasesFor } from '../moves/shooting-kinds.js';
 import type { Network } from '../networks/network.js';
 import type { Legend } from '../storage/legend.js';
 import { formatPlace, messageOf, type Place, RarepathError } from '../support/errors.js';
@@ -23,6 +24,8 @@ export interface Simulation {
   readonly scheme: Mover;
   /** Its root is `scheme`, unless the user has a scheme of their own. */
   readonly builtIn: MoveScheme;
+  /** None with a user's scheme, whose movers might not heed them. */
+  readonly biases: Biases;
   /** The number of each leaf of the scheme in the legend. */
   readonly moverNumbers: ReadonlyMap<Mover, number>;
   readonly legend: Legend;
@@ -84,7 +87,8 @@ export async function buildSimulation(
   const leaves = leavesOf(scheme);
   if (leaves.length >= MAX_MOVERS)
     throw new RarepathError(`sampling.scheme: over ${MAX_MOVERS} movers`);
-  const common = { setup, engine, network, ensembles, scheme, builtIn };
+  const biases: Biases = sampling.scheme ? new Map() : biasesFor(scheme);
+  const common = { setup, engine, network, ensembles, scheme, builtIn, biases };
   return {
     ...common,
     moverNumbers: new Map(leaves.map((mover, i) => [mover, i + 1])),

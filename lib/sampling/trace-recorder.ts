@@ -16,6 +16,7 @@ const SETS_PER_DOUBLING = 64;
  */
 export class TraceRecorder {
   private readonly traces = new TableBuilder(TRACE_TABLES.traces);
+  private readonly biases = new TableBuilder(TRACE_TABLES.traceBiases);
   private readonly frames: Traces['traceFrames'][] = [];
   private readonly thinning: Thinning;
 
@@ -39,19 +40,21 @@ export class TraceRecorder {
   take(): Traces {
     return {
       traces: this.traces.take(),
+      traceBiases: this.biases.take(),
       traceFrames: joinTables(TRACE_TABLES.traceFrames, this.frames.splice(0)),
     };
   }
 
   private add(sample: Sample, ensemble: number, step: number, random: Random): void {
     const names = this.simulation.legend.cvs;
-    const { values, ...trace } = traceOf(sample, this.gauge, names, random);
+    const { values, bias, ...trace } = traceOf(sample, this.gauge, names, random);
     const frames = values[0].length;
     const cvs = new Float32Array(frames * names.length);
     for (let i = 0; i < cvs.length; i++)
       cvs[i] = values[i % names.length][Math.floor(i / names.length)];
     this.frames.push({ cvs });
     this.traces.add({ step, ensemble, frames, ...trace });
+    if (this.gauge.isWeighted) this.biases.add({ bias });
   }
 }
 
@@ -74,5 +77,12 @@ export function traceOf(
     return kept;
   });
   const [startState, endState] = [gauge.startState(sample), gauge.endState(sample)];
-  return { stride, extreme: gauge.extreme(sample), startState, endState, values };
+  return {
+    stride,
+    extreme: gauge.extreme(sample),
+    startState,
+    endState,
+    bias: gauge.bias(sample),
+    values,
+  };
 }

@@ -16,10 +16,11 @@ import { checkSampling } from '../sampling/checks.js';
 import {
   codeIn,
   type DynamicsSetup,
+  interfaceSetsOf,
   type SamplingSetup,
   type StaticSetup,
 } from '../sampling/descriptions.js';
-import { buildNetwork, buildStates, buildSystemAndCvs } from '../sampling/model.js';
+import { buildNetwork, buildStates, buildSystemAndCvs, fillAutomatic } from '../sampling/model.js';
 import { checkSurvey } from '../sampling/survey-checks.js';
 import { isSurvey, pointsOf, type RunSetup, type SurveySetup } from '../sampling/survey-setup.js';
 import type { Limits } from '../storage/format.js';
@@ -199,6 +200,8 @@ export interface ResolvedRun<S = RunSetup> {
   setup: S;
   seed?: number;
   limits?: Limits;
+  /** The sets of interfaces that a pilot is to place. Until then they have provisional values. */
+  automatic: number[];
   notices: string[];
 }
 
@@ -219,19 +222,21 @@ export async function resolveRun(source: Source): Promise<ResolvedRun> {
   } as RunSetup;
   return source.locating(() => {
     locateModules(setup, source.folder);
+    let automatic: number[] = [];
     let frames: { file?: string } | undefined;
     if (isSurvey(setup)) {
       nameBias(setup);
       checkSurvey(setup);
       frames = pointsOf(setup);
     } else {
-      buildSystemAndCvs(setup);
-      checkSampling(setup, buildNetwork(setup));
+      const { layout } = buildSystemAndCvs(setup).cvs;
+      automatic = fillAutomatic(setup);
+      checkSampling(setup, buildNetwork(setup), layout);
       const { initial } = setup.sampling;
       if (initial?.method === 'paths') frames = initial;
     }
     if (frames?.file !== undefined) frames.file = resolvePath(source.folder, frames.file);
-    return { setup, seed, limits, notices };
+    return { setup, seed, limits, automatic, notices };
   });
 }
 
@@ -239,10 +244,16 @@ export async function resolveRun(source: Source): Promise<ResolvedRun> {
 export async function resolveSampling(source: Source): Promise<ResolvedRun<SamplingSetup>> {
   const { setup, ...rest } = await resolveRun(source);
   return source.locating(() => {
-    if (!isSurvey(setup)) return { setup, ...rest };
+    if (isSurvey(setup)) {
+      throw new InputError(
+        ['sampling', 'method'],
+        `${setup.sampling.method} has no ensembles of paths, and only "run" takes it`,
+      );
+    }
+    if (rest.automatic.length === 0) return { setup, ...rest };
     throw new InputError(
-      ['sampling', 'method'],
-      `${setup.sampling.method} has no ensembles of paths, and only "run" takes it`,
+      ['sampling', ...interfaceSetsOf(setup.sampling)[rest.automatic[0]].place, 'values'],
+      'only "run" places interfaces. Write those here that it prints.',
     );
   });
 }

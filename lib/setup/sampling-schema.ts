@@ -1,6 +1,7 @@
 import { z } from 'zod';
 
 import { MOVE_KINDS } from '../moves/move-groups.js';
+import { SHOOTING_TYPES } from '../moves/shooting-kinds.js';
 import type { EnsembleFunction, SchemeFunction } from '../sampling/descriptions.js';
 import { STRATEGIES } from '../sampling/extension.js';
 import { DIMENSIONS } from '../units/dimensions.js';
@@ -28,14 +29,24 @@ const names = z.union([text, list(text, 1)], expecting('the name of a state, or 
 
 const interfaceShape = {
   cv: text,
-  values: list(quantity(undefined), 1, MAX_INTERFACES).describe('In order, away from the state.'),
+  values: z
+    .union(
+      [
+        list(quantity(undefined), 1, MAX_INTERFACES),
+        z.literal('auto', expecting('a list of values, or auto')),
+      ],
+      expecting('a list of values, or auto'),
+    )
+    .describe('In order, away from the state. With auto, a pilot phase places them.'),
+  cap: quantity(undefined)
+    .optional()
+    .describe('Beyond the last value: where the subpaths of wire fencing end.'),
 };
 const outer = quantity(undefined)
   .optional()
   .describe('Beyond the last value: the interface of the outer ensemble.');
 
-const shooting = mapping({
-  type: choice(['two-way', 'one-way', 'spring']).default('two-way'),
+const shootingShape = {
   kick: z
     .number(expecting('a positive number'))
     .positive()
@@ -56,7 +67,14 @@ const shooting = mapping({
     .describe('How the shooting point is chosen.'),
   stiffness: weight.optional().describe('Of spring shooting, per frame.'),
   maxShift: whole(1, 1e6).optional().describe('Of spring shooting, in frames.'),
-});
+  subpaths: whole(1, 10_000)
+    .optional()
+    .describe('The short trials in a move of wire fencing, stone skipping or web throwing.'),
+  highAcceptance: flag
+    .optional()
+    .describe('Whether those moves sample with weights, and so are nearly always accepted.'),
+};
+const shooting = mapping({ type: choice(SHOOTING_TYPES).default('two-way'), ...shootingShape });
 
 const moves = z.union(
   [
@@ -113,10 +131,12 @@ const fluxFrames = whole(1)
   .optional()
   .describe('Frames of plain dynamics for the flux, in each step.');
 
+const interfaces = named(mapping(interfaceShape)).describe(
+  'Under the name of the state that paths start from.',
+);
+
 const cyclic = {
-  interfaces: named(mapping(interfaceShape)).describe(
-    'Under the name of the state that paths start from.',
-  ),
+  interfaces,
   ...common,
   reversalFrequency: share.default(0.5),
   relativeShootingFrequencies: list(weight)
@@ -139,6 +159,16 @@ export const sampling = oneOf('method', [
     simultaneousSwaps: flag
       .default(true)
       .describe('Swap every other pair of neighbours at once, not one pair.'),
+  }),
+  mapping({
+    method: z.literal('infinite-retis'),
+    interfaces,
+    ...common,
+    shooting: mapping({
+      type: choice(SHOOTING_TYPES).default('wire-fencing'),
+      ...shootingShape,
+    }).prefault({}),
+    fluxFrames,
   }),
   mapping({ method: z.literal('tis'), ...cyclic }),
   mapping({

@@ -40,6 +40,8 @@ export const STEP_TABLES = {
   visits: { startState: 'i16', dwell: 'u32' },
   /** In TPS, one row for each row of `samples`: 1 or -1 for a one-way shot, and else 0. */
   sides: { direction: 'i16' },
+  /** If any ensemble is weighted, one row for each row of `samples`. A path counts 1 / `bias` times. */
+  biases: { bias: 'u32' },
   /** With a flux run, one row for each row of `steps`. */
   flux: { crossings: 'u32', frames: 'u32' },
   /** If first paths come from other dynamics, one row for each row of `steps` up to the first with none. */
@@ -64,6 +66,8 @@ export const TRACE_TABLES = {
     startState: 'i16',
     endState: 'i16',
   },
+  /** If any ensemble is weighted, one row for each row of `traces`. */
+  traceBiases: { bias: 'u32' },
   traceFrames: { cvs: 'f32' },
 } as const;
 
@@ -118,7 +122,7 @@ export type CurrentState = Tables<typeof CURRENT_TABLES>;
 
 /** A row of `traces`, with its values by CV and then by frame. Each stands for `stride` frames. */
 export type Trace = Readonly<
-  Record<'ensemble' | 'stride' | 'extreme' | 'startState' | 'endState', number>
+  Record<'ensemble' | 'stride' | 'extreme' | 'startState' | 'endState' | 'bias', number>
 > & {
   readonly values: readonly Float32Array[];
 };
@@ -178,6 +182,20 @@ export interface Limits {
 
 export type StopReason = 'steps' | 'untilError' | 'maxTime' | 'aborted';
 
+/** What the pilot chose for one set of interfaces, as a setup would have it. */
+export interface PlacedInterfaces {
+  from: string;
+  cv: string;
+  values: number[];
+  cap?: number;
+}
+
+export interface PilotPhase {
+  readonly interfaces: readonly PlacedInterfaces[];
+  readonly mdSteps: number;
+  readonly seconds: number;
+}
+
 /** One `run` or `resume`. */
 export interface Invocation {
   readonly started: string;
@@ -188,7 +206,9 @@ export interface Invocation {
   };
   readonly workers: number;
   readonly limits: Limits;
+  /** With those of the pilot. */
   readonly seconds: number;
+  readonly pilot?: PilotPhase;
   /** Null while it runs, and after a crash. */
   readonly stoppedBy: StopReason | null;
 }

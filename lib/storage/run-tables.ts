@@ -112,6 +112,7 @@ export class RunTables {
       samples: read('samples', from.samples, accepted),
       visits: read('visits', from.samples, accepted),
       sides: read('sides', from.samples, accepted),
+      biases: read('biases', from.samples, accepted),
       flux: read('flux', from.steps, count),
       foreign: read('foreign', from.steps, count),
     };

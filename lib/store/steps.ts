@@ -15,6 +15,8 @@ export interface SampleSummary {
   /** How far the CV of its interfaces gets; NaN in TPS. */
   readonly extreme: number;
   readonly endState: string | undefined;
+  /** High acceptance samples the path so many times too often. Weigh it by the inverse in averages. */
+  readonly bias: number;
   /** @internal Its row of `samples`. */
   readonly row: number;
 }
@@ -81,11 +83,12 @@ export class ChainSteps {
   }
 
   private skip(mark: Mark): Mark {
-    const { steps, moves, samples } = this.read(mark);
+    const records = this.read(mark);
+    const { steps, moves, samples } = records;
     const lastRows: number[] = [];
     samples.ensemble.forEach((ensemble, row) => (lastRows[ensemble] = row));
     const active = [...mark.active];
-    lastRows.forEach((row, ensemble) => (active[ensemble] = this.summaryOf(samples, row, mark)));
+    lastRows.forEach((row, ensemble) => (active[ensemble] = this.summaryOf(records, row, mark)));
     const cursor = {
       steps: mark.cursor.steps + steps.moves.length,
       moves: mark.cursor.moves + moves.mover.length,
@@ -96,11 +99,12 @@ export class ChainSteps {
 
   private replay(mark: Mark): StepSummary[] {
     const { movers, groups, outcomes } = this.legend;
-    const { steps, moves, samples } = this.read(mark);
+    const records = this.read(mark);
+    const { steps, moves, samples } = records;
     const active = [...mark.active];
     let [move, row] = [0, 0];
     const nextSample = (): SampleSummary =>
-      (active[samples.ensemble[row]] = this.summaryOf(samples, row++, mark));
+      (active[samples.ensemble[row]] = this.summaryOf(records, row++, mark));
     const nextMove = (): StepMove => {
       const [mover, outcome, count] = [
         moves.mover[move],
@@ -124,7 +128,11 @@ export class ChainSteps {
     }));
   }
 
-  private summaryOf(samples: StepRecords['samples'], row: number, { cursor }: Mark): SampleSummary {
+  private summaryOf(
+    { samples, biases }: StepRecords,
+    row: number,
+    { cursor }: Mark,
+  ): SampleSummary {
     const { ensembles, states } = this.legend;
     return {
       ensemble: ensembles[samples.ensemble[row]],
@@ -132,6 +140,7 @@ export class ChainSteps {
       length: samples.length[row],
       extreme: samples.extreme[row],
       endState: states[samples.endState[row]],
+      bias: biases.bias.at(row) ?? 1,
       row: cursor.samples + row,
     };
   }

@@ -158,3 +158,12 @@ export function serve(service: object): void {
 export function createCancelFlag(): Int32Array {
   return new Int32Array(new SharedArrayBuffer(4));
 }
+
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+/** As `setTimeout`, in seconds. A delay that Node would take for none never ends. */
+export function timeLimit(seconds: number, onEnd: () => void): NodeJS.Timeout | undefined {
+  return 1000 * seconds <= LONGEST_TIMER
+    ? setTimeout(onEnd, Math.max(0, 1000 * seconds))
+    : undefined;
+}

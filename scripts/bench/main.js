@@ -3,11 +3,12 @@ import { rmSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 
 import { alanine, melt, shot, size } from './dynamics.js';
+import { moves } from './moves.js';
 import { network, report, solvated } from './networks.js';
 import { scaling, speed } from './sampling.js';
 import { scratch } from './tools.js';
 
-const parts = { alanine, melt, shot, size, speed, scaling, network, report, solvated };
+const parts = { alanine, melt, shot, size, speed, scaling, moves, network, report, solvated };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
 try {
   if (!chosen.every((name) => Object.hasOwn(parts, name)))

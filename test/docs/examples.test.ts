@@ -63,8 +63,8 @@ test.each(blocksIn('yaml'))('the setup in %s', async (_, text) => {
   const sections = parse(text);
   const example = parse(readFileSync(join(root, 'examples/double-well.yaml'), 'utf8'));
   const setup = { ...example, ...sections };
-  const samplesPoints = ['umbrella', 's-shooting', 'committor'].includes(setup.sampling.method);
-  const use = samplesPoints
+  const needsRun = /method: (umbrella|s-shooting|committor)|values: auto/.test(text);
+  const use = needsRun
     ? (given) => run(given, { output: fresh(), steps: 2, workers: 1 })
     : createSampler;
   await expect(

@@ -24,6 +24,10 @@ function integral(f, from, to, points = 2000) {
 
 const boltzmannFactor = (x) => Math.exp(-(x ** 4 - 2 * x ** 2) / 0.25);
 const interfaces = (...values) => ({ A: { cv: 'x', values } });
+const automatic = (from) => ({
+  method: 'infinite-retis',
+  interfaces: { [from]: { cv: 'x', values: 'auto' } },
+});
 const twoSided = { A: { cv: 'x', min: -1.1, max: -0.9 }, B: { cv: 'x', min: 0.9 } };
 const velocityCvs = {
   ...doubleWell().cvs,
@@ -65,6 +69,15 @@ test.each([
         nullMoves: false,
         relativeShootingFrequencies: [1, 0.5, 2, 6],
       },
+    },
+  ],
+  ['infinite swapping and automatic interfaces', { sampling: automatic('A') }],
+  ['stone skipping', { sampling: { shooting: { type: 'stone-skipping' } } }],
+  [
+    'web throwing on falling, automatic interfaces',
+    {
+      system: { ...doubleWell().system, particles: [{ position: [1] }] },
+      sampling: { ...automatic('B'), shooting: { type: 'web-throwing' } },
     },
   ],
   ['TIS', { sampling: { method: 'tis' } }],
@@ -111,7 +124,7 @@ test('TIS gets back from a state that is far deeper than its own', async () => {
 });
 
 // Without friction no trajectory recrosses, and some never leave the state at all.
-test.each(['retis', 'tis'])(
+test.each(['retis', 'tis', 'infinite-retis'])(
   'transition state theory is exact for deterministic %s',
   async (method) => {
     const exact = Math.sqrt(0.25 / (2 * Math.PI)) / integral(boltzmannFactor, -3, 0);

@@ -63,11 +63,14 @@ test('paths from both states give the committor of the walker', async () => {
   expectCommittor(figure('committor-x'));
 });
 
-describe('RETIS on the walker', () => {
+describe.each([
+  ['retis', 60_000],
+  ['infinite-retis', 80_000],
+])('%s on the walker', (method, steps) => {
   let made;
   beforeAll(async () => {
     const interfaces = { A: { cv: 'x', values: [-0.7, -0.5, -0.3, -0.1] } };
-    made = await reported(walker({ method: 'retis', interfaces }, apart), 60_000);
+    made = await reported(walker({ method, interfaces }, apart), steps);
   });
 
   test('gives the committor, and calls it conditional', () => {
@@ -93,7 +96,7 @@ describe('RETIS on the walker', () => {
   test('has a running estimate that ends at the rate, and block errors that reach its error', () => {
     const [rate] = made.result.rates;
     expect(made.figure('running-estimate-from-A').rows.at(-1).slice(1)).toEqual([
-      60_000,
+      steps,
       rate.value,
       rate.error,
     ]);

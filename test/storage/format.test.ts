@@ -34,15 +34,15 @@ async function stored(paths, steps = 300) {
   };
 }
 
-describe.each(['1-retis', '1-tis', '1-molecular', '2-mstis', '2-tps'])(
+const fixture = (name, ending) =>
+  readFileSync(join(root, 'test/fixtures', `format-${name}.${ending}`));
+
+describe.each(['1-retis', '1-tis', '1-molecular', '2-mstis', '2-tps', '2-infinite-retis'])(
   'the file format-%s',
   (name) => {
-    const fixture = (ending) =>
-      readFileSync(join(root, 'test/fixtures', `format-${name}.${ending}`));
-
     test('opens whole, and can be resumed', async () => {
-      const file = written(gunzipSync(fixture('h5.gz')), 'h5');
-      const [then, now] = [JSON.parse(fixture('json')), await analyze(file)];
+      const file = written(gunzipSync(fixture(name, 'h5.gz')), 'h5');
+      const [then, now] = [JSON.parse(fixture(name, 'json')), await analyze(file)];
       expect([now.steps, now.mdSteps, now.moves]).toEqual([then.steps, then.mdSteps, then.moves]);
       const headline = ({ rates, transitionPaths }) =>
         (transitionPaths?.duration ?? rates[0]).value;
@@ -63,6 +63,21 @@ describe.each(['1-retis', '1-tis', '1-molecular', '2-mstis', '2-tps'])(
       );
       await expectStore(then.steps + 100);
     });
+  },
+);
+
+test.each(['2-s-shooting', '2-committor'])(
+  'the file format-%s opens whole, and can be resumed',
+  async (name) => {
+    const file = written(gunzipSync(fixture(name, 'h5.gz')), 'h5');
+    const [then, now] = [JSON.parse(fixture(name, 'json')), await analyze(file)];
+    const values = ({ rates, committors }) =>
+      (committors?.frames ?? rates).map(({ value }) => value);
+    expect([now.steps, now.mdSteps]).toEqual([then.steps, then.mdSteps]);
+    expectClose(values(now), values(then));
+    expect((await resume(file, { steps: then.steps + 10, workers: 1 })).steps).toBe(
+      then.steps + 10,
+    );
   },
 );
 

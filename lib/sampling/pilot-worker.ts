@@ -1,0 +1,4 @@
+import { serve } from '../support/threads.js';
+import { PilotService } from './pilot-service.js';
+
+serve(new PilotService());

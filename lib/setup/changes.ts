@@ -1,0 +1,51 @@
+// Changes to a setup from outside, such as `engine.temperature=310 K`.
+import { messageOf, OptionError } from '../support/errors.js';
+import type { Source } from './source.js';
+
+export interface Change {
+  /** As in `system.potentials[0].a`. */
+  readonly key: string;
+  readonly value: unknown;
+}
+
+/** With `isList`, the value is the list of all that stands after the `=`. */
+export async function parseChange(option: string, text: string, isList = false): Promise<Change> {
+  const [, key, value] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
+  if (!key) throw new OptionError(option, `expected KEY=VALUE, but got "${text}"`);
+  const { parse } = await import('yaml');
+  try {
+    return {
+      key: key.trim(),
+      value: parse(isList ? `[${value}]` : value, { prettyErrors: false, logLevel: 'error' }),
+    };
+  } catch (error) {
+    throw new OptionError(option, `the value of "${text}" is not valid YAML: ${messageOf(error)}`);
+  }
+}
+
+/** It copies what it changes, since an alias in YAML may share that with another place. */
+function changed(
+  data: unknown,
+  [first, ...rest]: string[],
+  change: Change,
+  option: string,
+): unknown {
+  const within = (inner: unknown): unknown =>
+    rest.length > 0 ? changed(inner, rest, change, option) : change.value;
+  if (Array.isArray(data) && /^\d+$/.test(first) && Number(first) < data.length)
+    return (data as unknown[]).with(Number(first), within(data[Number(first)]));
+  if (data === undefined) return { [first]: within(undefined) };
+  if (typeof data === 'object' && data !== null && !Array.isArray(data))
+    return {
+      ...data,
+      [first]: within(Object.hasOwn(data, first) ? Reflect.get(data, first) : undefined),
+    };
+  throw new OptionError(option, `the setup has no place for the "${first}" of ${change.key}`);
+}
+
+export function withChanges(source: Source, changes: readonly Change[], option: string): Source {
+  let { data } = source;
+  for (const change of changes)
+    data = changed(data, change.key.replaceAll(/\[(\d+)\]/g, '.$1').split('.'), change, option);
+  return { ...source, data };
+}

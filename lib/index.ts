@@ -27,6 +27,8 @@ export { createEngine, createSampler, type Sampler } from './jobs/prepare.js';
 export { report, type ReportOptions } from './jobs/report.js';
 export { resume, type ResumeOptions, run, type RunOptions } from './jobs/run.js';
 export { solvate, type SolvateOptions, type SolvateResult } from './jobs/solvate.js';
+export { submit, type SubmitOptions, type SubmitResult } from './jobs/submit.js';
+export { type SweepRow, tabulate } from './jobs/tabulate.js';
 export type {
   Committors,
   CorrelationFunction,

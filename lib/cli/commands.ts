@@ -1,6 +1,7 @@
 import yargs, { type Argv } from 'yargs';
 
-import { analyze, energy, md, RarepathError, resume, run, version } from '../index.js';
+import { analyze, energy, md, RarepathError, resume, run, tabulate, version } from '../index.js';
+import { formatSweep, SUBMIT } from './cluster.js';
 import { formatEnergy, formatMd } from './format.js';
 import { formatMoves, formatRun } from './format-run.js';
 import { interruptible, onNotice, print, repeated, SETUP, value } from './parts.js';
@@ -41,9 +42,10 @@ export function commandLine(words: string[]): Argv {
           force: { type: 'boolean', describe: 'Overwrite the run file if it exists' },
           ...SAMPLING_FLAGS,
           seed: SEED,
+          set: repeated('KEY=VALUE: a change to the setup, such as engine.temperature=310K'),
         }),
-      ({ setup, output, force, seed, ...flags }) =>
-        sample(flags, (options) => run(setup, { ...options, output, force, seed, onNotice })),
+      ({ setup, output, force, seed, set, ...flags }) =>
+        sample(flags, (options) => run(setup, { ...options, output, force, seed, set, onNotice })),
     )
     .command(
       'resume <file>',
@@ -72,11 +74,18 @@ export function commandLine(words: string[]): Argv {
           })
           .options({
             moves: { type: 'string', describe: 'Print the summary of all moves, or of one group' },
+            table: {
+              type: 'boolean',
+              describe: 'Give each setup among the files a row',
+              conflicts: 'moves',
+            },
           }),
-      async ({ files, moves, json }) =>
-        print(await analyze(files), json, (result) =>
-          moves === undefined ? formatRun(result) : formatMoves(result, moves),
-        ),
+      async ({ files, moves, table, json }) =>
+        table
+          ? print(await tabulate(files), json, formatSweep)
+          : print(await analyze(files), json, (result) =>
+              moves === undefined ? formatRun(result) : formatMoves(result, moves),
+            ),
     )
     .command(
       'energy <setup>',
@@ -127,6 +136,7 @@ export function commandLine(words: string[]): Argv {
       },
     )
     .command(REPORT)
+    .command(SUBMIT)
     .command(SOLVATE)
     .command(MINIMIZE);
   return withWorkflow(program)

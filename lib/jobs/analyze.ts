@@ -15,7 +15,7 @@ function checkPoolable(path: string, contents: RunContents, earlier: readonly Re
     const section =
       differenceBetween(other.setup, contents.setup) ?? (sameLegend ? undefined : 'sampling');
     const problem = section
-      ? `their setups differ in "${section}"`
+      ? `their setups differ in "${section}". "analyze --table" sets them side by side.`
       : 'they have the same seed, and so the same paths';
     if (section ?? other.seed === contents.seed) {
       throw new RarepathError(`${other.path} and ${path} cannot be pooled: ${problem}`);

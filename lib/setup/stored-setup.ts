@@ -56,11 +56,14 @@ export function restoreSetup(stored: string, { modules = [], functions = {} }: U
   return setup;
 }
 
-/** The first section in which two stored setups differ in more than what they store and how they start. */
+/** A stored setup without what it stores and how it starts. */
+export function physicsOf(stored: string): Record<string, unknown> {
+  const { units, system, engine, cvs, states, sampling } = JSON.parse(stored) as SamplingSetup;
+  return { units, system, engine, cvs, states, sampling: { ...sampling, initial: undefined } };
+}
+
+/** The first section of that in which two stored setups differ. */
 export function differenceBetween(first: string, second: string): string | undefined {
-  const [a, b] = [first, second].map((text) => JSON.parse(text) as SamplingSetup);
-  a.sampling.initial = b.sampling.initial = undefined;
-  return (['units', 'system', 'engine', 'cvs', 'states', 'sampling'] as const).find(
-    (section) => !isDeepStrictEqual(a[section], b[section]),
-  );
+  const [a, b] = [first, second].map(physicsOf);
+  return Object.keys(a).find((section) => !isDeepStrictEqual(a[section], b[section]));
 }

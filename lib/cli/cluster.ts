@@ -1,0 +1,91 @@
+// `submit`, and the table of a sweep.
+import type { CommandModule, InferredOptionTypes } from 'yargs';
+
+import { submit, type SubmitResult, type SweepRow } from '../index.js';
+import { estimate, table } from './format.js';
+import { onNotice, print, repeated, SETUP, value } from './parts.js';
+import { SAMPLING_FLAGS } from './sampling-flags.js';
+
+const FLAGS = {
+  output: {
+    ...value('The run file; those of an array are numbered'),
+    alias: 'o',
+    demandOption: true,
+  },
+  time: {
+    ...value('The time limit of one job (12h). It requeues itself before that'),
+    demandOption: true,
+  },
+  workers: value('Cores for each run [default: 1]'),
+  seeds: value('Runs for each setup, as an array [default: 1]'),
+  seed: value('The seed of the first run [default: random]'),
+  sweep: repeated('KEY=VALUE,VALUE...: runs for each value, such as engine.temperature=300K,320K'),
+  sbatch: repeated('An option of sbatch, as in --sbatch=--partition=long'),
+  steps: SAMPLING_FLAGS.steps,
+  'until-error': SAMPLING_FLAGS['until-error'],
+  'dry-run': { type: 'boolean', describe: 'Print the script, and write and submit nothing' },
+} as const;
+
+function formatSubmission({ script, scriptFile, jobId, runs }: SubmitResult): string {
+  if (jobId === null) return script.trimEnd();
+  const rows = runs.map(({ output, seed, set }) => [output, `seed ${seed}`, set.join(' ')]);
+  return [`Submitted ${scriptFile ?? ''} as job ${jobId}:`, ...table(rows)].join('\n');
+}
+
+export const SUBMIT: CommandModule<
+  { json: boolean | undefined },
+  InferredOptionTypes<typeof FLAGS> & { setup: string; json: boolean | undefined }
+> = {
+  command: 'submit <setup>',
+  describe: 'Submit a run to Slurm, or an array of seeds or parameters',
+  builder: (command) => command.positional('setup', SETUP).options(FLAGS),
+  handler: async (flags) => {
+    const { output, time, workers, seeds, seed, sweep, sbatch, steps, untilError, dryRun } = flags;
+    const options = {
+      output,
+      time,
+      workers,
+      seeds,
+      seed,
+      sweep,
+      sbatch,
+      steps,
+      untilError,
+      dryRun,
+    };
+    print(await submit(flags.setup, { ...options, onNotice }), flags.json, formatSubmission);
+  },
+};
+
+const MOST_KEYS = 5;
+
+export function formatSweep({ rows }: { rows: readonly SweepRow[] }): string {
+  const all = Object.keys(rows[0].settings);
+  const keys = all.slice(0, MOST_KEYS);
+  const estimates = rows.map(
+    ({ result: { rates, transitionPaths, timeUnit } }) =>
+      new Map([
+        ...rates.map(
+          (rate) => [`${rate.from} -> ${rate.to} per ${timeUnit}`, estimate(rate)] as const,
+        ),
+        ...(transitionPaths ? [['duration', estimate(transitionPaths.duration)] as const] : []),
+      ]),
+  );
+  const columns = [...new Set(estimates.flatMap((row) => [...row.keys()]))];
+  return [
+    ...table([
+      [...keys, 'runs', ...columns],
+      ...rows.map(({ settings, files }, i) => [
+        ...keys.map((key) => JSON.stringify(settings[key]).replace(/^(.{37}).{4,}/, '$1...')),
+        String(files.length),
+        ...columns.map((column) => estimates[i].get(column) ?? ''),
+      ]),
+    ]),
+    ...(all.length > keys.length
+      ? [`They differ in ${all.length - keys.length} more keys, which --json gives.`]
+      : []),
+    ...rows.flatMap(({ files, result }) =>
+      result.warnings.map((warning) => `Warning, ${files[0]}: ${warning}`),
+    ),
+  ].join('\n');
+}

@@ -1,0 +1,57 @@
+import type { RunResult } from '../analysis/result.js';
+import { differenceBetween, physicsOf } from '../setup/stored-setup.js';
+import type { RunContents } from '../storage/format.js';
+import { RunFile } from '../storage/run-file.js';
+import { formatPlace, type Place, RarepathError } from '../support/errors.js';
+import { analyze } from './analyze.js';
+
+/** The runs of one setup within a sweep. */
+export interface SweepRow {
+  /** What sets its setup apart from the others, by key and in the setup's units. Null if it lacks a key. */
+  readonly settings: Readonly<Record<string, unknown>>;
+  readonly files: readonly string[];
+  readonly result: RunResult;
+}
+
+/** The places at which some trees differ, with what each has there. */
+function differences(trees: readonly unknown[], place: Place): [string, unknown[]][] {
+  if (new Set(trees.map((tree) => JSON.stringify(tree))).size === 1) return [];
+  const objects = trees.filter((tree) => typeof tree === 'object' && tree !== null);
+  const lengths = new Set(objects.map((tree) => Array.isArray(tree) && tree.length));
+  if (objects.length < trees.length || lengths.size > 1) return [[formatPlace(place), [...trees]]];
+  return [...new Set(objects.flatMap((tree) => Object.keys(tree)))].flatMap((key) =>
+    differences(
+      objects.map((tree): unknown =>
+        Object.hasOwn(tree, key) ? Reflect.get(tree, key) : undefined,
+      ),
+      [...place, Array.isArray(objects[0]) ? Number(key) : key],
+    ),
+  );
+}
+
+/** Pools the runs of each setup among the files, in the order of the first file of each. */
+export async function tabulate(files: readonly string[]): Promise<{ rows: SweepRow[] }> {
+  const groups: (RunContents & { files: string[] })[] = [];
+  for (const path of [files].flat()) {
+    const file = new RunFile(path, 'read');
+    const contents = await file.runContents().finally(() => file.close());
+    const group = groups.find(({ setup }) => !differenceBetween(setup, contents.setup));
+    if (group) group.files.push(path);
+    else groups.push({ ...contents, files: [path] });
+  }
+  if (groups.length === 0) throw new RarepathError('name at least one run file');
+  const all = differences(
+    groups.map(({ setup }) => physicsOf(setup)),
+    [],
+  );
+  // Interfaces that a pilot placed follow from the other differences.
+  const isPlaced = groups.every(({ invocations }) => invocations.at(0)?.pilot);
+  const chosen = all.filter(([key]) => !/^sampling\..*\.(values|cap)\b/.test(key));
+  const columns = isPlaced && chosen.length > 0 ? chosen : all;
+  const rows: SweepRow[] = [];
+  for (const [i, group] of groups.entries()) {
+    const settings = Object.fromEntries(columns.map(([key, values]) => [key, values[i] ?? null]));
+    rows.push({ settings, files: group.files, result: await analyze(group.files) });
+  }
+  return { rows };
+}

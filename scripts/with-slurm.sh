@@ -1,0 +1,64 @@
+#!/usr/bin/env bash
+# Runs a command beside a Slurm cluster of its own: one node, on loopback (Debian: slurm-wlm and munge).
+# The tests submit jobs only under this script, and so never to a real cluster.
+set -euo pipefail
+PATH=$PATH:/usr/sbin
+home=$(mktemp -d)
+chmod 755 "$home"
+daemons=()
+stop() {
+  scancel --quiet --me || true
+  kill "${daemons[@]}" 2>/dev/null || true
+  wait
+  rm -rf "$home"
+}
+
+read -r control node < <(node -e '
+  const servers = [0, 1].map(() => require("node:net").createServer().listen(0, "127.0.0.1"));
+  setTimeout(() => { console.log(servers.map((s) => s.address().port).join(" ")); process.exit(); }, 50);')
+host=$(hostname -s)
+export SLURM_CONF=$home/slurm.conf
+cat >"$SLURM_CONF" <<END
+ClusterName=test
+SlurmctldHost=$host(127.0.0.1)
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+SlurmctldPort=$control
+SlurmdPort=$node
+SlurmUser=$(id -un)
+SlurmdUser=$(id -un)
+AuthInfo=socket=$home/munge,cred_expire=5
+StateSaveLocation=$home/state
+SlurmdSpoolDir=$home/spool
+SlurmctldPidFile=$home/slurmctld.pid
+SlurmdPidFile=$home/slurmd.pid
+ProctrackType=proctrack/linuxproc
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+SchedulerParameters=sched_interval=1,batch_sched_delay=0
+SlurmdParameters=config_overrides
+MailProg=/bin/true
+NodeName=localhost NodeAddr=127.0.0.1 NodeHostname=localhost CPUs=4
+PartitionName=test Nodes=localhost Default=YES
+END
+trap stop EXIT
+
+mungekey --create --keyfile "$home/key"
+munged --foreground --force --key-file "$home/key" --socket "$home/munge" \
+  --pid-file "$home/munged.pid" --seed-file "$home/seed" >"$home/munged.log" 2>&1 &
+daemons+=($!)
+for _ in $(seq 100); do [ -S "$home/munge" ] || sleep 0.1; done
+slurmctld -D >"$home/slurmctld.log" 2>&1 &
+daemons+=($!)
+slurmd -D -N localhost >"$home/slurmd.log" 2>&1 &
+daemons+=($!)
+
+for _ in $(seq 60); do
+  if [ "$(sinfo --noheader --format %t 2>/dev/null)" = idle ]; then
+    RAREPATH_TEST_SLURM=1 "$@"
+    exit
+  fi
+  sleep 0.5
+done
+echo 'The test cluster did not start:' >&2
+tail "$home"/*.log >&2
+exit 1

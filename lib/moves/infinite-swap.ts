@@ -33,7 +33,8 @@ export class InfiniteSwap extends Mover {
     return this.ladder;
   }
 
-  move(samples: SampleSet, { random, biases }: MoveContext): MoveChange {
+  move(samples: SampleSet, context: MoveContext): MoveChange {
+    const { random, biases } = context;
     const current = this.ladder.map((ensemble) => samples.get(ensemble));
     const order = current.map((_, rank) => rank);
     const weights = current.map(({ path }, rank) => this.weightsOf(path, rank, biases));

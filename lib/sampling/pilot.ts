@@ -110,8 +110,10 @@ export class Pilot {
           ) ?? Infinity;
       if (height >= limit) {
         if (values.length < least) throw this.failure(result, 'nearly all paths are transitions');
-        const top = heightOfShare(turned, 1 - UNDER_CAP);
-        if (cap === undefined && top !== undefined && usesWireFencing(this.simulation.setup))
+        // Where hardly any path turns back, the cap lies one more gap out.
+        const top =
+          heightOfShare(turned, 1 - UNDER_CAP) ?? 2 * floor - sign * (values.at(-2) ?? NaN);
+        if (cap === undefined && Number.isFinite(top) && usesWireFencing(this.simulation.setup))
           result.cap = sign * roundedUnder(top, turned, floor);
         return;
       }

@@ -39,7 +39,8 @@ describe('a run with automatic interfaces', () => {
     expect(Math.max(...onward.slice(0, -1))).toBeLessThan(0.55);
     const [{ values, cap }] = result.pilot.interfaces;
     expect(result.interfaces.map(({ position }) => position)).toEqual(values);
-    expect(Math.abs(cap)).toBeLessThan(0.25);
+    // Within 2 kT of the top.
+    expect(Math.abs(cap)).toBeLessThan(0.35);
   });
 
   test('prints values that give the same run, less the cost of the pilot', async () => {

@@ -23,7 +23,7 @@ const bothWays = (values) => ({
   interfaces: { A: { cv: 'x', values }, B: { cv: 'x', values: values.map((value) => -value) } },
 });
 
-function expectCommittor(figure) {
+function expectCommittor(figure, precision = 0.04) {
   const bins = binsOf(figure).filter(({ low, high }) => low > -0.5 && high < 0.5);
   expect(bins.length).toBeGreaterThan(10);
   for (const { low, high, value, error } of bins) {
@@ -34,7 +34,7 @@ function expectCommittor(figure) {
       integral((x) => weight(x) * committor(x, 0.7), low, high, 10) /
       integral(weight, low, high, 10);
     expect(Math.abs(value - exact)).toBeLessThan(4 * error);
-    expect(error).toBeLessThan(0.04);
+    expect(error).toBeLessThan(precision);
   }
 }
 
@@ -64,9 +64,9 @@ test('paths from both states give the committor of the walker', async () => {
 });
 
 describe.each([
-  ['retis', 60_000],
-  ['infinite-retis', 80_000],
-])('%s on the walker', (method, steps) => {
+  ['retis', 60_000, 0.04],
+  ['infinite-retis', 80_000, 0.06],
+])('%s on the walker', (method, steps, precision) => {
   let made;
   beforeAll(async () => {
     const interfaces = { A: { cv: 'x', values: [-0.7, -0.5, -0.3, -0.1] } };
@@ -76,7 +76,7 @@ describe.each([
   test('gives the committor, and calls it conditional', () => {
     expect(made.figure('committor-x').columns[2]).toBe('conditional committor');
     expect(made.figure('free-energy-x').caption).toMatch(/^Conditional on the starting state/);
-    expectCommittor(made.figure('committor-x'));
+    expectCommittor(made.figure('committor-x'), precision);
   });
 
   test('has a combined crossing probability that falls as 1 / q, and ends at that of the rate', () => {

@@ -7,7 +7,9 @@ home=$(mktemp -d)
 chmod 755 "$home"
 daemons=()
 stop() {
-  scancel --quiet --me || true
+  if scancel --quiet --me; then
+    for _ in $(seq 50); do [ -n "$(squeue --noheader)" ] || break && sleep 0.2; done
+  fi
   kill "${daemons[@]}" 2>/dev/null || true
   wait
   rm -rf "$home"

@@ -169,13 +169,13 @@ describe('your own code', () => {
   });
 
   test('an exception keeps the steps before it', async () => {
-    let calls = 0;
-    const x = ({ positions }) => (calls++ < 500_000 ? positions[0] : JSON.parse('no'));
-    const output = fresh();
-    await expect(run(doubleWell({ cvs: { x } }), { output, steps: 1e6 })).rejects.toThrow(
-      'the CV "x" failed',
-    );
-    expect((await analyze(output)).steps).toBeGreaterThan(100);
+    let steps = 0;
+    const x = ({ positions }) => (steps <= 100 ? positions[0] : JSON.parse('no'));
+    const [output, onProgress] = [fresh(), ({ result }) => (steps = result.steps)];
+    await expect(
+      run(doubleWell({ cvs: { x } }), { output, steps: 1e6, onProgress }),
+    ).rejects.toThrow('the CV "x" failed');
+    expect((await analyze(output)).steps).toBeGreaterThanOrEqual(steps);
   });
 });
 

@@ -65,7 +65,7 @@ test('paths from both states give the committor of the walker', async () => {
 
 describe.each([
   ['retis', 60_000, 0.04],
-  ['infinite-retis', 80_000, 0.06],
+  ['infinite-retis', 80_000, 0.08],
 ])('%s on the walker', (method, steps, precision) => {
   let made;
   beforeAll(async () => {

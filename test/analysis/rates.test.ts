@@ -56,6 +56,7 @@ function analyse({
       steps: { mdSteps: [7], moves: [2] },
       visits: { dwell: [] },
       sides: { direction: [] },
+      biases: { bias: [] },
       foreign: { frames: [] },
       moves: {
         mover: [step > 0 ? 1 : 0, 1],

@@ -26,7 +26,7 @@ RAREPATH_HD SoftResult<Real> softRepulsion(Real a, Real cutoff, Real weight, Rea
 template <class Real>
 RAREPATH_HD SoftResult<Real> tabulatedPair(const Sloped<Real>& spline, Real piecesPerLength,
                                            Real inverse) {
-  return {{spline.value, -spline.slope * piecesPerLength * inverse}, Real{}};
+  return {{spline.value, spline.slope * (-piecesPerLength * inverse)}, Real{}};
 }
 
 /// The overlap of two Gaussian clouds whose squared radii of gyration add up to s:

@@ -34,6 +34,9 @@ class SoftCluster {
       const std::uint32_t* entries = list_.entries + first;
       for (std::size_t i = 0; i < count; ++i)
         measure(entries + i * quads, first + i * quads < list_.masked, meetings[i]);
+      for (std::size_t i = 0; i < count && Kind != Softness::Blobs; ++i) invert(meetings[i]);
+      for (std::size_t i = 0; i < count && Kind == Softness::Table; ++i)
+        locate(entries + i * quads, meetings[i]);
       for (std::size_t i = 0; i < count; ++i) weigh(entries + i * quads, meetings[i]);
       for (std::size_t i = 0; i < count; ++i) push(entries + i * quads, meetings[i]);
     }
@@ -50,7 +53,7 @@ class SoftCluster {
     Vec<3, Floats> apart;
     Floats squared;
     Floats inverse;
-    std::array<std::int32_t, width> pieces;  // of a table
+    std::array<std::uint32_t, width> offsets;  // of the pieces of a table, in floats
     Floats share;                            // of its piece
     Floats forceOverDistance;
     Floats byRadii;
@@ -62,25 +65,24 @@ class SoftCluster {
         [&](std::size_t g) { return job_.rows[job_.types[Entry::slotOf(entries[g])]].data(); });
   }
 
-  [[nodiscard]] float piecesPerLength() const {
-    return static_cast<float>(job_.formula.piecesPerTable) / job_.formula.cutoff;
-  }
-
   void measure(const std::uint32_t* entries, bool isMasked, Meeting& meeting) const {
     meeting.apart =
         position_ - vectorOf(shiftsOf(job_.shifts, entries) + recordsOf(job_.atoms, entries));
     Floats squared = dot(meeting.apart, meeting.apart);
     if (isMasked) squared += exclusionsOf(entries);
     meeting.squared = squared;
-    if constexpr (Kind != Softness::Blobs)
-      meeting.inverse = inverseRoot(squared + leastSoftDistance * leastSoftDistance);
-    if constexpr (Kind == Softness::Table) {
-      const Floats place = squared * meeting.inverse * piecesPerLength();
-      const Ints whole = __builtin_convertvector(
-          lesser(place, splat(static_cast<float>(job_.formula.piecesPerTable - 1))), Ints);
-      meeting.share = place - VectorLanes::toFloats(whole);
-      store(meeting.pieces.data(), whole + __builtin_convertvector(strengthsOf(entries), Ints));
     }
+
+  static void invert(Meeting& meeting) {
+    meeting.inverse = inverseRoot(meeting.squared + leastSoftDistance * leastSoftDistance);
+  }
+
+  void locate(const std::uint32_t* entries, Meeting& meeting) const {
+    const Floats place = meeting.squared * meeting.inverse * piecesPerLength_;
+    const Ints whole = __builtin_convertvector(lesser(place, splat(lastPiece_)), Ints);
+    meeting.share = place - VectorLanes::toFloats(whole);
+    const Ints piece = whole + __builtin_convertvector(strengthsOf(entries), Ints);
+    store(meeting.offsets.data(), std::bit_cast<Words>(piece) * 4);
   }
 
   void weigh(const std::uint32_t* entries, Meeting& meeting) {
@@ -102,10 +104,10 @@ class SoftCluster {
       std::array<Floats, 4> rows{};
       unrolled<4>([&](auto lane) {
         rows[lane] = loadQuads([&](std::size_t g) {
-          return job_.formula.pieces[meeting.pieces[4 * g + lane]].data();
+          return job_.formula.pieces->data() + meeting.offsets[4 * g + lane];
         });
       });
-      return tabulatedPair(cubicAt(transposeQuads(rows), meeting.share), splat(piecesPerLength()),
+      return tabulatedPair(cubicAt(transposeQuads(rows), meeting.share), splat(piecesPerLength_),
                            meeting.inverse);
     } else {
       const Floats weight =
@@ -143,6 +145,8 @@ class SoftCluster {
   const SoftJob job_;  // copies, which no store of a force can change
   const ClusterList list_;
   std::size_t stride_;
+  float piecesPerLength_ = static_cast<float>(job_.formula.piecesPerTable) / job_.formula.cutoff;
+  float lastPiece_ = static_cast<float>(job_.formula.piecesPerTable) - 1;
   Vec<3, Floats> position_{};
   std::array<Floats, 4> extras_{};
   Vec<3, Floats> force_{};

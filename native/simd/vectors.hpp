@@ -231,6 +231,20 @@ Quad quadOf(Floats a) {
   return _mm256_extractf128_ps(a, Index);
 }
 
+inline void storeChosen(std::uint32_t* to, Mask mask, Words a) {
+  // For each mask, the numbers of its chosen lanes in four bits each.
+  static constexpr auto orders = [] {
+    std::array<std::uint32_t, 1U << width> all{};
+    for (std::uint32_t bits = 0; bits < all.size(); ++bits) {
+      for (std::uint32_t lane = width; lane-- > 0;)
+        all[bits] = (bits >> lane & 1U) != 0 ? all[bits] << 4 | lane : all[bits];
+    }
+    return all;
+  }();
+  const auto order = std::bit_cast<__m256i>(orders[bitsOf(mask)] >> 4 * laneNumbers());
+  store(to, std::bit_cast<Words>(_mm256_permutevar8x32_epi32(std::bit_cast<__m256i>(a), order)));
+}
+
 #else
 
 inline unsigned bitsOf(Mask mask) {
@@ -254,14 +268,14 @@ Quad quadOf(Floats a) {
   return a;
 }
 
-#endif
-
 inline void storeChosen(std::uint32_t* to, Mask mask, Words a) {
   unrolled<width>([&](auto lane) {
     *to = a[lane()];
     to -= mask[lane()];
   });
 }
+
+#endif
 
 #endif
 // NOLINTEND(portability-simd-intrinsics)

@@ -28,6 +28,8 @@ struct RadialField {
   RAREPATH_HD void add(std::span<const Vec<4>> pieces, std::size_t particle, const Box<3>& box,
                        const double* positions, const Forces& forces, Sums& sums) const {
     const Vec<3> offset = zone.offsetOf(box, load<3>(positions, particle));
+    if (dot(offset, offset) >= range * range)
+      return sums.addEnergy(cubicAt(pieces.back(), 1.0).value);
     const double distance = norm(offset);
     const double perLength = static_cast<double>(pieces.size()) / range;
     const auto [energy, slope] = splineAt(pieces, distance * perLength);

@@ -22,8 +22,8 @@ struct PairBath {
 
   /// For an evaluation within a frame. The kick of a step that ends a frame is made in two halves,
   /// each with forces of its own, so that a trajectory can start from the frame alone. The first
-  /// half has a quarter of the variance, which leaves the velocities Maxwellian to first order in
-  /// the step. The second, evaluation 0 of the next frame, must then have the other three.
+  /// half has a quarter of the variance, which gives the exact temperature if the pairs stand
+  /// still. The second, evaluation 0 of the next frame, must then have the other three.
   [[nodiscard]] PairBath at(const std::array<std::uint64_t, 4>& noise,
                             std::uint64_t evaluation) const {
     const auto [name, counter] = NoiseKey::of(noise, noise[2] + evaluation, UINT32_MAX);

@@ -240,13 +240,15 @@ TEST(everyBackEndFollowsTheReferenceInDpdAndConservesMomentum) {
 }
 
 /// Besides its scatter, the temperature is allowed 2% for the finite step at this high friction.
+/// The gas is cold, so that the pairs all but stand still. Only then is the step exact.
 TEST(thePairBathGivesItsTemperatureAtAnyLengthOfFrame) {
   Solution gas = dpdMixture(600);
   gas.nonbonded().soft.value().strengths.assign(4, 0);
   const std::size_t size = gas.positions.size();
   constexpr std::size_t length = 600;
+  constexpr double kT = 0.02;
   for (const std::size_t steps : {1, 3}) {
-    const std::vector<double> frames = trajectoryOf(gas, {Dpd(0.01, 2, 10), steps}, length, 2);
+    const std::vector<double> frames = trajectoryOf(gas, {Dpd(0.01, kT, 10), steps}, length, kT);
     double squares = 0;
     for (std::size_t frame = 100; frame < length; ++frame) {
       const double* velocities = &frames[(2 * frame + 1) * size];
@@ -254,7 +256,7 @@ TEST(thePairBathGivesItsTemperatureAtAnyLengthOfFrame) {
     }
     // The kinetic energy forgets in 1 / (2 friction 4 pi density / 90), some 12 steps.
     const double samples = static_cast<double>((length - 100) * size * steps) / 24;
-    EXPECT_NEAR(squares / static_cast<double>((length - 100) * size), 2,
-                2 * (0.02 + 4 * std::sqrt(2 / samples)));
+    EXPECT_NEAR(squares / static_cast<double>((length - 100) * size), kT,
+                4 * kT * std::sqrt(2 / samples));
   }
 }

@@ -126,6 +126,12 @@ export function checkEngineOptions(
   );
   refuse(temperature === undefined, 'temperature', `it is missing, and ${integrator} needs it`);
   refuse(friction === undefined, 'friction', `it is missing, and ${integrator} needs it`);
+  refuse(
+    integrator === 'dpd' &&
+      system.masses.some((mass) => (friction ?? 0) * options.timestep > 2 * mass),
+    'friction',
+    'with this timestep it would speed up the pairs that it should slow. Keep friction times timestep under a fifth of the lightest mass.',
+  );
   const advice = 'Remove this, or use velocity-verlet.';
   refuse(
     totalEnergy !== undefined,

@@ -1,5 +1,6 @@
 import { trackingReads } from '../formats/text.js';
 import { codeIn, type DynamicsSetup } from '../sampling/descriptions.js';
+import { noticesOnDpdStep } from '../setup/dpd-step.js';
 import { openSource, type Source } from '../setup/source.js';
 
 /** For every call that reads a setup. */
@@ -26,7 +27,9 @@ export async function loadSetup<Resolved extends { notices: string[]; setup?: Dy
   });
   for (const [, { module }] of resolved.setup ? codeIn(resolved.setup) : [])
     if (module !== undefined) files.push(module);
-  for (const notice of [...(source.notices ?? []), ...resolved.notices]) onNotice?.(notice);
+  const onStep = resolved.setup ? noticesOnDpdStep(resolved.setup) : [];
+  for (const notice of [...(source.notices ?? []), ...resolved.notices, ...onStep])
+    onNotice?.(notice);
   const setupFile = typeof setup === 'string' ? setup : undefined;
   return { ...resolved, text: source.text, inputs: { setupFile, files } };
 }

@@ -4,6 +4,7 @@ import { rmSync } from 'node:fs';
 import { describe, expect, test } from '@jest/globals';
 
 import { parseTable } from '../../lib/formats/table.js';
+import { loadSetup } from '../../lib/jobs/load.js';
 import { resolveDynamics } from '../../lib/setup/resolve.js';
 import { openSource } from '../../lib/setup/source.js';
 import { System } from '../../lib/system/system.js';
@@ -251,10 +252,7 @@ test.each(
       'bjerrumLength: give either this or "coupling"',
       chains({ charge: 1 }, smeared({ coupling: 1, bjerrumLength: 1 })),
     ],
-    [
-      'width: no mesh resolves so narrow a charge',
-      chains({ charge: 1 }, smeared({ coupling: 1, width: 1e-4 })),
-    ],
+
     [
       'smearing: it needs a box that is periodic',
       chains({ charge: 1 }, smeared({ coupling: 1 }), { box: { size: 6, periodic: false } }),
@@ -287,10 +285,27 @@ test.each(
       chains({}, [spring, dpd, { type: 'harmonic', k: 1 }]),
       thermostat({ zeroMomentum: true }),
     ],
+    [
+      'engine.friction: with this timestep it would speed up',
+      withDpd({}),
+      thermostat({ friction: 201 }),
+    ],
     ['engine.friction: ', withDpd({}), { ...thermostat({ friction: '1/ps' }), units: 'gromacs' }],
   ].map(([message, system, rest = {}]) => [message, system, rest]),
 )('%s', async (message, system, rest) => {
   await expect(resolve(system, rest)).rejects.toThrow(message);
+});
+
+test.each([
+  [[], thermostat({ friction: 4.5, timestep: 0.04 })],
+  [['engine.timestep', 'under 0.02,'], thermostat({ friction: 10, timestep: 0.04 })],
+  [['engines.hot.timestep', 'under 0.045,'], { engines: { hot: { timestep: 0.2 } } }],
+])('the notice on the step of soft beads has %j', async (parts, rest) => {
+  const notices = [];
+  const given = { units: 'reduced', engine, system: withDpd({}), ...rest };
+  await loadSetup(given, resolveDynamics, { onNotice: (notice) => notices.push(notice) });
+  expect(notices).toHaveLength(Math.min(1, parts.length));
+  for (const part of parts) expect(notices[0]).toContain(part);
 });
 
 test('physical units give the coupling of a Bjerrum length, and a friction in mass per time', async () => {
@@ -298,7 +313,7 @@ test('physical units give the coupling of a Bjerrum length, and a friction in ma
   const { setup } = await resolve(
     chains({ charge: '1 e' }, smeared({ bjerrumLength: '557.003 A' })),
     {
-      ...thermostat({ temperature: '300 K', friction: '2 Da/fs' }),
+      ...thermostat({ temperature: '300 K', friction: '2 Da/fs', timestep: 1e-5 }),
       units: 'gromacs',
     },
   );

@@ -12,7 +12,6 @@ import {
 import { count, duration, number, table } from './format.js';
 import { interruptible, onNotice, PLATFORM, print, SETUP, value } from './parts.js';
 import type { Status } from './progress.js';
-import { SEED } from './sampling-flags.js';
 
 interface Common {
   json: boolean | undefined;
@@ -20,12 +19,14 @@ interface Common {
 
 type Result = CoarseGrainResult | ThermodynamicForceResult;
 
+const WATER = { ...SETUP, describe: 'A setup of pure water, in YAML or JSON' } as const;
+
 const FIT_FLAGS = {
   output: { ...value('The table to write'), alias: 'o', demandOption: true },
   force: { type: 'boolean', describe: 'Overwrite files that exist' },
   threads: value('Threads for the forces [default: 1]'),
   platform: PLATFORM,
-  seed: SEED,
+  seed: value('Makes the table repeatable [default: random]'),
 } as const;
 
 const POTENTIAL_FLAGS = {
@@ -40,8 +41,8 @@ const POTENTIAL_FLAGS = {
 const FORCE_FLAGS = {
   ...FIT_FLAGS,
   iterations: value("Corrections of the force; 0 only measures the setup's [default: 40]"),
-  steps: { ...value('Of one iteration [default: 5000]'), alias: 'n' },
-  'check-steps': value('Of the run that measures the last force [default: 150000]'),
+  steps: { ...value('Of one iteration [default: 10000]'), alias: 'n' },
+  'check-steps': value('Of the run that measures the last force [default: 400000]'),
   'bin-width': value('Of the density profile [default: 0.1nm]'),
   'final-structure': value('A .gro, .pdb or .xyz file for the last frame'),
 } as const;
@@ -80,7 +81,11 @@ function formatPotential(result: CoarseGrainResult, output: string): string {
     ...table([
       ['', 'atomistic', 'coarse-grained'],
       ['peak of g(r)', peakOf(distances, atomistic), peakOf(distances, coarseGrained)],
-      ['pressure', pressure(result.pressure.atomistic), pressure(result.pressure.coarseGrained)],
+      [
+        "pressure, in the setup's units",
+        pressure(result.pressure.atomistic),
+        pressure(result.pressure.coarseGrained),
+      ],
     ]),
     ...(coarseGrained.some(Boolean) ? [`The two g(r) differ by at most ${worst.toFixed(3)}.`] : []),
     ...summaryOf(result, output),
@@ -111,7 +116,7 @@ export const COARSE_GRAIN: CommandModule<
 > = {
   command: 'coarse-grain <setup>',
   describe: 'Make a one-site potential from atomistic water',
-  builder: (command) => command.positional('setup', SETUP).options(POTENTIAL_FLAGS),
+  builder: (command) => command.positional('setup', WATER).options(POTENTIAL_FLAGS),
   handler: async ({ setup, output, force, iterations, steps, threads, platform, seed, json }) => {
     const options = { output, force, iterations, steps, threads, platform, seed, onNotice };
     const result = await interruptible((signal, display) =>
@@ -131,7 +136,7 @@ export const THERMODYNAMIC_FORCE: CommandModule<
 > = {
   command: 'thermodynamic-force <setup>',
   describe: 'Find the force that makes the density flat in adaptive resolution',
-  builder: (command) => command.positional('setup', SETUP).options(FORCE_FLAGS),
+  builder: (command) => command.positional('setup', WATER).options(FORCE_FLAGS),
   handler: async (flags) => {
     const { setup, output, force, iterations, steps, checkSteps, binWidth, finalStructure } = flags;
     const { threads, platform, seed } = flags;

@@ -9,6 +9,7 @@ import type { Fit } from '../sampling/water-run.js';
 import { resolveDynamics } from '../setup/resolve.js';
 import { Cancelled, OptionError } from '../support/errors.js';
 import { brief } from '../support/numbers.js';
+import { regionLine } from '../system/adaptive-resolution.js';
 import { System } from '../system/system.js';
 import { DIMENSIONS } from '../units/dimensions.js';
 import { UnitSystem } from '../units/unit-system.js';
@@ -39,6 +40,9 @@ export type FitRequest = PlatformOptions & {
   finalStructure?: string;
 } & ({ kind: 'potential' } | { kind: 'force'; checkSteps: number; binWidth?: number | string });
 
+/** The longest wave of density in a box of 10 nm takes about this long to relax. */
+const SHORTEST_CHECK = '100 ps';
+
 const TITLES = {
   potential: 'The potential between coarse-grained waters',
   force: 'The thermodynamic force on a water, by its distance from the centre of the region',
@@ -54,6 +58,12 @@ function fitFor(setup: DynamicsSetup, request: FitRequest): Fit<Inversion | Coup
       : given;
   if (binWidth !== undefined && binWidth < units.parse('0.001 nm'))
     throw new OptionError('binWidth', 'it must be 0.001 nm or more');
+  const radius = setup.system.model?.adaptive?.radius ?? Infinity;
+  if (binWidth !== undefined && binWidth > radius)
+    throw new OptionError(
+      'binWidth',
+      `it must be at most ${brief(radius)}, the distance of the boundary`,
+    );
   return new ThermodynamicForce(setup, { ...request, binWidth });
 }
 
@@ -98,6 +108,12 @@ export class FitJob {
       outputs.push(['finalStructure', finalStructure]);
     }
     checkOutputs(outputs, inputs, force);
+    const shortest = new UnitSystem(setup.units).parse(SHORTEST_CHECK);
+    if (request.kind === 'force' && request.checkSteps * setup.engine.timestep < shortest) {
+      onNotice(
+        `The last run is under ${SHORTEST_CHECK}, so its density and g(r) are noisier than their errors say.`,
+      );
+    }
     const platform = settlePlatform(setup, { ...request, onNotice });
     this.job = { request, setup, fit, seed, platform, steps: fit.run({ seed, threads, cancel }) };
     return notices;
@@ -123,8 +139,10 @@ export class FitJob {
     const table = done || found.iterations > (this.saved ?? 0) ? fit.table() : undefined;
     if (table) {
       const { units, engine } = setup;
+      const region = request.kind === 'force' ? setup.system.model?.adaptive : undefined;
       await writeTable(request.output, table, [
         `${TITLES[request.kind]}, at a temperature of ${brief(engine.temperature ?? 0, 6)}.`,
+        ...(region ? [regionLine(region)] : []),
         `Iterations: ${found.iterations}. Seed: ${seed}. Units: ${typeof units === 'string' ? units : JSON.stringify(units)}.`,
         'distance energy force',
       ]);

@@ -69,8 +69,8 @@ const coarseGrainOptions = mapping({
 const forceOptions = mapping({
   ...fitShape,
   iterations: count(0).default(40),
-  steps: count(100).default(5000),
-  checkSteps: count(200).default(150_000),
+  steps: count(100).default(10_000),
+  checkSteps: count(200).default(400_000),
   binWidth: quantity(DIMENSIONS.length, 'positive')
     .transform((width) => (typeof width === 'number' ? width : width.text))
     .optional(),

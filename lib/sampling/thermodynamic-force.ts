@@ -66,7 +66,9 @@ export interface CouplingPlan {
 }
 
 const LENGTHS = {
-  /** How far the force reaches to each side of the boundary, if that is at most half of the side. */
+  /** How far the force reaches into the region. The layers of density at the boundary fade over this. */
+  depth: '0.75 nm',
+  /** How far it reaches into the reservoir, whose beads form weaker layers. */
   span: '0.6 nm',
   /** Between the knots of the force. */
   knots: '0.025 nm',
@@ -143,9 +145,9 @@ export class ThermodynamicForce implements Fit<Coupling> {
     this.lengths = Object.fromEntries(lengths) as Lengths;
 
     const { radius, thermodynamicForce } = model.adaptive;
-    const { span, knots } = this.lengths;
+    const { depth, span, knots } = this.lengths;
     this.transition = [
-      Math.max(radius - span, radius / 2),
+      Math.max(radius - depth, radius / 4),
       Math.min(radius + span, (radius + this.region.reach) / 2),
     ];
     this.range = Math.max(this.transition[1], thermodynamicForce?.range ?? 0);

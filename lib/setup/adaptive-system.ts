@@ -1,7 +1,9 @@
 // From the key `adaptiveResolution` to the part of a model that it stands for.
-import { readTable } from '../formats/table.js';
-import { InputError, within } from '../support/errors.js';
-import { checkSurroundings } from '../system/adaptive-resolution.js';
+import { parseTable } from '../formats/table.js';
+import { readText } from '../formats/text.js';
+import { InputError, RarepathError, within } from '../support/errors.js';
+import { clipped } from '../support/words.js';
+import { checkSurroundings, regionLine } from '../system/adaptive-resolution.js';
 import { Box, type BoxDescription } from '../system/box.js';
 import { AXES, type Axis } from '../system/geometry.js';
 import type { AdaptiveModel, MolecularModel } from '../system/molecular-model.js';
@@ -37,10 +39,21 @@ function regionOf(
   };
 }
 
-/** The whole table, unless there is a cutoff. */
-async function loadTable(key: string, file: string, cutoff?: number): Promise<Table> {
+/** The whole table, unless there is a cutoff. A table that names a region serves only that one. */
+async function loadTable(
+  key: string,
+  file: string,
+  { cutoff, region }: { cutoff?: number; region?: string },
+): Promise<Table> {
   return readingAt([KEY, key], async () => {
-    const rows = await readTable(file, cutoff);
+    const text = await readText(file);
+    const named = /^# (Region: .*\S)/m.exec(text)?.[1];
+    if (named !== undefined && named !== region) {
+      throw new RarepathError(
+        `${file} says "${clipped(named)}", so it is ${region ? 'the force of another region. Make one for this with "thermodynamic-force".' : 'a thermodynamic force, and no pair potential'}`,
+      );
+    }
+    const rows = parseTable(text, file, cutoff);
     return resample(rows, cutoff ?? rows[rows.length - 1][0]);
   });
 }
@@ -58,12 +71,17 @@ export async function withAdaptiveResolution(
     return given;
   });
   const { potential, thermodynamicForce: force } = options;
+  const region = regionOf(options, box);
   const adaptive: AdaptiveModel = {
-    ...regionOf(options, box),
+    ...region,
     capWidth: options.capWidth ?? units.parse(CAP_WIDTH),
     maxForce: options.maxForce ?? units.parse(MAX_FORCE),
-    table: await loadTable('potential', locate(potential), model.nonbonded.cutoff),
-    ...(force && { thermodynamicForce: await loadTable('thermodynamicForce', locate(force)) }),
+    table: await loadTable('potential', locate(potential), { cutoff: model.nonbonded.cutoff }),
+    ...(force && {
+      thermodynamicForce: await loadTable('thermodynamicForce', locate(force), {
+        region: regionLine(region),
+      }),
+    }),
   };
   return { ...model, nonbonded: { ...model.nonbonded, dispersionCorrection: false }, adaptive };
 }

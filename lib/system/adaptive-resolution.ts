@@ -150,4 +150,18 @@ export function checkRegion(
       `only water may be outside the atomistic region, but ${residueLabel(model, atom)}:${model.topology.atomNames[atom]} (atom ${atom}) starts ${brief(distance - radius, 3)} beyond it`,
     );
   }
+  if (adaptive.capWidth >= radius) {
+    throw new InputError(
+      [key],
+      `forces would be capped in all of the region: its ${key} must be over ${brief(scale * adaptive.capWidth)}, or "capWidth" less`,
+    );
+  }
+}
+
+/** The line in the head of a thermodynamic force's table that ties it to a region. */
+export function regionLine({ axes, radius }: Pick<AdaptiveModel, 'axes' | 'radius'>): string {
+  const [shape, size] = axes.includes(0)
+    ? ['slab of width', 2 * radius]
+    : ['sphere of radius', radius];
+  return `Region: a ${shape} ${brief(size, 6)}.`;
 }

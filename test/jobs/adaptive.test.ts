@@ -127,6 +127,12 @@ describe('the setup', () => {
       adaptive({ width: 4 }),
       /width: the region reaches outside the box: its width must be under 4,/,
     ],
+    [adaptive({ width: 0.4 }), /width: forces would be capped in all of the region/],
+    [
+      adaptive({ thermodynamicForce: example('slab-force.table') }),
+      /thermodynamicForce: .* "Region: a slab of width 2.", so it is the force of another/,
+    ],
+    [adaptive({ potential: example('slab-force.table') }), /potential: .* no pair potential/],
     [adaptive({ center: 4.1 }), /adaptiveResolution.center: it is outside the box/],
     [adaptive({}, skewed), /shape: a slab needs a rectangular box/],
     [
@@ -236,11 +242,13 @@ describe('the thermodynamic force', () => {
     const options = { output, finalStructure, steps: 200, iterations: 1000, onProgress };
     const stopped = await thermodynamicForce(adaptive(), { ...options, signal: controller.signal });
     expect(stopped.progress).toBeLessThan(0.5);
+    expect(readFileSync(output, 'utf8')).toContain('Region: a slab of width 1.6.');
     expect(readFileSync(output, 'utf8')).toContain(`Iterations: ${stopped.iterations}.`);
 
     const setup = written(adaptive({ thermodynamicForce: output }, { structure: finalStructure }));
     const flags = ['--iterations', 0, '--steps', 100, '--check-steps', 200];
-    const { stdout } = await cli('thermodynamic-force', setup, '-o', next, ...flags);
+    const { stdout, stderr } = await cli('thermodynamic-force', setup, '-o', next, ...flags);
+    expect(stderr).toContain('The last run is under 100 ps');
     expect(stdout).toMatch(/The density is flat within [\d.]+% ± [\d.]+%/);
     const rows = await readTable(output);
     expect(Math.max(...rows.map(([, , force]) => Math.abs(force)))).toBeGreaterThan(1);

@@ -129,6 +129,13 @@ export interface Addon {
   lockFile(descriptor: number): 'locked' | 'busy' | 'unsupported';
 }
 
+/** The core writes a virial as 3 x 3 entries in any number of dimensions. */
+export function virialRows(entries: Float64Array, dimensions: number): number[][] {
+  return Array.from({ length: dimensions }, (_, row) => [
+    ...entries.subarray(3 * row, 3 * row + dimensions),
+  ]);
+}
+
 let loaded: Addon | undefined;
 
 /** Loads the native core when it is first needed. */

@@ -1,6 +1,6 @@
 import { RarepathError } from '../support/errors.js';
 import type { System } from '../system/system.js';
-import { addon, type NativeConstraintProjector } from './addon.js';
+import { addon, type NativeConstraintProjector, virialRows } from './addon.js';
 
 /** Projects onto the constraints of a system, in place and in the mass-weighted metric. */
 export class ConstraintProjector {
@@ -32,11 +32,8 @@ export class ConstraintProjector {
   }
 
   virial(positions: Float64Array, velocities: Float64Array, forces: Float64Array): number[][] {
-    const { dimensions } = this.system;
     const entries = new Float64Array(9);
     this.native?.virial(positions, velocities, forces, entries);
-    return Array.from({ length: dimensions }, (_, row) => [
-      ...entries.subarray(3 * row, 3 * row + dimensions),
-    ]);
+    return virialRows(entries, this.system.dimensions);
   }
 }

@@ -5,9 +5,9 @@ import type { Random } from '../random/random.js';
 import { RarepathError } from '../support/errors.js';
 import { maxwellVelocities } from '../system/velocities.js';
 import { Ending } from './addon.js';
+import { CoreEngine, type CoreParts } from './core-engine.js';
 import type { Energies } from './engine.js';
 import { blameProgram, changedInput, digestOf, type Launch } from './launch.js';
-import { NativeEngine, type NativeEngineParts } from './native-engine.js';
 import { ProcessHost } from './process-host.js';
 import type { Program, ProgramSession } from './program.js';
 import { Watcher } from './watcher.js';
@@ -24,14 +24,14 @@ const scaled = (values: Float64Array, factor: number): Float64Array =>
   values.map((value) => value * factor);
 
 /** Another program gives the forces and the frames. The core still evaluates CVs and projects velocities. */
-export class ExternalEngine extends NativeEngine {
+export class ExternalEngine extends CoreEngine {
   private readonly host: ProcessHost;
   private opened: ProgramSession | undefined;
   /** Whether the input files are known to be as they were. A program reads them again after a failure. */
   private isChecked = false;
 
   constructor(
-    parts: NativeEngineParts,
+    parts: CoreParts,
     private readonly external: ExternalParts,
   ) {
     super(parts);
@@ -39,11 +39,11 @@ export class ExternalEngine extends NativeEngine {
     this.host = new ProcessHost({ ...external.launch.host, threads, cancel });
   }
 
-  override get hasEnergies(): boolean {
+  get hasEnergies(): boolean {
     return this.session.evaluate !== undefined;
   }
 
-  override energies(positions: Float64Array): Energies {
+  energies(positions: Float64Array): Energies {
     const forces = new Float64Array(positions.length);
     const total = this.evaluate(positions, forces);
     return { total, terms: { external: total }, forces, virial: [] };
@@ -55,7 +55,7 @@ export class ExternalEngine extends NativeEngine {
     this.isChecked = false;
   }
 
-  protected override advance(
+  protected advance(
     slices: Slice[],
     limit: number,
     stop: StopCondition | undefined,
@@ -106,7 +106,7 @@ export class ExternalEngine extends NativeEngine {
     return ending ?? Ending.blewUp;
   }
 
-  protected override evaluate(positions: Float64Array, forces: Float64Array): number {
+  private evaluate(positions: Float64Array, forces: Float64Array): number {
     const { session } = this;
     if (!session.evaluate) {
       throw new RarepathError(
@@ -123,7 +123,7 @@ export class ExternalEngine extends NativeEngine {
     }
   }
 
-  protected override addThermal(snapshot: Snapshot, kT: number, random: Random): void {
+  protected addThermal(snapshot: Snapshot, kT: number, random: Random): void {
     const thermal = maxwellVelocities(this.system, { kT }, random);
     for (let k = 0; k < thermal.length; k++) snapshot.velocities[k] += thermal[k];
     this.confine(snapshot);
@@ -183,4 +183,27 @@ export class ExternalEngine extends NativeEngine {
       zeroMomentum,
     }));
   }
+}
+
+/** That of an external system out of a run file: it evaluates CVs, and refuses all that needs forces. */
+export class EngineWithoutProgram extends CoreEngine {
+  readonly hasEnergies = false;
+
+  energies(): never {
+    throw withoutProgram();
+  }
+
+  protected advance(): never {
+    throw withoutProgram();
+  }
+
+  protected addThermal(): never {
+    throw withoutProgram();
+  }
+}
+
+function withoutProgram(): RarepathError {
+  return new RarepathError(
+    'the forces of this system are those of an external program, which a run file does not start. Make the engine from the setup, with createEngine.',
+  );
 }

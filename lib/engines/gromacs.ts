@@ -59,6 +59,9 @@ const USUAL_TEMPERATURE = 300;
 const BLOW_UP =
   /LINCS warning|can ?not be settled|not finite|extremely high|moved too far|blowing up/i;
 
+const isBlowUp = (error: unknown): boolean =>
+  error instanceof ProgramFailure && BLOW_UP.test(error.log);
+
 const frameParser =
   (file: string) =>
   (bytes: Buffer): [TrrFrame, number] | undefined => {
@@ -187,7 +190,7 @@ class Session implements ProgramSession {
         yield { positions, velocities: frame.velocities };
       }
     } catch (error) {
-      if (!(error instanceof ProgramFailure && BLOW_UP.test(error.log))) throw error;
+      if (!isBlowUp(error)) throw error;
     } finally {
       child?.kill();
     }
@@ -202,7 +205,7 @@ class Session implements ProgramSession {
       const [, energy] = readFileSync(tools.path('run.xvg'), 'latin1').trim().split(/\s+/);
       return { energy: Number(energy), forces };
     } catch (error) {
-      if (!(error instanceof ProgramFailure && BLOW_UP.test(error.log))) throw error;
+      if (!isBlowUp(error)) throw error;
       return { energy: NaN, forces: positions.map(() => NaN) };
     }
   }

@@ -5,7 +5,7 @@ import { readFileSync } from 'node:fs';
 import { Cancelled, causeOf, codeOf, messageOf, RarepathError } from '../support/errors.js';
 import { loadCode } from '../support/user-code.js';
 import type { GromacsOptions } from './gromacs.js';
-import type { LammpsOptions } from './lammps.js';
+import type { LammpsOptions } from './lammps-process.js';
 import type { HostOptions } from './process-host.js';
 import type { Program, ProgramSystem } from './program.js';
 

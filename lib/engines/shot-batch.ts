@@ -4,7 +4,7 @@ import { Path } from '../paths/path.js';
 import type { Random } from '../random/random.js';
 import { Cancelled } from '../support/errors.js';
 import { Cursor, Ending } from './addon.js';
-import type { BatchDevice, NativeEngine } from './native-engine.js';
+import type { BatchDevice, CoreEngine } from './core-engine.js';
 
 /** About the threads that a large GPU runs at a time. */
 const MAX_SHOTS = 2 ** 17;
@@ -45,7 +45,7 @@ export class ShotBatch {
   private trace: Float64Array | undefined;
 
   constructor(
-    private readonly engine: NativeEngine,
+    private readonly engine: CoreEngine,
     private readonly device: BatchDevice,
   ) {
     const { layout } = engine;

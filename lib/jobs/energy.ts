@@ -4,7 +4,7 @@ import { loadProgram } from '../engines/launch.js';
 import type { EngineOptions } from '../engines/options.js';
 import { choosePlatform, type PlatformChoice, workloadOf } from '../engines/platform.js';
 import { engineOf } from '../sampling/model.js';
-import { resolveSystem } from '../setup/resolve.js';
+import { resolveSystem } from '../setup/resolve-system.js';
 import { mapping } from '../setup/schema-parts.js';
 import type { EnergySetup } from '../setup/schema.js';
 import { RarepathError } from '../support/errors.js';

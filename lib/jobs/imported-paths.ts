@@ -2,7 +2,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
 import { ConstraintProjector } from '../engines/constraint-projector.js';
-import type { NativeEngine } from '../engines/native-engine.js';
+import type { CoreEngine } from '../engines/core-engine.js';
 import { isHeldAtRest } from '../engines/options.js';
 import { BoxFit, ROUNDING_STRAIN } from '../formats/box-fit.js';
 import type { FileFrame, FrameSeries } from '../formats/frame-series.js';
@@ -31,7 +31,7 @@ const TURN_MS = 100;
 
 /** The engine that is to shoot from the frames. */
 export interface Dynamics {
-  readonly engine: Pick<NativeEngine, 'perturb' | 'frameTime' | 'degreesOfFreedom'>;
+  readonly engine: Pick<CoreEngine, 'perturb' | 'frameTime' | 'degreesOfFreedom'>;
   readonly options: DynamicsSetup['engine'];
 }
 

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 
 import type { RunResult } from '../analysis/result.js';
-import type { NativeEngine } from '../engines/native-engine.js';
+import type { CoreEngine } from '../engines/core-engine.js';
 import { SampleSet } from '../moves/sample-set.js';
 import { packFrames, piecesOf } from '../paths/packed-frames.js';
 import type { Path } from '../paths/path.js';
@@ -32,7 +32,7 @@ export interface Points {
   readonly legend: Pick<SurveyLegend, 'points' | 'committor'>;
 }
 
-function listedPoints(positions: readonly number[][], engine: NativeEngine): Path[] {
+function listedPoints(positions: readonly number[][], engine: CoreEngine): Path[] {
   const { coordinates } = engine.layout;
   return positions.map((point, i) => {
     if (point.length !== coordinates)
@@ -47,7 +47,7 @@ function listedPoints(positions: readonly number[][], engine: NativeEngine): Pat
 
 async function givenPaths(
   { file, tag, ensemble, positions }: PointsOptions,
-  engine: NativeEngine,
+  engine: CoreEngine,
   sources: Sources,
 ): Promise<Path[]> {
   if ((file === undefined) === (positions === undefined))

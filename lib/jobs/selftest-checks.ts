@@ -2,7 +2,8 @@
 import { compileCvs } from '../cv/cv-program.js';
 import type { CvDescriptions } from '../cv/descriptions.js';
 import { Cursor } from '../engines/addon.js';
-import { NativeEngine, type NativeEngineParts } from '../engines/native-engine.js';
+import type { CoreParts } from '../engines/core-engine.js';
+import { NativeEngine } from '../engines/native-engine.js';
 import type { EngineOptions } from '../engines/options.js';
 import { allIn } from '../ensembles/algebra.js';
 import type { StopCondition } from '../ensembles/ensemble.js';
@@ -16,7 +17,7 @@ import { UnitSystem } from '../units/unit-system.js';
 import { Volume } from '../volumes/volume.js';
 import { CHAIN, oscillators, solvatedChain } from './selftest-systems.js';
 
-export type BackEnd = Pick<NativeEngineParts, 'platform' | 'slot' | 'instructionSet'>;
+export type BackEnd = Pick<CoreParts, 'platform' | 'slot' | 'instructionSet'>;
 
 export interface Check {
   readonly name: string;

@@ -1,5 +1,5 @@
+import { OVERFLOW_SIZE } from '../engines/core-engine.js';
 import type { WorkerPlace } from '../engines/platform.js';
-import { OVERFLOW_SIZE } from '../engines/native-engine.js';
 import type { MoveChange, Mover } from '../moves/mover.js';
 import { SampleSet } from '../moves/sample-set.js';
 import { Cutter } from '../paths/cuts.js';

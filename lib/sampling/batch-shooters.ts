@@ -1,5 +1,5 @@
 // The shots of shots.ts, made many at once on a GPU.
-import type { NativeEngine } from '../engines/native-engine.js';
+import type { CoreEngine } from '../engines/core-engine.js';
 import type { ShotBatch } from '../engines/shot-batch.js';
 import type { StopCondition } from '../ensembles/ensemble.js';
 import { stateOf, type States } from '../networks/states.js';
@@ -28,7 +28,7 @@ export class CommittorBatchShooter implements BatchShooter {
   private readonly stop: StopCondition;
 
   constructor(
-    private readonly engine: NativeEngine,
+    private readonly engine: CoreEngine,
     private readonly batch: ShotBatch,
     private readonly states: States,
   ) {
@@ -67,7 +67,7 @@ export class SBatchShooter implements BatchShooter {
   private readonly weights: Float64Array;
 
   constructor(
-    private readonly engine: NativeEngine,
+    private readonly engine: CoreEngine,
     private readonly batch: ShotBatch,
     private readonly labeller: ShotLabeller,
     private readonly lags: readonly number[],

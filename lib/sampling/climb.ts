@@ -1,4 +1,4 @@
-import type { NativeEngine } from '../engines/native-engine.js';
+import type { CoreEngine } from '../engines/core-engine.js';
 import { allIn, allOut } from '../ensembles/algebra.js';
 import type { Ensemble } from '../ensembles/ensemble.js';
 import type { MoveContext } from '../moves/mover.js';
@@ -29,7 +29,7 @@ const WARMING = { steps: 2500, stepsPerDraw: 250, framesPerDraw: 25 };
 
 /** Finds paths across one set of interfaces, from one structure. */
 export class Climb {
-  private readonly engine: NativeEngine;
+  private readonly engine: CoreEngine;
   private readonly context: MoveContext;
   /** Times the CV of the interfaces, it grows away from the state. */
   private readonly sign: number;

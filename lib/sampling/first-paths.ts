@@ -1,5 +1,5 @@
 // A path for every ensemble, by the method that the setup names. None of this is counted.
-import type { NativeEngine } from '../engines/native-engine.js';
+import type { CoreEngine } from '../engines/core-engine.js';
 import type { Ensemble } from '../ensembles/ensemble.js';
 import { type Sample, SampleSet } from '../moves/sample-set.js';
 import { Visits } from '../networks/states.js';
@@ -63,7 +63,7 @@ export function matchByName(
 
 function* explore(
   { engine, network, setup }: Simulation,
-  { hot, picker, maxFrames }: { hot: NativeEngine; picker: Picker; maxFrames: number },
+  { hot, picker, maxFrames }: { hot: CoreEngine; picker: Picker; maxFrames: number },
   { start, shelve = unchanged }: Beginnings,
   random: Random,
 ): Search<void> {

@@ -1,5 +1,5 @@
 // Keeps the coordinates of large paths in the run file, so that memory does not grow with them.
-import type { NativeEngine } from '../engines/native-engine.js';
+import type { CoreEngine } from '../engines/core-engine.js';
 import type { FrameLayout } from '../paths/frames.js';
 import { piecesOf } from '../paths/packed-frames.js';
 import { Path } from '../paths/path.js';
@@ -21,11 +21,7 @@ export function hasLargeFrames({ coordinates }: FrameLayout): boolean {
 }
 
 /** A stored path for an engine. Its CVs are evaluated anew; large frames stay on the shelf. */
-export function loadPath(
-  engine: NativeEngine,
-  shelf: FrameShelf,
-  extents: readonly Extent[],
-): Path {
+export function loadPath(engine: CoreEngine, shelf: FrameShelf, extents: readonly Extent[]): Path {
   const { layout } = engine;
   const blanks = extents.map((extent) => blankPath(layout, shelf, extent));
   if (!hasLargeFrames(layout)) return engine.adopt(joinPaths(layout, blanks));

@@ -1,5 +1,5 @@
 // What plain dynamics measures on its frames.
-import type { NativeEngine } from '../engines/native-engine.js';
+import type { CoreEngine } from '../engines/core-engine.js';
 import type { Snapshot } from '../paths/frames.js';
 import type { Path } from '../paths/path.js';
 import { RunningStatistics } from '../statistics/running-statistics.js';
@@ -48,7 +48,7 @@ export class Gauge {
   private readonly boltzmann: number;
 
   constructor(
-    private readonly engine: NativeEngine,
+    private readonly engine: CoreEngine,
     private readonly setup: DynamicsSetup,
   ) {
     this.boltzmann = new UnitSystem(setup.units).boltzmann;
@@ -112,7 +112,7 @@ export class Averager {
   /** @param frames those of the whole run, without the one that it starts from */
   constructor(
     private readonly gauge: Gauge,
-    { system, layout }: NativeEngine,
+    { system, layout }: CoreEngine,
     stepsPerFrame: number,
     private readonly frames: number,
   ) {

@@ -1,4 +1,4 @@
-import type { NativeEngine } from '../engines/native-engine.js';
+import type { CoreEngine } from '../engines/core-engine.js';
 import { csvRow } from '../formats/csv.js';
 import { RecordFile } from '../formats/record-file.js';
 import { encodeStructure, writeStructure } from '../formats/structure-files.js';
@@ -45,7 +45,7 @@ export class MdOutput {
   constructor(
     private readonly plan: OutputPlan,
     private readonly setup: DynamicsSetup,
-    { system, layout }: NativeEngine,
+    { system, layout }: CoreEngine,
     private readonly gauge: Gauge,
   ) {
     this.cvs = Object.keys(setup.cvs).filter((cv) => layout.cvs.has(cv));

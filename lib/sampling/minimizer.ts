@@ -1,5 +1,5 @@
-import type { NativeEngine } from '../engines/native-engine.js';
 import { atomLabel } from '../cv/selection.js';
+import type { CoreEngine } from '../engines/core-engine.js';
 import { RarepathError } from '../support/errors.js';
 
 /** The steps whose changes of force estimate the curvature. */
@@ -53,7 +53,7 @@ export class Minimizer {
 
   /** @param maxStep the furthest that an atom moves at once */
   constructor(
-    private readonly engine: NativeEngine,
+    private readonly engine: CoreEngine,
     private readonly maxStep: number,
   ) {
     const { positions, masses, dimensions } = engine.system;

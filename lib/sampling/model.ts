@@ -1,9 +1,14 @@
 // Builds objects from a resolved setup. A mistake in it is thrown with its place.
 import { compileCvs, type CvProgram } from '../cv/cv-program.js';
 import type { CvFunction } from '../cv/descriptions.js';
-import { ExternalEngine, type ExternalParts } from '../engines/external-engine.js';
+import type { CoreEngine, CoreParts } from '../engines/core-engine.js';
+import {
+  EngineWithoutProgram,
+  ExternalEngine,
+  type ExternalParts,
+} from '../engines/external-engine.js';
 import { loadProgram } from '../engines/launch.js';
-import { NativeEngine, type NativeEngineParts } from '../engines/native-engine.js';
+import { NativeEngine } from '../engines/native-engine.js';
 import { checkEngineOptions, type EngineOptions } from '../engines/options.js';
 import { slotOf, type WorkerPlace } from '../engines/platform.js';
 import { renewedBy } from '../moves/move-scheme.js';
@@ -60,9 +65,9 @@ export function buildSystemAndCvs(setup: DynamicsSetup): { system: System; cvs: 
   return { system, cvs };
 }
 
-export type EngineParts = NativeEngineParts & { external?: ExternalParts };
+export type EngineParts = CoreParts & { external?: ExternalParts };
 
-export type EngineResources = Pick<NativeEngineParts, 'threads' | 'cancel'> & {
+export type EngineResources = Pick<CoreParts, 'threads' | 'cancel'> & {
   worker?: WorkerPlace;
 };
 
@@ -82,13 +87,14 @@ export async function loadEngineParts(
   return { system, cvs, functions, boltzmann, options, cancel, external, ...hardware };
 }
 
-export function engineOf(parts: EngineParts): NativeEngine {
-  return parts.external ? new ExternalEngine(parts, parts.external) : new NativeEngine(parts);
+export function engineOf(parts: EngineParts): CoreEngine {
+  if (parts.external) return new ExternalEngine(parts, parts.external);
+  return parts.system.external ? new EngineWithoutProgram(parts) : new NativeEngine(parts);
 }
 
 export async function buildEngine(
   ...given: Parameters<typeof loadEngineParts>
-): Promise<NativeEngine> {
+): Promise<CoreEngine> {
   return engineOf(await loadEngineParts(...given));
 }
 

@@ -1,4 +1,4 @@
-import type { NativeEngine } from '../engines/native-engine.js';
+import type { CoreEngine } from '../engines/core-engine.js';
 import type { PlatformChoice } from '../engines/platform.js';
 import type { Profile } from '../engines/profile.js';
 import type { Snapshot } from '../paths/frames.js';
@@ -51,7 +51,7 @@ const EXTERNAL_STEPS = 10_000;
  * for the cost of starting, as long as they fit in 8 MB; a huge one gets 20 steps' worth, from 2 to 8.
  * The outputs have no say in this, so that they cannot change the dynamics.
  */
-function framesPerChunk({ layout, system, options: { stepsPerFrame } }: NativeEngine): number {
+function framesPerChunk({ layout, system, options: { stepsPerFrame } }: CoreEngine): number {
   const fitting = (megabytes: number): number => Math.floor((megabytes * 2 ** 17) / layout.size);
   if (system.external)
     return Math.max(2, Math.min(fitting(128), Math.ceil(EXTERNAL_STEPS / stepsPerFrame)));
@@ -72,7 +72,7 @@ class PlainMd {
   private readonly shelf: FrameShelf | undefined;
 
   constructor(
-    private readonly engine: NativeEngine,
+    private readonly engine: CoreEngine,
     private readonly start: MdStart,
   ) {
     const { setup } = start;
@@ -150,7 +150,7 @@ class PlainMd {
 /** Plain dynamics, in a worker or not. */
 export class MdService {
   private md: PlainMd | undefined;
-  private engine: NativeEngine | undefined;
+  private engine: CoreEngine | undefined;
 
   async start(start: MdStart): Promise<void> {
     const engine = (this.engine = await buildEngine(start.setup, start));

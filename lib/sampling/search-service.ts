@@ -1,5 +1,5 @@
 // The searches of `visit-all` and `bootstrap-init`, in a worker or not. Their frames go to a run file.
-import type { NativeEngine } from '../engines/native-engine.js';
+import type { CoreEngine } from '../engines/core-engine.js';
 import type { Snapshot } from '../paths/frames.js';
 import type { Path } from '../paths/path.js';
 import { Purpose, Random } from '../random/random.js';
@@ -45,7 +45,7 @@ export interface SearchStatus {
 }
 
 export class SearchService {
-  private running: { engine: NativeEngine; search: Search<void> } | undefined;
+  private running: { engine: CoreEngine; search: Search<void> } | undefined;
   private held: Closable | undefined;
   private frames = 0;
   private unvisited: string[] = [];
@@ -91,7 +91,7 @@ export class SearchService {
   }
 
   private *visit(
-    engine: NativeEngine,
+    engine: CoreEngine,
     { setup, states: descriptions, maxFrames }: SearchTask & { kind: 'visit-all' },
     {
       frame,

@@ -1,5 +1,5 @@
 // The shots of S-shooting and of committors. Only what they say of the states is kept.
-import type { NativeEngine } from '../engines/native-engine.js';
+import type { CoreEngine } from '../engines/core-engine.js';
 import { allOut } from '../ensembles/algebra.js';
 import type { StopCondition } from '../ensembles/ensemble.js';
 import { stateOf, type States } from '../networks/states.js';
@@ -33,7 +33,7 @@ export function stopInAny(states: States): StopCondition {
 
 /** A trajectory in pieces that fit in memory. Each begins with the last frame of the one before. */
 function* piecesFrom(
-  engine: NativeEngine,
+  engine: CoreEngine,
   start: Snapshot,
   { frames, stop, random }: { frames: number; stop?: StopCondition; random: Random },
 ): Generator<Path> {
@@ -49,7 +49,7 @@ function* piecesFrom(
   }
 }
 
-export function withFreshVelocities(engine: NativeEngine, point: Path, random: Random): Snapshot {
+export function withFreshVelocities(engine: CoreEngine, point: Path, random: Random): Snapshot {
   const drawn = engine.perturb(point.snapshot(0), random);
   if (drawn) return drawn.snapshot;
   throw new RarepathError(
@@ -61,7 +61,7 @@ export class CommittorShooter {
   private readonly stop: StopCondition;
 
   constructor(
-    private readonly engine: NativeEngine,
+    private readonly engine: CoreEngine,
     private readonly states: States,
   ) {
     this.stop = stopInAny(states);
@@ -81,7 +81,7 @@ export class SShooter {
   private readonly labelled: LabelledFrames;
 
   constructor(
-    private readonly engine: NativeEngine,
+    private readonly engine: CoreEngine,
     private readonly labeller: ShotLabeller,
     private readonly lags: readonly number[],
   ) {

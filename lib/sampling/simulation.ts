@@ -1,4 +1,4 @@
-import type { NativeEngine } from '../engines/native-engine.js';
+import type { CoreEngine } from '../engines/core-engine.js';
 import { Ensemble } from '../ensembles/ensemble.js';
 import { leavesOf, MoveScheme } from '../moves/move-scheme.js';
 import { type Biases, Mover } from '../moves/mover.js';
@@ -23,7 +23,7 @@ const MAX_MOVERS = 65_535;
 /** All the objects that one chain works with. */
 export interface Simulation {
   readonly setup: SamplingSetup;
-  readonly engine: NativeEngine;
+  readonly engine: CoreEngine;
   readonly network: Network;
   /** Those of the network, and then the user's own. */
   readonly ensembles: readonly Ensemble[];
@@ -36,7 +36,7 @@ export interface Simulation {
   readonly moverNumbers: ReadonlyMap<Mover, number>;
   readonly legend: Legend;
   /** Makes the engine of visit-all, which may be `engine` itself. */
-  readonly exploringEngine: () => NativeEngine;
+  readonly exploringEngine: () => CoreEngine;
   /** Ends the programs of all its engines. */
   readonly close: () => void;
 }

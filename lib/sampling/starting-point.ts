@@ -1,5 +1,5 @@
 // From the structure of a setup to where its dynamics starts.
-import type { NativeEngine } from '../engines/native-engine.js';
+import type { CoreEngine } from '../engines/core-engine.js';
 import type { MinimizeLimits } from '../engines/options.js';
 import type { Snapshot } from '../paths/frames.js';
 import type { Random } from '../random/random.js';
@@ -16,7 +16,7 @@ export class Minimization extends Minimizer {
   private readonly maxIterations: number;
 
   /** @param limits replace those of `engine.minimize` */
-  constructor(engine: NativeEngine, setup: DynamicsSetup, limits: MinimizeLimits = {}) {
+  constructor(engine: CoreEngine, setup: DynamicsSetup, limits: MinimizeLimits = {}) {
     const units = setup.units === 'reduced' ? undefined : new UnitSystem(setup.units);
     super(engine, units?.parse('0.02 nm') ?? 0.05);
     const own = typeof setup.engine.minimize === 'object' ? setup.engine.minimize : {};
@@ -41,7 +41,7 @@ export class Minimization extends Minimizer {
  * structure, and gets velocities only if it has none.
  */
 export function* prepareStart(
-  engine: NativeEngine,
+  engine: CoreEngine,
   setup: DynamicsSetup,
   random: Random,
   frame?: Snapshot,
@@ -58,7 +58,7 @@ export function* prepareStart(
 
 /** As `prepareStart`, in one go. If it is cancelled, the structure stays as it is. */
 export function startingSnapshot(
-  engine: NativeEngine,
+  engine: CoreEngine,
   { setup, cancel, frame }: { setup: DynamicsSetup; cancel: Int32Array; frame?: Snapshot },
   random: Random,
 ): Snapshot {

@@ -1,4 +1,4 @@
-import type { NativeEngine } from '../engines/native-engine.js';
+import type { CoreEngine } from '../engines/core-engine.js';
 import { ShotBatch } from '../engines/shot-batch.js';
 import { stateOf, type States } from '../networks/states.js';
 import { packFrames } from '../paths/packed-frames.js';
@@ -48,7 +48,7 @@ export class SurveyChain implements AnyChain {
 
   constructor(
     private readonly setup: SurveySetup,
-    private readonly engine: NativeEngine,
+    private readonly engine: CoreEngine,
     private readonly legend: SurveyLegend,
     private readonly start: ChainStart,
   ) {

@@ -1,6 +1,6 @@
 // Markov chains of frames under a bias. The bias enters a Metropolis test and exerts no force, so it may
 // be any function of any CV.
-import type { NativeEngine } from '../engines/native-engine.js';
+import type { CoreEngine } from '../engines/core-engine.js';
 import type { Path } from '../paths/path.js';
 import type { Random } from '../random/random.js';
 import { RarepathError } from '../support/errors.js';
@@ -32,7 +32,7 @@ const WANTED_ACCEPTANCE = 0.5;
  * Hybrid Monte Carlo (Duane et al., Phys. Lett. B 195, 216): a trial is a stretch of the engine's own
  * dynamics from fresh velocities. That keeps the unbiased equilibrium, so only the bias is tested.
  */
-export function mdSampler(engine: NativeEngine): Sampler {
+export function mdSampler(engine: CoreEngine): Sampler {
   return {
     reach: { first: 4, least: 1, most: Math.min(1000, engine.maxFrames / 2) },
     tuningRounds: 24,
@@ -56,7 +56,7 @@ export function mdSampler(engine: NativeEngine): Sampler {
   };
 }
 
-export function monteCarloSampler(engine: NativeEngine, kT: number): Sampler {
+export function monteCarloSampler(engine: CoreEngine, kT: number): Sampler {
   const { system } = engine;
   const velocities = new Float64Array(system.positions.length);
   const trials = TRIALS_PER_PARTICLE * system.masses.length;

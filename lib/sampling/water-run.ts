@@ -1,5 +1,5 @@
 // What the two fits of adaptive resolution share: dynamics that can be given new forces, and splines.
-import type { NativeEngine } from '../engines/native-engine.js';
+import type { CoreEngine } from '../engines/core-engine.js';
 import type { Snapshot } from '../paths/frames.js';
 import { Purpose, Random } from '../random/random.js';
 import { InputError, RarepathError, within } from '../support/errors.js';
@@ -40,7 +40,7 @@ export class WaterRun {
   private calls = 0;
 
   private constructor(
-    public engine: NativeEngine,
+    public engine: CoreEngine,
     /** The last frame so far. Its arrays are reused. */
     readonly snapshot: Snapshot,
     private readonly resources: RunResources,
@@ -53,7 +53,7 @@ export class WaterRun {
     return new WaterRun(engine, snapshot, resources);
   }
 
-  private static engineFor(setup: DynamicsSetup, resources: RunResources): Promise<NativeEngine> {
+  private static engineFor(setup: DynamicsSetup, resources: RunResources): Promise<CoreEngine> {
     const engine = { ...setup.engine, stepsPerFrame: FRAME_STEPS };
     return buildEngine({ ...setup, engine, cvs: {} }, resources);
   }

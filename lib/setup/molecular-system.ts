@@ -5,6 +5,7 @@ import type { MolecularOptions } from '../forcefields/options.js';
 import { InputError, RarepathError } from '../support/errors.js';
 import { brief } from '../support/numbers.js';
 import { Box } from '../system/box.js';
+import { isField } from '../system/potentials.js';
 import type { SystemDescription } from '../system/system.js';
 import { type UnitsDescription, UnitSystem } from '../units/unit-system.js';
 import { type AdaptiveOptions, withAdaptiveResolution } from './adaptive-system.js';
@@ -18,6 +19,17 @@ export type GivenSystem = SystemDescription &
 
 const SOURCES = ['forceField', 'openmmSystem', 'prmtop'] as const;
 const CHOICES = ['nonbonded', 'constraints', 'rigidWater', 'hydrogenMass'] as const;
+
+/** Molecules have their own bonds and pair forces. */
+function checkOnlyFields({ bonds, potentials }: SystemDescription): void {
+  if (bonds) throw new InputError(['bonds'], 'molecules get their bonds from their force field');
+  const index = potentials.findIndex((potential) => !isField(potential));
+  if (index < 0) return;
+  throw new InputError(
+    ['potentials', index, 'type'],
+    `only external fields can be added to molecules, and ${potentials[index].type} acts between particles`,
+  );
+}
 
 /** Whether the system is molecular. It throws if its keys do not go together. */
 export function isMolecular(system: GivenSystem): boolean {
@@ -44,6 +56,7 @@ export function isMolecular(system: GivenSystem): boolean {
   const filled = (['particles', 'fill'] as const).find((key) => system[key].length > 0);
   refuse(filled, 'a molecular system has only the atoms of its structure');
   if (system.dimensions !== 3) refuse('dimensions', 'a molecular system has 3');
+  checkOnlyFields(system);
   return true;
 }
 

@@ -1,3 +1,4 @@
+import { InputError, type Place } from '../support/errors.js';
 import type { NamedAgain } from './external-schema.js';
 
 /** All the code that the setup of a run file may run: that which the caller has named. */
@@ -44,4 +45,12 @@ export async function openSource(setup: unknown): Promise<Source> {
     ? { data: setup.restored, permit: setup.permit }
     : { data: setup };
   return { ...given, text: '', folder: process.cwd(), locating: (check) => check() };
+}
+
+/** For code that a stored setup names, and that its `Permit` does not. */
+export function unpermitted(place: Place): InputError {
+  return new InputError(
+    place,
+    'the run file names code here, and not as rarepath writes it. A run file may not make code run.',
+  );
 }

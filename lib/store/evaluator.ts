@@ -1,8 +1,9 @@
 import { compileCvs, type CvProgram } from '../cv/cv-program.js';
 import type { CvFunction } from '../cv/descriptions.js';
-import { NativeEngine } from '../engines/native-engine.js';
+import type { CoreEngine } from '../engines/core-engine.js';
 import type { EngineOptions } from '../engines/options.js';
 import { FrameLayout } from '../paths/frames.js';
+import { engineOf } from '../sampling/model.js';
 import { RarepathError } from '../support/errors.js';
 import { System } from '../system/system.js';
 import { UnitSystem } from '../units/unit-system.js';
@@ -22,7 +23,7 @@ interface Compiled {
   readonly count: number;
   readonly program: CvProgram;
   readonly layouts: Map<string, FrameLayout>;
-  engine?: NativeEngine;
+  engine?: CoreEngine;
 }
 
 /** The system of a file with all its CVs. Nothing is built before it is needed. */
@@ -43,7 +44,7 @@ export class Evaluator {
   }
 
   /** It evaluates the CVs, leaving those as they are whose code is missing. */
-  get engine(): NativeEngine {
+  get engine(): CoreEngine {
     return (this.current.engine ??= this.engineWith(STILL));
   }
 
@@ -79,7 +80,7 @@ export class Evaluator {
     );
   }
 
-  createEngine(options: EngineOptions): NativeEngine {
+  createEngine(options: EngineOptions): CoreEngine {
     for (const [name, { module }] of this.current.program.custom) {
       if (this.functions.has(name)) continue;
       const how = module ? `its module, ${module}, in "modules"` : `functions["cvs.${name}"]`;
@@ -90,10 +91,10 @@ export class Evaluator {
     return this.engineWith(options);
   }
 
-  private engineWith(options: EngineOptions): NativeEngine {
+  private engineWith(options: EngineOptions): CoreEngine {
     const { boltzmann } = new UnitSystem(this.catalog.setup.units);
     const { system, current } = this;
-    return new NativeEngine({
+    return engineOf({
       system,
       cvs: current.program,
       functions: new Map(this.functions),

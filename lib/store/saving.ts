@@ -2,7 +2,7 @@
 import { Ensemble } from '../ensembles/ensemble.js';
 import { describeRule, type Rule } from '../ensembles/rule.js';
 import { Mover } from '../moves/mover.js';
-import { resolveCv } from '../setup/resolve.js';
+import { resolveCv } from '../setup/resolve-cv.js';
 import { RarepathError, suggest } from '../support/errors.js';
 import { Volume } from '../volumes/volume.js';
 import type { Naming } from './catalog.js';

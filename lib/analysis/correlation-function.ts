@@ -4,7 +4,7 @@ import { type Estimate, NOT_OBSERVED, productOf } from '../statistics/estimate.j
 import { jackknife, totalOf } from '../statistics/jackknife.js';
 import type { SurveyRecords } from '../storage/format.js';
 import type { SurveyLegend } from '../storage/legend.js';
-import { brief, sum } from '../support/numbers.js';
+import { brief, mean, rounded, sum } from '../support/numbers.js';
 import { groupsFor } from './pooling.js';
 import type { Rate } from './result.js';
 import type { Finding } from './survey-analysis.js';
@@ -56,10 +56,10 @@ export class ShotTally {
 /** By least squares, over the points from `first` to `last`. */
 function slopeOf(x: readonly number[], y: ArrayLike<number>, first: number, last: number): number {
   const some = x.slice(first, last + 1);
-  const mean = sum(some) / some.length;
+  const centre = mean(some);
   return (
-    sum(some.map((value, i) => (value - mean) * y[first + i])) /
-    sum(some.map((value) => (value - mean) ** 2))
+    sum(some.map((value, i) => (value - centre) * y[first + i])) /
+    sum(some.map((value) => (value - centre) ** 2))
   );
 }
 
@@ -95,7 +95,7 @@ export function analyseCorrelation(
   if (!correlation) return undefined;
   const { lags, fit } = correlation;
   const factors = correlation.regionOver?.map((value) => ({ value, error: 0 })) ?? measured;
-  const times = lags.map((lag) => Number((lag * frameTime).toPrecision(12)));
+  const times = lags.map((lag) => rounded(lag * frameTime, 12));
   const middle = (fit[0] + fit[1]) >> 1;
   const { groups, doubt } = independentGroups(tallies, lags.length + 1, points?.count);
   const [slope, bend, ...curve] = jackknife(groups, lags.length + 1, (sums) => {

@@ -1,6 +1,6 @@
 import type { BlockSums } from '../statistics/block-sums.js';
 import { varianceOfSum } from '../statistics/correlation.js';
-import { sum } from '../support/numbers.js';
+import { mean, sum } from '../support/numbers.js';
 import { PooledSums, type Ratio } from './pooled-sums.js';
 
 /** At least this many correlation times are left out. */
@@ -12,14 +12,14 @@ const DRIFT_THRESHOLD = 5;
 function endOfDrift(series: Float64Array): number {
   const half = series.length >> 1;
   const late = series.slice(half);
-  const mean = sum(late) / late.length;
-  const { variance, inefficiency } = varianceOfSum(late.map((value) => value - mean));
+  const level = mean(late);
+  const { variance, inefficiency } = varianceOfSum(late.map((value) => value - level));
   const least = Math.min(half, Math.floor(CORRELATION_TIMES * inefficiency));
   for (let end = half; end > least; end >>= 1) {
     const window = series.subarray(end >> 1, end);
     const share = window.length / late.length;
     const spread = Math.sqrt(variance * share * (1 + share));
-    if (Math.abs(sum(window) - mean * window.length) > DRIFT_THRESHOLD * spread) return end;
+    if (Math.abs(sum(window) - level * window.length) > DRIFT_THRESHOLD * spread) return end;
   }
   return least;
 }

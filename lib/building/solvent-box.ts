@@ -1,11 +1,11 @@
 // Chooses the periodic box for a solute, and puts the solute in it. Lengths are in nm.
-import { atomLabel } from '../cv/selection.js';
 import type { NamedConfiguration } from '../formats/structure-files.js';
 import { inStandardOrientation } from '../formats/unit-cell.js';
 import { OptionError, RarepathError } from '../support/errors.js';
 import { brief } from '../support/numbers.js';
 import { Box } from '../system/box.js';
 import { Lattice } from '../system/lattice.js';
+import { atomLabel } from '../system/topology.js';
 import { PeriodicGrid } from './periodic-grid.js';
 
 /** The edges of each shape, for a distance of 1 between nearest images. */

@@ -9,7 +9,16 @@ import { formatOutcome } from './format-plain.js';
 import { formatMoves, formatRun } from './format-run.js';
 import { INFO, SELFTEST } from './machine-commands.js';
 import { MELT } from './melt-command.js';
-import { interruptible, onNotice, PLATFORM, print, repeated, SETUP, value } from './parts.js';
+import {
+  interruptible,
+  onNotice,
+  PLATFORM,
+  print,
+  repeated,
+  RUN_FILES,
+  SETUP,
+  value,
+} from './parts.js';
 import { MINIMIZE, SOLVATE } from './prepare-commands.js';
 import { mdStatus } from './progress.js';
 import { REPORT } from './report-command.js';
@@ -75,21 +84,14 @@ export function commandLine(words: string[]): Argv {
       'analyze <files..>',
       'Print the rates of a run, or pool several runs of one setup',
       (command) =>
-        command
-          .positional('files', {
-            type: 'string',
-            array: true,
-            demandOption: true,
-            describe: 'Run files',
-          })
-          .options({
-            moves: { type: 'string', describe: 'Print the summary of all moves, or of one group' },
-            table: {
-              type: 'boolean',
-              describe: 'Give each setup among the files a row',
-              conflicts: 'moves',
-            },
-          }),
+        command.positional('files', RUN_FILES).options({
+          moves: { type: 'string', describe: 'Print the summary of all moves, or of one group' },
+          table: {
+            type: 'boolean',
+            describe: 'Give each setup among the files a row',
+            conflicts: 'moves',
+          },
+        }),
       async ({ files, moves, table, json }) =>
         table
           ? print(await tabulate(files), json, formatSweep)

@@ -19,6 +19,13 @@ export const SETUP = {
   describe: 'A setup file, in YAML or JSON, or a PyRETIS input (.rst)',
 } as const;
 
+export const RUN_FILES = {
+  type: 'string',
+  array: true,
+  demandOption: true,
+  describe: 'Run files',
+} as const;
+
 export const PLATFORM = {
   ...value('Where to compute: auto, cpu or cuda [default: engine.platform, or auto]'),
   coerce: (given: string) => given as Platform,

@@ -1,7 +1,7 @@
 import type { CommandModule, InferredOptionTypes } from 'yargs';
 
 import { report } from '../index.js';
-import { print, repeated, value } from './parts.js';
+import { print, repeated, RUN_FILES, value } from './parts.js';
 import { MODULE } from './sampling-flags.js';
 
 const FLAGS = {
@@ -23,15 +23,7 @@ export const REPORT: CommandModule<
 > = {
   command: 'report <files..>',
   describe: 'Write a page with the verdict on a run, and its figures',
-  builder: (command) =>
-    command
-      .positional('files', {
-        type: 'string',
-        array: true,
-        demandOption: true,
-        describe: 'Run files',
-      })
-      .options(FLAGS),
+  builder: (command) => command.positional('files', RUN_FILES).options(FLAGS),
   handler: async ({ files, force, figures, cv: cvs, replica, module: modules, json, ...flags }) => {
     const output = flags.output ?? `${files[0].replace(/\.(h5|hdf5)$/i, '')}.html`;
     const made = await report(files, { output, force, figures, cvs, replica, modules });

@@ -4,6 +4,7 @@ import type { Argv } from 'yargs';
 import {
   append,
   bootstrapInit,
+  type BootstrapOptions,
   compile,
   contents,
   equilibrate,
@@ -61,6 +62,23 @@ function pathOptions(flags: {
   const { output, force, scheme, initConds, module: modules, external, seed } = flags;
   const strategies = flags.strategy as PathsamplingOptions['strategies'];
   return { output, force, scheme, initConds, strategies, modules, external, seed, onNotice };
+}
+
+type SearchOptions = Omit<BootstrapOptions, 'scheme'>;
+
+/** Runs a search for first paths, with the options that all of them take. */
+function search<Result>(
+  flags: Pick<
+    SearchOptions,
+    'output' | 'force' | 'engine' | 'initFrame' | 'seed' | 'external' | 'platform'
+  > & { module?: string[] },
+  job: (options: SearchOptions) => Promise<Result>,
+): Promise<Result> {
+  const { output, force, engine, initFrame, seed, module: modules, external, platform } = flags;
+  const options = { output, force, engine, initFrame, seed, modules, external, platform };
+  return interruptible((signal, display) =>
+    job({ ...options, signal, onNotice, onProgress: (text) => display.show({ text, done: 0 }) }),
+  );
 }
 
 export function withWorkflow(
@@ -133,37 +151,9 @@ export function withWorkflow(
           seed: SEED,
         }),
       async (flags) => {
-        const {
-          file,
-          output,
-          force,
-          state,
-          engine,
-          initFrame,
-          maxFrames,
-          seed,
-          module: modules,
-          external,
-        } = flags;
-        const options = {
-          output,
-          force,
-          state,
-          engine,
-          initFrame,
-          maxFrames,
-          seed,
-          modules,
-          external,
-        };
-        const result = await interruptible((signal, display) =>
-          visitAll(file, {
-            ...options,
-            platform: flags.platform,
-            signal,
-            onNotice,
-            onProgress: (text) => display.show({ text, done: 0 }),
-          }),
+        const { file, state, maxFrames } = flags;
+        const result = await search(flags, (options) =>
+          visitAll(file, { ...options, state, maxFrames }),
         );
         print(result, flags.json, formatVisit);
       },
@@ -176,26 +166,9 @@ export function withWorkflow(
           .positional('file', FILE)
           .options({ ...OUTPUT, scheme: SCHEME, ...START_FLAGS, seed: SEED }),
       async (flags) => {
-        const {
-          file,
-          output,
-          force,
-          scheme,
-          engine,
-          initFrame,
-          seed,
-          module: modules,
-          external,
-        } = flags;
-        const options = { output, force, scheme, engine, initFrame, seed, modules, external };
-        const result = await interruptible((signal, display) =>
-          bootstrapInit(file, {
-            ...options,
-            platform: flags.platform,
-            signal,
-            onNotice,
-            onProgress: (text) => display.show({ text, done: 0 }),
-          }),
+        const { file, scheme } = flags;
+        const result = await search(flags, (options) =>
+          bootstrapInit(file, { ...options, scheme }),
         );
         print(result, flags.json, formatSamples);
       },

@@ -1,7 +1,7 @@
 // Finds the atoms that a setup gives by index, range, name or pattern.
 import { RarepathError, suggest } from '../support/errors.js';
 import type { System } from '../system/system.js';
-import type { Topology } from '../system/topology.js';
+import { atomLabel, residueLabel, type Topology } from '../system/topology.js';
 import type { AtomReference, GroupReference } from './descriptions.js';
 
 /** The most names that a message lists. */
@@ -9,17 +9,6 @@ const MAX_LISTED = 24;
 
 const RANGE = /^(\d+)(?:\s*-\s*(\d+))?$/;
 const WILDCARD = /[*?]/;
-
-function residueLabel({ residueNames, residueIds }: Topology, residue: number): string {
-  return residueNames[residue] + residueIds[residue];
-}
-
-/** Such as `ALA2:CA`, or with its chain `B:ALA2:CA`. */
-export function atomLabel(topology: Topology, atom: number, withChain = false): string {
-  const residue = topology.residueOf[atom];
-  const chain = withChain && topology.chains[residue] ? `${topology.chains[residue]}:` : '';
-  return `${chain}${residueLabel(topology, residue)}:${topology.atomNames[atom]}`;
-}
 
 /**
  * `*` stands for any text and `?` for one character. Only the last `*` is ever tried again, where a

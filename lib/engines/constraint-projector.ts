@@ -1,5 +1,6 @@
 import { RarepathError } from '../support/errors.js';
 import type { System } from '../system/system.js';
+import { atomLabel } from '../system/topology.js';
 import { addon, type NativeConstraintProjector, virialRows } from './addon.js';
 
 /** Projects onto the constraints of a system, in place and in the mass-weighted metric. */
@@ -18,10 +19,7 @@ export class ConstraintProjector {
     const atom = this.native?.positions(positions) ?? -1;
     if (atom < 0) return;
     const { topology } = this.system;
-    const residue = topology?.residueOf[atom] ?? 0;
-    const name = topology
-      ? ` (${topology.residueNames[residue]}${topology.residueIds[residue]}:${topology.atomNames[atom]})`
-      : '';
+    const name = topology ? ` (${atomLabel(topology, atom)})` : '';
     throw new RarepathError(
       `the constraints around atom ${atom}${name} cannot be met. Are its neighbours far out of place, or in a line?`,
     );

@@ -14,7 +14,7 @@ export interface LammpsOptions {
 }
 
 /** Open MPI then starts in a tenth of the time, with no daemon and no network. */
-const SINGLETON = {
+export const SINGLETON = {
   OMPI_MCA_ess_singleton_isolated: '1',
   OMPI_MCA_pml: 'ob1',
   OMPI_MCA_btl: 'self',

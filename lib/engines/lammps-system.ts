@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 
 import { RarepathError } from '../support/errors.js';
+import { rounded } from '../support/numbers.js';
 import { AtomOrder } from './lammps-dump.js';
 import {
   conservesMomentum,
@@ -92,7 +93,7 @@ function constraintsOf(
   const length = held.map(([i, j]) => {
     const [first, second] = [at(i), at(j)];
     moveNear(second, first, box);
-    return Number(Math.hypot(...second.map((x, k) => x - first[k])).toPrecision(9));
+    return rounded(Math.hypot(...second.map((x, k) => x - first[k])), 9);
   });
   return { atoms: held.flat(), length };
 }

@@ -151,3 +151,12 @@ export function checkEngineOptions(
     );
   }
 }
+
+/** For an engine that never takes a step. */
+export const AT_REST: EngineOptions = {
+  integrator: 'velocity-verlet',
+  timestep: 1e-6,
+  zeroMomentum: false,
+  stepsPerFrame: 1,
+  maxFrames: 1,
+};

@@ -6,7 +6,10 @@ import { cuda } from './cuda.js';
 import type { EngineOptions, Platform } from './options.js';
 import { chosenInstructionSet } from './profile.js';
 
-/** Up to here all is in double precision, and on a GPU one thread makes a whole trajectory. */
+/**
+ * Up to so many particles all is in double precision, and on a GPU one thread makes a whole trajectory.
+ * A move takes a millisecond or so, and is not worth sending to another worker.
+ */
 export const SMALL_SYSTEM = 256;
 
 /** Where forces and dynamics were computed. */

@@ -1,6 +1,6 @@
 // The bonds of a structure, from its elements and distances. No name of an atom or residue is used.
 import { RarepathError } from '../support/errors.js';
-import { elementBySymbol } from '../system/elements.js';
+import { BOND_SLACK, elementBySymbol } from '../system/elements.js';
 import type { Topology } from '../system/topology.js';
 import {
   chemicalBonds,
@@ -13,9 +13,6 @@ import {
 } from './graph.js';
 import { placeOf, type StructureFile } from './labels.js';
 import { Space } from './space.js';
-
-/** nm that a bond may be longer than the covalent radii add up to. Atoms two bonds apart are beyond it. */
-const SLACK = 0.045;
 
 /** The most bonds that an element forms. It keeps a close contact from counting as one. */
 const VALENCES: Readonly<Record<string, number | undefined>> = { H: 1, C: 4, N: 4, O: 3, F: 1 };
@@ -42,11 +39,11 @@ function bondByDistance(
 ): void {
   const largest = atoms.reduce((most, atom) => Math.max(most, radiusOf(elements[atom])), 0);
   const candidates: Candidate[] = [];
-  space.nearPairs(atoms, 2 * largest + SLACK, (i, j, distance) => {
+  space.nearPairs(atoms, 2 * largest + BOND_SLACK, (i, j, distance) => {
     const expected = radiusOf(elements[i]) + radiusOf(elements[j]);
     // Two hydrogens bond only if neither finds another atom.
     const penalty = elements[i] === 'H' && elements[j] === 'H' ? 10 : 0;
-    if (distance < expected + SLACK) candidates.push([i, j, distance / expected + penalty]);
+    if (distance < expected + BOND_SLACK) candidates.push([i, j, distance / expected + penalty]);
   });
   const hasRoom = (atom: number): boolean =>
     neighbours[atom].length < (VALENCES[elements[atom]] ?? Infinity);

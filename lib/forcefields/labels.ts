@@ -1,5 +1,6 @@
 // How messages name the atoms and residues of a structure.
 import type { Structure } from '../formats/structure.js';
+import { atomLabel as nameOf } from '../system/topology.js';
 
 export interface StructureFile extends Structure {
   readonly file: string;
@@ -12,9 +13,7 @@ export function placeOf({ file, lines }: StructureFile, atom: number): string {
 
 /** `ALA2:CA (atom 8)` */
 export function atomLabel({ topology }: Pick<Structure, 'topology'>, atom: number): string {
-  const residue = topology.residueOf[atom];
-  const name = `${topology.residueNames[residue]}${topology.residueIds[residue]}`;
-  return `${name}:${topology.atomNames[atom]} (atom ${atom})`;
+  return `${nameOf(topology, atom)} (atom ${atom})`;
 }
 
 /** `residue ALA 2 of chain A`, by one of its atoms. */

@@ -1,6 +1,7 @@
-import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, statSync } from 'node:fs';
 
 import { causeOf, RarepathError } from '../support/errors.js';
+import { readAt } from '../support/files.js';
 
 /** Small reads are served from a window of this size. */
 const WINDOW_BYTES = 2 ** 16;
@@ -51,11 +52,8 @@ export class BinaryFile {
   private load(start: number, length: number): void {
     const bytes = Buffer.allocUnsafe(length);
     try {
-      for (let done = 0; done < length;) {
-        const got = readSync(this.descriptor, bytes, done, length - done, start + done);
-        if (got === 0) throw new Error('it has shrunk since it was opened');
-        done += got;
-      }
+      if (readAt(this.descriptor, bytes, start) < length)
+        throw new Error('it has shrunk since it was opened');
     } catch (error) {
       throw this.unreadable(error);
     }

@@ -1,10 +1,8 @@
-import { elementBySymbol } from '../system/elements.js';
+import { BOND_SLACK, elementBySymbol } from '../system/elements.js';
 import { distance } from './guess-elements.js';
 import type { StructureBuilder } from './structure-builder.js';
 import type { Structure } from './structure.js';
 
-/** By how much a bond may be longer than the sum of two covalent radii, in nm. */
-const BOND_SLACK = 0.045;
 /** Beyond this, a serial number says nothing about which atom is meant. */
 const MAX_NAMESAKES = 100;
 

@@ -1,6 +1,7 @@
-import { closeSync, ftruncateSync, openSync, rmSync, writeSync } from 'node:fs';
+import { closeSync, ftruncateSync, openSync, rmSync } from 'node:fs';
 
 import { causeOf, codeOf, RarepathError } from '../support/errors.js';
+import { writeAt } from '../support/files.js';
 
 /** How a file is made of records, such as frames or rows. */
 export interface RecordFormat<Entry> {
@@ -56,11 +57,11 @@ export class RecordFile<Entry> {
       let position = this.end;
       // Small records go out in one call, and large ones without a copy.
       for (const piece of size < 2 * BUFFER_BYTES ? [Buffer.concat(pieces)] : pieces) {
-        writeAll(descriptor, piece, position);
+        writeAt(descriptor, piece, position);
         position += piece.length;
       }
       if (this.format.header)
-        writeAll(descriptor, this.format.header(this.records + batch.length), 0);
+        writeAt(descriptor, this.format.header(this.records + batch.length), 0);
     } catch (error) {
       this.undo();
       throw this.failure(error);
@@ -86,7 +87,7 @@ export class RecordFile<Entry> {
     try {
       if (this.records === 0) return rmSync(this.path);
       ftruncateSync(this.descriptor, this.end);
-      writeAll(this.descriptor, this.trailer, this.end);
+      writeAt(this.descriptor, this.trailer, this.end);
     } catch {
       // The error that led here is the one to report.
     }
@@ -96,9 +97,4 @@ export class RecordFile<Entry> {
     const cause = codeOf(error) === 'EEXIST' ? 'it exists' : causeOf(error);
     return new RarepathError(`cannot write ${this.path}: ${cause}`);
   }
-}
-
-function writeAll(descriptor: number, bytes: Buffer, position: number): void {
-  for (let done = 0; done < bytes.length;)
-    done += writeSync(descriptor, bytes, done, bytes.length - done, position + done);
 }

@@ -1,6 +1,6 @@
 import { RarepathError } from '../support/errors.js';
 import { clipped } from '../support/words.js';
-import type { Topology } from '../system/topology.js';
+import { emptyTopology } from '../system/topology.js';
 import { adviceOnNumber, decimal, decimalAt } from '../units/numerals.js';
 import { elementOfIon, guessElements, isWater } from './guess-elements.js';
 import { NameSet } from './name-set.js';
@@ -24,15 +24,7 @@ export class StructureBuilder {
   box: number[][] | undefined;
   readonly positions: number[] = [];
   readonly velocities: number[] = [];
-  readonly topology: Topology = {
-    atomNames: [],
-    elements: [],
-    residueOf: [],
-    residueNames: [],
-    residueIds: [],
-    chains: [],
-    bonds: [],
-  };
+  readonly topology = emptyTopology();
   private readonly lines: number[] = [];
   private readonly notices: string[] = [];
   /** The residue that further atoms may join, as the file labels it. */

@@ -1,7 +1,7 @@
 import { compileCvs } from '../cv/cv-program.js';
 import type { Energies } from '../engines/engine.js';
 import { loadProgram } from '../engines/launch.js';
-import type { EngineOptions } from '../engines/options.js';
+import { AT_REST } from '../engines/options.js';
 import { choosePlatform, type PlatformChoice, workloadOf } from '../engines/platform.js';
 import { engineOf } from '../sampling/model.js';
 import { resolveSystem } from '../setup/resolve-system.js';
@@ -24,14 +24,6 @@ export interface EnergyResult {
 }
 
 const energyOptions = mapping({ ...noticeShape, ...platformShape });
-
-const AT_REST: EngineOptions = {
-  integrator: 'velocity-verlet',
-  timestep: 1e-6,
-  zeroMomentum: false,
-  stepsPerFrame: 1,
-  maxFrames: 1,
-};
 
 /** One evaluation at the positions of the setup, by the kernels that a run uses. */
 export async function energy(

@@ -1,3 +1,5 @@
+import type { ResourceLimits } from 'node:worker_threads';
+
 import {
   type Closable,
   createCancelFlag,
@@ -5,6 +7,14 @@ import {
   onThisThread,
   type Remote,
 } from '../support/threads.js';
+
+interface Choice<Service> {
+  readonly worker: URL;
+  /** Of the worker. */
+  readonly limits?: ResourceLimits;
+  readonly local: Service | false;
+  readonly signal?: AbortSignal;
+}
 
 export interface Background<Service> {
   readonly service: Remote<Service>;
@@ -17,10 +27,10 @@ export interface Background<Service> {
 
 /** Gives `job` a service for as long as it runs: the `local` one if there is any, or else that of a worker. */
 export async function inBackground<Service extends Closable, T>(
-  { worker, local, signal }: { worker: URL; local: Service | false; signal?: AbortSignal },
+  { worker, limits, local, signal }: Choice<Service>,
   job: (background: Background<Service>) => Promise<T>,
 ): Promise<T> {
-  const service = local ? onThisThread(local) : inWorker<Service>(worker);
+  const service = local ? onThisThread(local) : inWorker<Service>(worker, limits);
   const cancel = createCancelFlag();
   const abort = (): void => void Atomics.store(cancel, 0, 1);
   signal?.addEventListener('abort', abort);

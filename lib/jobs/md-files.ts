@@ -8,6 +8,7 @@ import type { OutputPlan } from '../sampling/md-output.js';
 import { count } from '../setup/options.js';
 import { expecting, flag, list, text } from '../setup/schema-parts.js';
 import { OptionError } from '../support/errors.js';
+import { rounded } from '../support/numbers.js';
 import { DIMENSIONS } from '../units/dimensions.js';
 import { QUANTITY_PATTERN } from '../units/quantities.js';
 import { UnitSystem } from '../units/unit-system.js';
@@ -75,7 +76,7 @@ function framesBetween(
       timestep
     : Number(given);
   // The quotient of two times may miss a whole number by rounding.
-  const exact = Number((steps / stepsPerFrame).toPrecision(12));
+  const exact = rounded(steps / stepsPerFrame, 12);
   const frames = Math.ceil(exact);
   if (frames > Math.ceil(options.steps / stepsPerFrame))
     throw new OptionError(option, `it is longer than the run of ${options.steps} steps`);

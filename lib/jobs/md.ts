@@ -8,14 +8,8 @@ import { isRunFile } from '../storage/journaled-file.js';
 import type { UserCode } from '../setup/stored-setup.js';
 import type { Key } from '../store/lookup.js';
 import { OptionError } from '../support/errors.js';
-import {
-  canBeSent,
-  createCancelFlag,
-  inWorker,
-  LITTLE_GARBAGE,
-  onThisThread,
-  withPort,
-} from '../support/threads.js';
+import { canBeSent, LITTLE_GARBAGE, withPort } from '../support/threads.js';
+import { inBackground } from './in-background.js';
 import type { SetupOptions } from './load.js';
 import { type MdFileOptions, mdFilesShape } from './md-files.js';
 import { MdJob } from './md-job.js';
@@ -86,29 +80,25 @@ export async function md(setup: MdSetup | string, options: MdOptions): Promise<M
 
 async function integrate(setup: unknown, options: Checked, extras: MdExtras): Promise<MdResult> {
   const { signal: abortSignal, onProgress, onNotice, ...plain } = options;
-  const isLocal = !canBeSent(setup);
-  const service = isLocal
-    ? onThisThread(new MdJob())
-    : inWorker<MdJob>(new URL('md-worker.js', import.meta.url), LITTLE_GARBAGE);
-  const cancel = createCancelFlag();
-  const abort = (): void => void Atomics.store(cancel, 0, 1);
-  abortSignal?.addEventListener('abort', abort);
-  try {
-    if (abortSignal?.aborted) abort();
-    for (const notice of await service.call('load', setup, plain, extras.files)) onNotice?.(notice);
-    const line = await extras.openOutput?.();
-    const start = { cancel, frame: extras.frame, line };
-    await service.call('begin', line ? withPort(start, line.port) : start);
-    for (;;) {
-      const { result, done } = await service.call('advance', isLocal ? 0 : 0.2);
-      extras.onSteps?.(result.mdSteps);
-      if (done) return result;
-      onProgress?.(result);
+  const local = !canBeSent(setup) && new MdJob();
+  const worker = new URL('md-worker.js', import.meta.url);
+  const choice = { worker, limits: LITTLE_GARBAGE, local, signal: abortSignal };
+  return inBackground<MdJob, MdResult>(choice, async ({ service, cancel, seconds }) => {
+    try {
+      for (const notice of await service.call('load', setup, plain, extras.files))
+        onNotice?.(notice);
+      const line = await extras.openOutput?.();
+      const start = { cancel, frame: extras.frame, line };
+      await service.call('begin', line ? withPort(start, line.port) : start);
+      for (;;) {
+        const { result, done } = await service.call('advance', local ? 0 : seconds);
+        extras.onSteps?.(result.mdSteps);
+        if (done) return result;
+        onProgress?.(result);
+      }
+    } finally {
+      // A worker that has died has no files to close, and its error is on its way already.
+      await service.call('close').catch(() => undefined);
     }
-  } finally {
-    abortSignal?.removeEventListener('abort', abort);
-    // A worker that has died has no files to close, and its error is on its way already.
-    await service.call('close').catch(() => undefined);
-    await service.close();
-  }
+  });
 }

@@ -10,11 +10,11 @@ import { resolveDynamics } from '../setup/resolve.js';
 import { flag, mapping, type Pending, quantity, text } from '../setup/schema-parts.js';
 import { closure, type EnergySetup } from '../setup/schema.js';
 import type { Source } from '../setup/source.js';
-import { OptionError, RarepathError } from '../support/errors.js';
+import { isMapping } from '../support/mappings.js';
 import { DIMENSIONS } from '../units/dimensions.js';
 import { type UnitsDescription, UnitSystem } from '../units/unit-system.js';
 import { loadSetup, type SetupOptions } from './load.js';
-import { checkOptions, cores, noticeShape, signal } from './options.js';
+import { asOption, checkOptions, cores, noticeShape, signal } from './options.js';
 import { checkOutputs } from './outputs.js';
 import { type PlatformOptions, platformShape, settlePlatform } from './platform.js';
 
@@ -70,19 +70,14 @@ const minimizeOptions = mapping({
 /** It needs no engine, and its CVs may refer to the very file that is yet to be written. */
 function resolveWithoutCvs(source: Source): ReturnType<typeof resolveDynamics> {
   const { data } = source;
-  const isMapping = typeof data === 'object' && data !== null && !Array.isArray(data);
   return resolveDynamics(
-    isMapping ? { ...source, data: { engine: IDLE_ENGINE, ...data, cvs: {} } } : source,
+    isMapping(data) ? { ...source, data: { engine: IDLE_ENGINE, ...data, cvs: {} } } : source,
   );
 }
 
 function forceIn(units: UnitsDescription, given: number | Pending | undefined): number | undefined {
   if (typeof given !== 'object') return given;
-  try {
-    return new UnitSystem(units).parseAs(given.text, given.dimension);
-  } catch (error) {
-    throw error instanceof RarepathError ? new OptionError('tolerance', error.message) : error;
-  }
+  return asOption('tolerance', () => new UnitSystem(units).parseAs(given.text, given.dimension));
 }
 
 /** Takes the structure of a setup down to a minimum of its energy, keeping its constraints, and writes it. */

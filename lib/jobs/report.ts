@@ -1,12 +1,4 @@
-import {
-  closeSync,
-  mkdirSync,
-  openSync,
-  readSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 
 import { analysisOf } from '../analysis/analysis.js';
@@ -19,6 +11,7 @@ import type { UserCode } from '../setup/stored-setup.js';
 import type { RunLegend } from '../storage/legend.js';
 import type { Store } from '../store/store.js';
 import { causeOf, OptionError, suggest } from '../support/errors.js';
+import { startOf } from '../support/files.js';
 import { readRuns } from './analyze.js';
 import { openStore } from './open-store.js';
 import { checkOptions, cvCodeShape } from './options.js';
@@ -48,19 +41,6 @@ const reportOptions = mapping({
 });
 
 const DEFAULT_CVS = 8;
-
-function startOf(file: string): string {
-  try {
-    const [descriptor, start] = [openSync(file, 'r'), Buffer.alloc(256)];
-    try {
-      return start.toString('utf8', 0, readSync(descriptor, start));
-    } finally {
-      closeSync(descriptor);
-    }
-  } catch {
-    return '';
-  }
-}
 
 /** An earlier file stays whole if this fails. */
 function write(option: string, file: string, content: string): void {
@@ -123,7 +103,7 @@ export async function report(
     const inputs = { setupFile: undefined, files: [] };
     for (const file of [files].flat()) refuseSame('output', output, file);
     checkOutputs(outputs, inputs, true);
-    checkOutputs(outputs, inputs, force === true || startOf(output).includes(GENERATOR));
+    checkOutputs(outputs, inputs, force === true || startOf(output, 256).includes(GENERATOR));
   }
   const runs = await readRuns(files);
   const [{ legend }] = runs;

@@ -11,6 +11,7 @@ import { choice, expecting, flag, list, mapping, numeric, text } from '../setup/
 import { formatPlace, InputError, OptionError, RarepathError } from '../support/errors.js';
 import { brief, sum } from '../support/numbers.js';
 import { elementBySymbol } from '../system/elements.js';
+import { emptyTopology } from '../system/topology.js';
 import { constants } from '../units/constants.js';
 import { DIMENSIONS } from '../units/dimensions.js';
 import { UnitSystem } from '../units/unit-system.js';
@@ -67,15 +68,7 @@ const TIP3P_DENSITY = 0.985;
 const MAX_SALT = 6;
 
 const NO_SOLUTE: Structure = {
-  topology: {
-    atomNames: [],
-    elements: [],
-    residueOf: [],
-    residueNames: [],
-    residueIds: [],
-    chains: [],
-    bonds: [],
-  },
+  topology: emptyTopology(),
   positions: new Float64Array(0),
   notices: [],
 };

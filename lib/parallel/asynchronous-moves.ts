@@ -6,7 +6,7 @@ import type { MoveChange, Mover } from '../moves/mover.js';
 import type { MoveUnderWay } from '../sampling/chain-state.js';
 import type { FluxCount, FluxState } from '../sampling/flux-run.js';
 import { RarepathError } from '../support/errors.js';
-import { sum } from '../support/numbers.js';
+import { mean, sum } from '../support/numbers.js';
 import type { MoveWorker } from './dispatcher.js';
 import { asChosen, type MoveOption, optionsOf } from './move-options.js';
 import { type CoupledOutcome, type Stepper, type StepperParts, waitFor } from './stepper.js';
@@ -90,7 +90,7 @@ export class AsynchronousMoves implements Stepper {
     if (this.known?.root !== root) {
       const moves = optionsOf(this.swap ? root.submovers[0] : root);
       const costly = moves.filter(({ takesDynamics }) => takesDynamics);
-      const chance = sum(costly.map((option) => option.chance)) / costly.length || 1;
+      const chance = mean(costly.map((option) => option.chance)) || 1;
       const fluxes = this.backlogs.map((_, transition) => ({ transition, chance }));
       this.known = { root, options: [...moves, ...fluxes] };
     }

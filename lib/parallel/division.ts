@@ -1,5 +1,5 @@
 // How a run divides its cores between chains, moves at once, and threads within a move.
-import type { WorkerPlace } from '../engines/platform.js';
+import { SMALL_SYSTEM, type WorkerPlace } from '../engines/platform.js';
 import { groupByName, leavesOf, MoveScheme } from '../moves/move-scheme.js';
 import { isCyclic } from '../networks/descriptions.js';
 import { buildNetwork } from '../sampling/model.js';
@@ -47,8 +47,6 @@ export interface Demands {
   readonly isOnGpu?: boolean;
 }
 
-/** Up to here a move takes a millisecond or so, runs on plain loops, and is not worth sending anywhere. */
-const SMALL_SYSTEM = 256;
 /** Atoms that keep a thread well used; and those for which one is better than an idle core. */
 const ATOMS_PER_THREAD = { sampling: 1500, searching: 750 };
 /** The first thread does all of PME, which is a sixth of a step. */

@@ -5,9 +5,10 @@ import { dirname, extname, isAbsolute, join } from 'node:path';
 import { parseGro } from '../formats/gro.js';
 import { linesOf, readText } from '../formats/text.js';
 import { RarepathError } from '../support/errors.js';
+import { clipped } from '../support/words.js';
 import { adviceOnNumber, decimal } from '../units/numerals.js';
 import type { UnitSystem } from '../units/unit-system.js';
-import { type Keywords, shortened, type Value } from './keywords.js';
+import type { Keywords, Value } from './keywords.js';
 
 /** In the units and the dimensions of the input. */
 export interface Configuration {
@@ -85,10 +86,7 @@ function parseColumns(lines: readonly string[], start: number, file: string): Co
     words.map((word) => {
       const number = decimal(word);
       if (!Number.isNaN(number)) return number;
-      return refuse(
-        index,
-        `expected a number, but got "${shortened(word)}"${adviceOnNumber(word)}`,
-      );
+      return refuse(index, `expected a number, but got "${clipped(word)}"${adviceOnNumber(word)}`);
     });
   const count = Number(/^\s*(\d+)\s*$/.exec(lines[start])?.[1]);
   if (!(count > 0)) refuse(start, 'a frame must start with the number of atoms');

@@ -1,7 +1,8 @@
 // A PyRETIS input is reStructuredText: titles underlined with dashes, and under each `keyword = value`.
 import { linesOf } from '../formats/text.js';
 import { formatPlace, type Place, RarepathError, suggest } from '../support/errors.js';
-import { Keywords, Located, type Reading, shortened, Value } from './keywords.js';
+import { clipped } from '../support/words.js';
+import { Keywords, Located, type Reading, Value } from './keywords.js';
 import { parseLiteral } from './literal.js';
 
 /** Only the first word of a title counts. Those that are true may come several times. */
@@ -73,13 +74,13 @@ export class Input implements Reading {
     for (const { title, lines } of splitSections(text, file)) {
       const keywords = lines.filter((line) => line.text.includes('='));
       for (const { number, text: prose } of lines.slice(0, lines.length - keywords.length))
-        new Located(this, number, `"${shortened(prose)}"`).notice('left out, since it has no "="');
+        new Located(this, number, `"${clipped(prose)}"`).notice('left out, since it has no "="');
       if (keywords.length === 0 && !title.text.includes('=')) continue;
       const section = this.open(title);
       for (const { number, text: line } of keywords) {
         const sign = line.indexOf('=');
         const key = line.slice(0, sign).trim().replace(/\s+/g, ' ');
-        const label = `${section.label} ${shortened(key)}`;
+        const label = `${section.label} ${clipped(key)}`;
         section.add(key, new Value(this, number, label, parseLiteral(line.slice(sign + 1))));
       }
     }
@@ -123,7 +124,7 @@ export class Input implements Reading {
   }
 
   private open({ number, text }: Line): Keywords {
-    const word = shortened(text.split(/\s/, 1)[0]);
+    const word = clipped(text.split(/\s/, 1)[0]);
     const name = text.includes('=') ? undefined : ALIASES.get(word.toLowerCase());
     if (!name) {
       const problem = text.includes('=')

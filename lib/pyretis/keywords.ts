@@ -1,5 +1,6 @@
 // Typed access to what an input says. It keeps track of what was read, so that nothing is dropped in silence.
 import { RarepathError, suggest } from '../support/errors.js';
+import { clipped } from '../support/words.js';
 import { adviceOnNumber } from '../units/numerals.js';
 import { type Literal, MAX_NESTING } from './literal.js';
 
@@ -8,12 +9,6 @@ export interface Reading {
   readonly file: string;
   /** Each with its line. */
   readonly remarks: Map<string, number>;
-}
-
-const LONGEST_QUOTE = 60;
-
-export function shortened(text: string): string {
-  return text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}...` : text;
 }
 
 /** Something that stands at a line of the input. */
@@ -85,7 +80,7 @@ export class Value extends Located {
     const given = this.text().trim();
     return (
       choices.find((choice) => choice.toLowerCase() === given.toLowerCase()) ??
-      this.refuse(`"${shortened(given)}" is not supported. ${suggest(shortened(given), choices)}`)
+      this.refuse(`"${clipped(given)}" is not supported. ${suggest(clipped(given), choices)}`)
     );
   }
 
@@ -113,7 +108,7 @@ export class Value extends Located {
     if (!(literal instanceof Map)) return this.expected("a dictionary, like {'key': 1}");
     return [...literal].map(([key, inner]) => [
       key,
-      new Value(reading, line, `${label} ${shortened(key)}`, inner),
+      new Value(reading, line, `${label} ${clipped(key)}`, inner),
     ]);
   }
 
@@ -132,7 +127,7 @@ export class Value extends Located {
         : '';
       // Within brackets, a comma between digits is no decimal comma.
       const advice = adviceOnNumber(hint ? literal.replaceAll(',', ' ') : literal) || hint;
-      return this.refuse(`expected ${what}, but got "${shortened(literal)}"${advice}`);
+      return this.refuse(`expected ${what}, but got "${clipped(literal)}"${advice}`);
     }
     if (Array.isArray(literal))
       this.refuse(`expected ${what}, but got a list of ${literal.length}`);
@@ -206,7 +201,7 @@ export class Keywords extends Located {
   leaveOut(reason: string, keys: readonly string[] = [...this.unread().keys()]): void {
     const given = keys.flatMap((key) => {
       const value = this.get(key);
-      return value ? { key: shortened(key), line: value.line } : [];
+      return value ? { key: clipped(key), line: value.line } : [];
     });
     if (given.length === 0) return;
     const label = `${this.label} ${given.map(({ key }) => key).join(', ')}`;
@@ -216,7 +211,7 @@ export class Keywords extends Located {
   /** Refuses any keyword that was not read, since it might have changed the physics. */
   finish(problem = 'rarepath knows no such keyword here.'): void {
     for (const [key, value] of this.unread()) {
-      const advice = suggest(shortened(key), this.asked.values());
+      const advice = suggest(clipped(key), this.asked.values());
       value.refuse(`${problem} ${advice.startsWith('Did') ? advice : 'Remove it.'}`);
     }
   }

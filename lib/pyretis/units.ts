@@ -1,4 +1,5 @@
 import { RarepathError } from '../support/errors.js';
+import { rounded } from '../support/numbers.js';
 import {
   type CustomUnits,
   UNIT_SYSTEM_NAMES,
@@ -68,6 +69,6 @@ export function readUnits(input: Input): Units {
     description,
     boltzmann,
     physical: description === 'reduced' ? new UnitSystem(REDUCED) : system,
-    temperatureFactor: Number(((theirs ?? boltzmann) / boltzmann).toPrecision(15)),
+    temperatureFactor: rounded((theirs ?? boltzmann) / boltzmann, 15),
   };
 }

@@ -2,6 +2,7 @@
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
 
+import { rounded } from '../support/numbers.js';
 import type { Axis } from './charts.js';
 
 export const WIDTH = 640;
@@ -27,11 +28,11 @@ export function colourOf(index: number, count: number, isOrdered = false): strin
 }
 
 export function short(value: number, digits = 3): string {
-  const rounded = Number(value.toPrecision(digits));
-  const size = Math.abs(rounded);
+  const shown = rounded(value, digits);
+  const size = Math.abs(shown);
   return size !== 0 && (size < 1e-3 || size >= 1e6)
-    ? rounded.toExponential().replace('+', '')
-    : String(rounded);
+    ? shown.toExponential().replace('+', '')
+    : String(shown);
 }
 
 export function clipped(label: string): string {

@@ -2,7 +2,7 @@
 import { binIn, type Bins, type Profile, ReweightedPaths } from '../analysis/reweighted-paths.js';
 import type { Estimate } from '../statistics/estimate.js';
 import type { Trace } from '../storage/format.js';
-import { sum } from '../support/numbers.js';
+import { rounded, sum } from '../support/numbers.js';
 import { wrap } from '../volumes/axis.js';
 import type { Axis, LinesChart, PlaneChart, Point } from './charts.js';
 import { axisOf, bandsOf } from './cv-axes.js';
@@ -19,7 +19,7 @@ type Variant = Panel['variants'][number];
 type Weighted = readonly { trace: Trace; weight: number }[];
 
 /** Traces are in single precision, and more digits would be noise. */
-const tidy = (value: number): number => Number(value.toPrecision(6));
+const tidy = (value: number): number => rounded(value, 6);
 
 /** The first CVs first. */
 export function pairsOf(cvs: readonly string[]): [number, number][] {

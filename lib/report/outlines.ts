@@ -4,6 +4,7 @@ import { contours } from 'd3-contour';
 import { compileCvs } from '../cv/cv-program.js';
 import type { CvDescriptions } from '../cv/descriptions.js';
 import { NativeEngine } from '../engines/native-engine.js';
+import { AT_REST } from '../engines/options.js';
 import type { TransitionLegend } from '../storage/legend.js';
 import { sum } from '../support/numbers.js';
 import { System } from '../system/system.js';
@@ -49,16 +50,9 @@ function valuesOnGrid(
     particles: [{ position: [0, 0], mass: 1, type: 0 }],
     potentials: [],
   });
-  const options = {
-    integrator: 'velocity-verlet',
-    timestep: 1,
-    zeroMomentum: false,
-    stepsPerFrame: 1,
-    maxFrames: 3,
-  } as const;
   const engine = new NativeEngine({
     system,
-    options,
+    options: AT_REST,
     boltzmann: 1,
     cvs: compileCvs(system, descriptions),
   });

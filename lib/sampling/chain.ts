@@ -10,7 +10,7 @@ import { FrameShelf, FrameTable } from '../storage/frame-shelf.js';
 import { rowsOf } from '../storage/table-builder.js';
 import { Cancelled } from '../support/errors.js';
 import { Line } from '../support/line.js';
-import { sum } from '../support/numbers.js';
+import { mean } from '../support/numbers.js';
 import { giveAway } from '../support/threads.js';
 import type { AnyChain, ChainStart, SavedPath, TimedBatch } from './any-chain.js';
 import { type ChainState, pathsOf, StateKeeper } from './chain-state.js';
@@ -178,7 +178,7 @@ export class Chain implements AnyChain {
   private startFluxRuns(set: SampleSet): FluxState[] {
     const { setup, network } = this.simulation;
     return network.transitions.map(({ plus }) => {
-      const meanLength = sum(plus.map((ensemble) => set.get(ensemble).path.length)) / plus.length;
+      const meanLength = mean(plus.map((ensemble) => set.get(ensemble).path.length));
       const share = isCyclic(network.method) ? 2 : 2 * plus.length;
       const framesPerStep =
         setup.sampling.fluxFrames ?? Math.max(MIN_FLUX_FRAMES, Math.round(meanLength / share));

@@ -1,5 +1,6 @@
 // What plain dynamics measures on its frames.
 import type { CoreEngine } from '../engines/core-engine.js';
+import { SMALL_SYSTEM } from '../engines/platform.js';
 import type { Snapshot } from '../paths/frames.js';
 import type { Path } from '../paths/path.js';
 import { RunningStatistics } from '../statistics/running-statistics.js';
@@ -97,7 +98,6 @@ const AVERAGED = ['temperature', 'pressure', 'potentialEnergy', 'totalEnergy'] a
  * system, and four of a large one, whose steps use faster kernels.
  */
 const MIN_STEPS_PER_SAMPLE = { small: 10, large: 100 };
-const MAX_SMALL_PARTICLES = 256;
 const MAX_SAMPLES = 20_000;
 /** Those with energies, where each may start a program. */
 const MAX_EXTERNAL_SAMPLES = 10;
@@ -116,7 +116,7 @@ export class Averager {
     stepsPerFrame: number,
     private readonly frames: number,
   ) {
-    const size = system.masses.length > MAX_SMALL_PARTICLES ? 'large' : 'small';
+    const size = system.masses.length > SMALL_SYSTEM ? 'large' : 'small';
     this.sampleEvery = Math.ceil(
       Math.max(MIN_STEPS_PER_SAMPLE[size] / stepsPerFrame, frames / 2 / MAX_SAMPLES),
     );

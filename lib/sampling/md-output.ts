@@ -5,6 +5,7 @@ import { encodeStructure, writeStructure } from '../formats/structure-files.js';
 import { trajectoryFormatOf } from '../formats/trajectory-files.js';
 import type { Configuration } from '../formats/unit-cell.js';
 import type { Snapshot } from '../paths/frames.js';
+import { rounded } from '../support/numbers.js';
 import type { DynamicsSetup } from './descriptions.js';
 import { FileView } from './file-view.js';
 import { type Chunk, framesOf, type Gauge, viewOf } from './md-measurements.js';
@@ -86,7 +87,7 @@ export class MdOutput {
         const state = this.gauge.read(viewOf(path, i));
         thermo.append([
           step,
-          Number((step * timestep).toPrecision(15)),
+          rounded(step * timestep, 15),
           ...STATE_COLUMNS.map((key) => state[key]),
           ...this.cvs.map((cv) => path.value(cv, i)),
         ]);

@@ -1,6 +1,6 @@
-import { atomLabel } from '../cv/selection.js';
 import type { CoreEngine } from '../engines/core-engine.js';
 import { RarepathError } from '../support/errors.js';
+import { atomLabel } from '../system/topology.js';
 
 /** The steps whose changes of force estimate the curvature. */
 const MEMORY = 8;

@@ -10,7 +10,7 @@ import type { Path } from '../paths/path.js';
 import { Purpose, Random } from '../random/random.js';
 import type { PlacedInterfaces } from '../storage/format.js';
 import { Cancelled, RarepathError } from '../support/errors.js';
-import { brief, sum } from '../support/numbers.js';
+import { brief, rounded, sum } from '../support/numbers.js';
 import { usesWireFencing } from './checks.js';
 import { Climb } from './climb.js';
 import type { Search } from './search.js';
@@ -47,7 +47,7 @@ function roundedUnder(height: number, reaches: readonly Reach[], floor: number):
   const lowest = reaches.reduce((least, reach) => Math.min(least, reach.height), Infinity);
   const gap = height - (lowest < height ? lowest : Math.max(floor, height - Math.abs(height || 1)));
   const unit = 10 ** (Math.floor(Math.log10(gap)) - 1);
-  return Number(((Math.ceil(height / unit) - 1) * unit).toPrecision(15));
+  return rounded((Math.ceil(height / unit) - 1) * unit, 15);
 }
 
 export class Pilot {

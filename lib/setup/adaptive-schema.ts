@@ -2,10 +2,16 @@ import { z } from 'zod';
 
 import { AXES } from '../system/geometry.js';
 import { DIMENSIONS } from '../units/dimensions.js';
-import { choice, file, list, mapping, oneOf, quantity } from './schema-parts.js';
-
-const length = quantity(DIMENSIONS.length);
-const positiveLength = quantity(DIMENSIONS.length, 'positive');
+import {
+  choice,
+  file,
+  length,
+  list,
+  mapping,
+  oneOf,
+  positiveLength,
+  quantity,
+} from './schema-parts.js';
 
 const coupling = {
   potential: file.describe('The table between coarse-grained waters, as "coarse-grain" writes it.'),

@@ -3,9 +3,17 @@ import { z } from 'zod';
 
 import { combine, DIMENSIONS } from '../units/dimensions.js';
 import { tolerance } from './model-schema.js';
-import { expecting, file, flag, list, mapping, quantity, whole } from './schema-parts.js';
+import {
+  expecting,
+  file,
+  flag,
+  list,
+  mapping,
+  positiveLength,
+  quantity,
+  whole,
+} from './schema-parts.js';
 
-const positiveLength = quantity(DIMENSIONS.length, 'positive');
 const repulsion = quantity(DIMENSIONS.force, 'not negative');
 const stiffness = quantity(combine(DIMENSIONS.energy, DIMENSIONS.length, -2), 'positive');
 const energyLength = combine(DIMENSIONS.energy, DIMENSIONS.length, 1);

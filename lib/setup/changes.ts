@@ -1,6 +1,7 @@
 // Changes to a setup from outside, such as `engine.temperature=310 K`.
 import { composed } from '../formats/encodings.js';
 import { OptionError } from '../support/errors.js';
+import { isMapping } from '../support/mappings.js';
 import { samplingSchema } from './schema.js';
 import type { Source } from './source.js';
 import { respeltPlace } from './spelling.js';
@@ -35,10 +36,10 @@ function changed(
   if (Array.isArray(data) && /^\d+$/.test(first) && Number(first) < data.length)
     return (data as unknown[]).with(Number(first), within(data[Number(first)]));
   if (data === undefined) return { [first]: within(undefined) };
-  if (typeof data === 'object' && data !== null && !Array.isArray(data))
+  if (isMapping(data))
     return {
       ...data,
-      [first]: within(Object.hasOwn(data, first) ? Reflect.get(data, first) : undefined),
+      [first]: within(Object.hasOwn(data, first) ? data[first] : undefined),
     };
   throw new OptionError(option, `the setup has no place for the "${first}" of ${change.key}`);
 }

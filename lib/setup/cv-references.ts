@@ -4,12 +4,11 @@ import { resolve as resolvePath } from 'node:path';
 import type { CvDescriptions, RmsdCv } from '../cv/descriptions.js';
 import { selectShape } from '../cv/group-cvs.js';
 import { gatherGroup, planGroup } from '../cv/groups.js';
-import { atomLabel } from '../cv/selection.js';
 import type { Structure } from '../formats/structure.js';
 import type { DynamicsSetup } from '../sampling/descriptions.js';
 import { InputError, RarepathError, within } from '../support/errors.js';
 import { System } from '../system/system.js';
-import type { Topology } from '../system/topology.js';
+import { atomLabel, type Topology } from '../system/topology.js';
 import { UnitSystem } from '../units/unit-system.js';
 import type { Source } from './source.js';
 

@@ -2,7 +2,7 @@ import { z } from 'zod';
 
 import { moduleShape } from './code-schema.js';
 import { duration } from './options.js';
-import { expecting, list, mapping, named, oneOf, text, whole } from './schema-parts.js';
+import { expecting, file, list, mapping, named, oneOf, text, whole } from './schema-parts.js';
 
 /** `system` of a stored setup, with the setup that the caller has named for its program. */
 export interface NamedAgain {
@@ -10,7 +10,6 @@ export interface NamedAgain {
   readonly stored: unknown;
 }
 
-const file = z.string(expecting('the path of a file')).min(1);
 const word = z.union([text, z.number().transform(String)], expecting('a word'));
 const command = (usual: string): z.ZodType<string[], (string | number)[] | undefined> =>
   z

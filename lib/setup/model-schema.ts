@@ -2,7 +2,7 @@
 import { z } from 'zod';
 
 import { type MolecularModel, NONBONDED_METHODS } from '../system/molecular-model.js';
-import { choice, expecting, flag, list, mapping, show, whole } from './schema-parts.js';
+import { choice, expecting, flag, list, mapping, positive, show, whole } from './schema-parts.js';
 
 function column<T>(what: string, fits: (value: unknown) => boolean): z.ZodType<T[], T[]> {
   return z.custom<T[]>(Array.isArray, { ...expecting('a list'), abort: true }).check((context) => {
@@ -22,7 +22,6 @@ const indices = column<number>(
   (x) => Number.isInteger(x) && Number(x) >= 0 && Number(x) < 2 ** 31,
 );
 const texts = column<string>('text', (x) => typeof x === 'string');
-const positive = z.number(expecting('a positive number')).positive();
 
 export const tolerance = z.number(expecting('a number between 0 and 0.5')).gt(0).lt(0.5);
 export const dielectric = z.number(expecting('a number of 1 or more')).min(1);

@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import type { Structure } from '../formats/structure.js';
 import { ANGSTROMS_PER_NM } from '../formats/unit-cell.js';
 import { InputError, within } from '../support/errors.js';
-import { brief, sum } from '../support/numbers.js';
+import { brief, rounded, sum } from '../support/numbers.js';
 import { checkBonds, hasTypes } from '../system/bonded.js';
 import { Box, type BoxDescription } from '../system/box.js';
 import { type Fill, fillBox } from '../system/fill.js';
@@ -24,7 +24,7 @@ function scalesOf(description: UnitsDescription): { nm: number; ps: number } {
 }
 
 /** The last bits are noise from the detour through nanometres. */
-const tidy = (value: number): number => Number(value.toPrecision(15));
+const tidy = (value: number): number => rounded(value, 15);
 
 function boxOf({ box }: Structure, dimensions: number, nm: number): BoxDescription | undefined {
   const vectors = box

@@ -5,6 +5,7 @@ import type { Launch } from '../engines/launch.js';
 import type { Platform } from '../engines/options.js';
 import type { StaticSetup } from '../sampling/descriptions.js';
 import { InputError, within } from '../support/errors.js';
+import { isMapping } from '../support/mappings.js';
 import { System } from '../system/system.js';
 import { type UnitsDescription, UnitSystem } from '../units/unit-system.js';
 import { type GivenPotential, withAtoms, withoutAtoms } from './field-atoms.js';
@@ -97,8 +98,7 @@ export async function resolveSystem(source: Source): Promise<{
 }> {
   const parsed = source.locating(() => validateNested(staticSchema, source.data));
   const { engine } = parsed;
-  const hasEngine = typeof engine === 'object' && engine !== null && !Array.isArray(engine);
-  const platform = hasEngine
+  const platform = isMapping(engine)
     ? source.locating(() => validateNested(platformSchema, { engine })).engine.platform
     : undefined;
   const { common, units, notices } = await staticPart(parsed, source);

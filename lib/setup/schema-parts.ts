@@ -2,8 +2,9 @@
 import { z } from 'zod';
 
 import { suggest } from '../support/errors.js';
+import { isMapping } from '../support/mappings.js';
 import { clipped, keywordOf } from '../support/words.js';
-import type { Dimension } from '../units/dimensions.js';
+import { type Dimension, DIMENSIONS } from '../units/dimensions.js';
 import { adviceOnNumber } from '../units/numerals.js';
 import { QUANTITY_PATTERN } from '../units/quantities.js';
 
@@ -71,10 +72,6 @@ export function mapping<Shape extends z.core.$ZodLooseShape>(
   });
 }
 
-function isMapping(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
 /** One of several mappings, told apart by one key. */
 export function oneOf<
   const Options extends readonly [z.ZodObject, ...z.ZodObject[]],
@@ -127,6 +124,7 @@ export function whole(min: number, max = 2 ** 31 - 1): z.ZodInt {
     .max(max, expecting(`at most ${max}`));
 }
 
+export const positive = z.number(expecting('a positive number')).positive();
 export const flag = z.boolean(expecting('true or false'));
 export const text = z.string(expecting('text'));
 export const file = z.string(expecting('the path of a file')).min(1);
@@ -180,3 +178,6 @@ export const group = z
     expecting('an atom, a range, a pattern or a list of them'),
   )
   .describe('Indices, ranges such as 0-21, names, and patterns such as "*:CA".');
+
+export const length = quantity(DIMENSIONS.length);
+export const positiveLength = quantity(DIMENSIONS.length, 'positive');

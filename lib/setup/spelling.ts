@@ -11,7 +11,7 @@ type Mapping = Record<string, unknown>;
 /** Lists of a file that may hold decimal commas, each with the message for it. */
 export const doubtfulLists = new WeakMap<object, string>();
 
-function isMapping(value: unknown): value is Mapping {
+function isPlainObject(value: unknown): value is Mapping {
   return Object.prototype.toString.call(value) === '[object Object]';
 }
 
@@ -27,7 +27,7 @@ function wordsOf(schemas: readonly Schema[]): string[] {
 /** The options that the telling key of a mapping leaves, or all if it leaves none. */
 function optionsFor(union: z.ZodDiscriminatedUnion, value: unknown): readonly Schema[] {
   const { discriminator } = union.def;
-  const given = isMapping(value) && value[keywordOf(discriminator, Object.keys(value)) ?? ''];
+  const given = isPlainObject(value) && value[keywordOf(discriminator, Object.keys(value)) ?? ''];
   if (typeof given !== 'string') return union.options;
   const fitting = union.options.filter((option) => {
     const telling = under(formsOf(option, value), discriminator).flatMap((key) => formsOf(key));
@@ -117,7 +117,7 @@ function visit(schemas: readonly Schema[], value: unknown, place: Place): unknow
   const forms = schemas.flatMap((schema) => formsOf(schema, value));
   if (typeof value === 'string') return respeltText(forms, value);
   if (Array.isArray(value)) return respeltList(itemsOf(forms), value, place);
-  return isMapping(value) ? respeltMapping(forms, value, place) : value;
+  return isPlainObject(value) ? respeltMapping(forms, value, place) : value;
 }
 
 /** A copy of the data, with its keys and choices as the schema spells them. It must not contain itself. */

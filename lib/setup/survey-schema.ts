@@ -1,12 +1,21 @@
 import { z } from 'zod';
 
 import { DIMENSIONS } from '../units/dimensions.js';
-import { choice, expecting, list, mapping, named, quantity, text, whole } from './schema-parts.js';
+import {
+  choice,
+  expecting,
+  list,
+  mapping,
+  named,
+  positive,
+  quantity,
+  text,
+  whole,
+} from './schema-parts.js';
 import { volume } from './volume-schema.js';
 
 const MAX_WINDOWS = 100;
 
-const positive = z.number(expecting('a positive number')).positive();
 const share = z.number(expecting('a number from 0 to 1')).min(0).max(1);
 
 const umbrella = {

@@ -15,11 +15,13 @@ import {
   file,
   flag,
   group,
+  length,
   list,
   mapping,
   named,
   oneOf,
   oneOrList,
+  positiveLength,
   quantity,
   text,
   whole,
@@ -27,8 +29,6 @@ import {
 
 const MAX_TYPES = 1000;
 
-const length = quantity(DIMENSIONS.length);
-const positiveLength = quantity(DIMENSIONS.length, 'positive');
 const energy = quantity(DIMENSIONS.energy);
 const epsilon = quantity(DIMENSIONS.energy, 'not negative');
 const energyPerLength = (power: number): Dimension =>

@@ -14,6 +14,7 @@ import {
 } from 'yaml';
 
 import { composed } from '../formats/encodings.js';
+import { isMapping } from '../support/mappings.js';
 import { clipped } from '../support/words.js';
 import { DECIMAL_COMMA } from '../units/numerals.js';
 import { doubtfulLists } from './spelling.js';
@@ -207,8 +208,7 @@ class Converter {
         return;
       }
       for (const source of [data].flat()) {
-        if (typeof source !== 'object' || source === null || Array.isArray(source))
-          throw this.mistake(key, '<< takes a mapping, or a list of them');
+        if (!isMapping(source)) throw this.mistake(key, '<< takes a mapping, or a list of them');
         for (const [inner, item] of Object.entries(source)) {
           if (own.has(inner)) continue;
           own.set(inner, item);

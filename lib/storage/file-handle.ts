@@ -3,23 +3,9 @@ import { dirname } from 'node:path';
 
 import { addon } from '../engines/addon.js';
 import { codeOf, RarepathError } from '../support/errors.js';
+import { readAt, writeAt } from '../support/files.js';
 
 export type Access = 'read' | 'write' | 'create' | 'overwrite';
-
-/** Fills as much of `target` as the file has, and returns how much that is. */
-export function readAt(descriptor: number, target: Uint8Array, position: number): number {
-  let done = 0;
-  for (let more = 1; more > 0 && done < target.length; done += more) {
-    more = fs.readSync(descriptor, target, done, target.length - done, position + done);
-  }
-  return done;
-}
-
-export function writeAt(descriptor: number, source: Uint8Array, position: number): void {
-  for (let done = 0; done < source.length;) {
-    done += fs.writeSync(descriptor, source, done, source.length - done, position + done);
-  }
-}
 
 /** Makes a new name in a folder durable. Some network file systems refuse, and do it unasked. */
 export function syncFolderOf(file: string): void {

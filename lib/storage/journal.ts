@@ -2,8 +2,9 @@ import { createHash, type Hash } from 'node:crypto';
 import * as fs from 'node:fs';
 
 import { codeOf, RarepathError } from '../support/errors.js';
+import { readAt, writeAt } from '../support/files.js';
 import { type ChangedPages, ENTRY_HEAD, entryAt } from './changed-pages.js';
-import { readAt, syncFolderOf, writeAt } from './file-handle.js';
+import { syncFolderOf } from './file-handle.js';
 
 const DIGEST_SIZE = 32;
 const BYTES_PER_READ = 2 ** 20;

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 
 import { RarepathError } from '../support/errors.js';
+import { startOf } from '../support/files.js';
 import { ChangedPages, PAGE_SIZE } from './changed-pages.js';
 import { type Access, FileHandle } from './file-handle.js';
 import { Journal } from './journal.js';
@@ -12,17 +13,7 @@ const STAMP = /^rarepath run ([0-9a-f]{32}) sequence (\d+)\n/;
 
 /** By its first bytes, whatever its name. */
 export function isRunFile(path: string): boolean {
-  let descriptor: number | undefined;
-  try {
-    if (!fs.statSync(path).isFile()) return false;
-    const start = Buffer.alloc(STAMP_SIZE);
-    fs.readSync((descriptor = fs.openSync(path, 'r')), start);
-    return STAMP.test(start.toString('latin1'));
-  } catch {
-    return false;
-  } finally {
-    if (descriptor !== undefined) fs.closeSync(descriptor);
-  }
+  return STAMP.test(startOf(path, STAMP_SIZE).toString('latin1'));
 }
 
 /** A checkpoint of a live run overtook this reader, which must open the file again. */

@@ -1,7 +1,7 @@
 import { compileCvs, type CvProgram } from '../cv/cv-program.js';
 import type { CvFunction } from '../cv/descriptions.js';
 import type { CoreEngine } from '../engines/core-engine.js';
-import type { EngineOptions } from '../engines/options.js';
+import { AT_REST, type EngineOptions } from '../engines/options.js';
 import { FrameLayout } from '../paths/frames.js';
 import { engineOf } from '../sampling/model.js';
 import { RarepathError } from '../support/errors.js';
@@ -9,15 +9,6 @@ import { System } from '../system/system.js';
 import { UnitSystem } from '../units/unit-system.js';
 import type { Catalog } from './catalog.js';
 import { cvsNamedIn } from './records.js';
-
-/** For an engine that never takes a step. */
-const STILL: EngineOptions = {
-  integrator: 'velocity-verlet',
-  timestep: 1e-9,
-  zeroMomentum: false,
-  stepsPerFrame: 1,
-  maxFrames: 3,
-};
 
 interface Compiled {
   readonly count: number;
@@ -45,7 +36,7 @@ export class Evaluator {
 
   /** It evaluates the CVs, leaving those as they are whose code is missing. */
   get engine(): CoreEngine {
-    return (this.current.engine ??= this.engineWith(STILL));
+    return (this.current.engine ??= this.engineWith(AT_REST));
   }
 
   /** The same slots, without the names of CVs that have no values. */

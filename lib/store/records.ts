@@ -6,6 +6,7 @@ import type { Recipe } from '../moves/mover.js';
 import type { NetworkDescription } from '../networks/descriptions.js';
 import type { Extent } from '../paths/shelved-paths.js';
 import type { SchemeDescription } from '../sampling/descriptions.js';
+import { isMapping } from '../support/mappings.js';
 import type { VolumeDescription } from '../volumes/volume.js';
 
 export type RuleData =
@@ -107,7 +108,7 @@ export type StoreName = keyof typeof NOUNS;
 /** Equal for equal data, whatever the order of its keys. */
 export function keyOf(data: unknown): string {
   return JSON.stringify(data, (_, value: unknown) =>
-    typeof value === 'object' && value !== null && !Array.isArray(value)
+    isMapping(value)
       ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
       : value,
   );

@@ -4,6 +4,10 @@ export function sum(values: Iterable<number>): number {
   return total;
 }
 
+export function mean(values: readonly number[] | Float64Array): number {
+  return sum(values) / values.length;
+}
+
 export function norm(values: Float64Array): number {
   return Math.sqrt(sum(values.map((value) => value * value)));
 }
@@ -26,7 +30,12 @@ export function zeros(length: number): Float64Array {
   return shared.subarray(used, (used += length));
 }
 
+/** To so many significant digits. */
+export function rounded(value: number, digits: number): number {
+  return Number(value.toPrecision(digits));
+}
+
 /** A number for a message: a few digits, with no trailing zeros. */
 export function brief(value: number, digits = 4): string {
-  return String(Number(value.toPrecision(digits)));
+  return String(rounded(value, digits));
 }

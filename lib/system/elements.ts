@@ -57,3 +57,6 @@ export function elementByMass(mass: number): Element | undefined {
     Math.abs(element.mass - mass) < Math.abs(best.mass - mass) ? element : best,
   );
 }
+
+/** nm that a bond may be longer than the covalent radii add up to. Atoms two bonds apart are beyond it. */
+export const BOND_SLACK = 0.045;

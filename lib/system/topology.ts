@@ -15,3 +15,27 @@ export interface Topology {
   /** Two atoms for each bond, whether it is constrained or not. */
   bonds: number[];
 }
+
+export function emptyTopology(): Topology {
+  return {
+    atomNames: [],
+    elements: [],
+    residueOf: [],
+    residueNames: [],
+    residueIds: [],
+    chains: [],
+    bonds: [],
+  };
+}
+
+/** Such as `ALA2`. */
+export function residueLabel({ residueNames, residueIds }: Topology, residue: number): string {
+  return residueNames[residue] + residueIds[residue];
+}
+
+/** Such as `ALA2:CA`, or with its chain `B:ALA2:CA`. */
+export function atomLabel(topology: Topology, atom: number, withChain = false): string {
+  const residue = topology.residueOf[atom];
+  const chain = withChain && topology.chains[residue] ? `${topology.chains[residue]}:` : '';
+  return `${chain}${residueLabel(topology, residue)}:${topology.atomNames[atom]}`;
+}

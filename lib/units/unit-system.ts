@@ -1,5 +1,5 @@
 import { InputError, RarepathError, suggest, within } from '../support/errors.js';
-import { brief } from '../support/numbers.js';
+import { brief, rounded } from '../support/numbers.js';
 import { clipped } from '../support/words.js';
 import { constants } from './constants.js';
 import { type Dimension, DIMENSIONS, sameDimension } from './dimensions.js';
@@ -88,7 +88,7 @@ export class UnitSystem {
     const { value, dimension }: Quantity = parseQuantity(text, expected);
     // The last bits are noise from the detour through SI: 2 fs should be 0.002 ps.
     const converted = value / this.unitOf(dimension);
-    return sameDimension(dimension, DIMENSIONS.number) ? value : Number(converted.toPrecision(15));
+    return sameDimension(dimension, DIMENSIONS.number) ? value : rounded(converted, 15);
   }
 
   /** The unit of time as text: `ps`, `48.8882 fs`, or `time unit` for reduced units. */

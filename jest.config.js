@@ -23,7 +23,7 @@ export default {
   // Tests run the built package, since worker threads can load only JavaScript.
   moduleNameMapper: {
     '^(?:\\.\\./)+lib/(.*)$': '<rootDir>/dist/$1',
-    '^(\\.\\./support/(?:cuda|external|helpers|molecules|pdb|plain-run|statistics|walker))\\.js$':
+    '^(\\.\\./support/(?:arguments|cuda|external|helpers|molecules|pdb|plain-run|statistics|walker))\\.js$':
       '$1.ts',
   },
   testSequencer: './test/support/sequencer.js',

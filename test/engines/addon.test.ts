@@ -3,6 +3,7 @@ import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 
 import { addon } from '../../lib/engines/addon.js';
+import { damageUpTo, hostile, placesIn, put, seed, times } from '../support/arguments.js';
 import '../support/helpers.js';
 
 const op = (name, ...operands) => ({ op: name, operands, constant: 1 });
@@ -149,52 +150,6 @@ function attemptMolecules({ system, dynamics, positions, velocities }) {
   return propagator.propagate(data, 0, 3, undefined, new Uint32Array(10), new Int32Array(1));
 }
 
-function placesIn(value, place = []) {
-  const isTree = typeof value === 'object';
-  const keys = isTree ? Object.keys(value).slice(0, Array.isArray(value) ? 4 : 12) : [];
-  return keys.flatMap((key) => [[...place, key], ...placesIn(value[key], [...place, key])]);
-}
-
-const detached = new Float64Array(1000);
-structuredClone(detached.buffer, { transfer: [detached.buffer] });
-const hostile = fc.constantFrom(
-  ...[
-    undefined,
-    null,
-    NaN,
-    Infinity,
-    -Infinity,
-    -1,
-    -3,
-    0,
-    0.5,
-    1,
-    3,
-    41,
-    161,
-    1e-300,
-    1e18,
-    1e300,
-    2 ** 31 - 1,
-    2 ** 32 - 1,
-  ],
-  ...[
-    '',
-    'input',
-    [],
-    [[]],
-    {},
-    new Uint8Array(64),
-    new Uint32Array(0),
-    new Float64Array(3),
-    detached,
-    Array(1e5),
-  ],
-);
-
-const times = Number(process.env.FUZZ_TIMES ?? 1);
-const seed = Number(process.env.FUZZ_SEED ?? 1);
-
 test('the valid call works', () => {
   expect(attempt(valid())).toBe(5);
   expect(attemptMolecules(validMolecules())).toBe(3);
@@ -214,8 +169,7 @@ test.each([
       (changes) => {
         const parts = make();
         try {
-          for (const [place, value] of changes)
-            place.slice(0, -1).reduce((inner, key) => inner[key], parts)[place.at(-1)] = value;
+          for (const [place, value] of changes) put(parts, place, value);
           return call(parts) <= 5;
         } catch (error) {
           refused++;
@@ -265,19 +219,7 @@ test('every entry point takes any arguments, also after a call that failed', () 
     return [...terms];
   };
   const before = energy();
-  const extreme = fc.constantFrom(NaN, Infinity, -Infinity, 0, 1e-300, 1e9, -1e18, 1e300);
-  const damage = fc.oneof(
-    hostile.map((value) => () => value),
-    fc.tuple(fc.nat(1700), extreme).map(
-      ([at, value]) =>
-        (old) =>
-          old?.fill?.(value, at, at + 1),
-    ),
-    extreme.map((value) => (old) => old?.fill?.(value)),
-    fc.nat(12).map((cut) => (old) => old?.subarray?.(cut)),
-    // Two arguments are then one array.
-    fc.nat(5).map((other) => (_, all) => all[other]),
-  );
+  const damage = damageUpTo({ entry: 1700, argument: 5 });
   fc.assert(
     fc.property(
       fc.constantFrom(...Object.keys(calls)),

@@ -6,43 +6,16 @@ import { compileCvs } from '../../lib/cv/cv-program.js';
 import { addon } from '../../lib/engines/addon.js';
 import { nativeParts } from '../../lib/engines/platform.js';
 import { oscillators, solvatedChain } from '../../lib/jobs/selftest-systems.js';
+import {
+  damageUpTo,
+  hostile,
+  isRefused,
+  placesIn,
+  put,
+  seed,
+  times,
+} from '../support/arguments.js';
 import { executor } from '../support/cuda.js';
-
-const times = Number(process.env.FUZZ_TIMES ?? 1);
-const seed = Number(process.env.FUZZ_SEED ?? 1);
-
-const detached = new Float64Array(1000);
-structuredClone(detached.buffer, { transfer: [detached.buffer] });
-const hostile = fc.constantFrom(
-  ...[
-    undefined,
-    null,
-    NaN,
-    Infinity,
-    -1,
-    0,
-    0.5,
-    3,
-    400,
-    1e-300,
-    1e18,
-    1e300,
-    2 ** 31,
-    2 ** 32 - 1,
-  ],
-  ...[
-    '',
-    'input',
-    [],
-    [[]],
-    {},
-    new Uint8Array(64),
-    new Uint32Array(0),
-    new Float64Array(3),
-    detached,
-  ],
-);
-const extreme = fc.constantFrom(NaN, Infinity, 0, 1e-300, 1e9, -1e18, 1e300);
 
 function partsOf(system) {
   const options = {
@@ -94,24 +67,6 @@ function callsOn(system, size) {
   };
 }
 
-function placesIn(value, place = []) {
-  const keys = value && typeof value === 'object' ? Object.keys(value) : [];
-  return keys
-    .slice(0, 'length' in Object(value) && !Array.isArray(value.length) ? 4 : 16)
-    .flatMap((key) => [[...place, key], ...placesIn(value[key], [...place, key])]);
-}
-
-/** Whether it threw. Anything but an error fails the test. */
-function isRefused(call) {
-  try {
-    call();
-    return false;
-  } catch (error) {
-    expect(typeof error.message).toBe('string');
-    return true;
-  }
-}
-
 const SYSTEMS = [
   ['small', oscillators(5), 400],
   ['large', solvatedChain(), 20],
@@ -133,7 +88,7 @@ test.each(SYSTEMS)('a corrupted %s system gives a result or an exception', (_, s
       const changed = JSON.parse(
         JSON.stringify(parts, (_, v) => (ArrayBuffer.isView(v) ? [...v] : v)),
       );
-      place.slice(0, -1).reduce((inner, key) => inner[key], changed)[place.at(-1)] = value;
+      put(changed, place, value);
       if (isRefused(() => attempt(changed))) refused++;
     }),
     { numRuns: runs * times, seed },
@@ -159,18 +114,7 @@ test.each(SYSTEMS)(
       return [...given[0]];
     };
     const before = trajectory();
-    const damage = fc.oneof(
-      hostile.map((value) => () => value),
-      fc.tuple(fc.nat(30), extreme).map(
-        ([at, value]) =>
-          (old) =>
-            old?.fill?.(value, at, at + 1),
-      ),
-      extreme.map((value) => (old) => old?.fill?.(value)),
-      fc.nat(12).map((cut) => (old) => old?.subarray?.(cut)),
-      // Two arguments are then one array.
-      fc.nat(7).map((other) => (_, all) => all[other]),
-    );
+    const damage = damageUpTo({ entry: 30, argument: 7 });
     let refused = 0;
     fc.assert(
       fc.property(fc.constantFrom(...methods), fc.nat(23), damage, (name, n, change) => {

@@ -5,14 +5,13 @@ import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 
 import { readParameters } from '../../lib/engines/gromacs-input.js';
-import { analyze, kineticEnergy, Random, resume, run } from '../../lib/index.js';
+import { analyze, kineticEnergy, resume, run } from '../../lib/index.js';
 import {
   allGone,
   distance,
   drawn,
   engineFor,
   expectReversible,
-  expectRigid,
   expectSame,
   forward,
   gro,
@@ -20,6 +19,7 @@ import {
   noting,
   pidsIn,
   place,
+  rigidShot,
   WATERS,
   where,
 } from '../support/external.js';
@@ -108,10 +108,7 @@ where(
     async (integrator) => {
       const options = { timestep: 0.002, stepsPerFrame: 2, temperature: 300, ...integrator };
       const engine = await engineFor(gromacs(TIP4P, options).setup);
-      const point = forward(engine, drawn(engine), 3).snapshot(2);
-      const shot = engine.perturb(point, new Random(5)).snapshot;
-      for (const frame of [point, shot]) expectRigid(frame, 4, 1e-9);
-      expectReversible(engine, shot, 6, 5e-5, 5e-3);
+      expectReversible(engine, rigidShot(engine, { at: 2, sites: 4 }), 6, 5e-5, 5e-3);
     },
   );
 

@@ -29,13 +29,13 @@ import {
   drawn,
   engineFor,
   expectReversible,
-  expectRigid,
   expectSame,
   forward,
   gro,
   noting,
   pidsIn,
   place,
+  rigidShot,
   soon,
   WATERS,
   where,
@@ -183,10 +183,7 @@ where('lmp', [['-log', 'none', '-in', '/dev/null']])('LAMMPS', () => {
         WATERS.flatMap(() => [0.09572, 0.09572, 0.15139]),
       ),
     ).toBeLessThan(1e-6);
-    const point = forward(engine, drawn(engine), 5).snapshot(4);
-    const shot = engine.perturb(point, new Random(5)).snapshot;
-    for (const frame of [point, shot]) expectRigid(frame, 3, 1e-9);
-    expectReversible(engine, shot, 10, 1e-7, 1e-5);
+    expectReversible(engine, rigidShot(engine, { at: 4, sites: 3 }), 10, 1e-7, 1e-5);
   });
 
   test('a blow-up ends one trajectory, and not the run', async () => {

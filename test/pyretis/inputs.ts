@@ -1,6 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 
+import { resolveAnyRun } from '../../lib/setup/plain-setup.js';
+import { openSource } from '../../lib/setup/source.js';
 import { fresh, written } from '../support/helpers.js';
 
 const start = basename(written('1\n\nX -1.0 0.0 0.0\n', 'xyz'));
@@ -14,6 +16,13 @@ export const WELL = {
   Engine: { class: 'Langevin', timestep: 0.02, gamma: 1 },
   Orderparameter: { class: 'Position', index: 0, name: 'x' },
   TIS: { freq: 0.5 },
+};
+
+export const GAS = {
+  Simulation: { task: 'md-nve', steps: 10 },
+  System: { units: 'lj' },
+  Engine: { class: 'VelocityVerlet', timestep: 0.002 },
+  Particles: { position: "{'generate': 'fcc', 'repeat': [2, 2, 2], 'density': 0.5}" },
 };
 
 /** Later sections add to earlier ones. Undefined removes a keyword, and null a section. */
@@ -38,3 +47,12 @@ export function inputOf(...layers) {
   writeFileSync(file, textOf(...layers));
   return file;
 }
+
+export const dataOf = async (...layers) =>
+  JSON.parse(JSON.stringify((await openSource(inputOf(...layers))).data));
+
+export const fileOf = (content, ending) => ({
+  position: `{'input_file': '${basename(written(content, ending))}'}`,
+});
+
+export const resolved = async (file) => (await resolveAnyRun(await openSource(file))).setup;

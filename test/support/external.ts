@@ -5,14 +5,9 @@ import { join } from 'node:path';
 
 import { afterEach, describe, expect } from '@jest/globals';
 
+import { SINGLETON } from '../../lib/engines/lammps-process.js';
 import { allIn, createEngine, Random, Volume } from '../../lib/index.js';
 import { fresh, sleep } from '../support/helpers.js';
-
-const SINGLETON = {
-  OMPI_MCA_ess_singleton_isolated: '1',
-  OMPI_MCA_pml: 'ob1',
-  OMPI_MCA_btl: 'self',
-};
 
 export function where(program, words, cwd?) {
   const env = { ...process.env, ...SINGLETON };
@@ -98,7 +93,7 @@ export function expectReversible(engine, point, frames, ...tolerances: [number, 
 }
 
 /** Rigid waters: two bonds and the distance between the hydrogens, none of which may be changing. */
-export function expectRigid({ positions, velocities }, sites, tolerance) {
+function expectRigid({ positions, velocities }, sites, tolerance) {
   for (let first = 0; first < positions.length; first += 3 * sites) {
     for (const pair of [
       [0, 1],
@@ -112,6 +107,14 @@ export function expectRigid({ positions, velocities }, sites, tolerance) {
       expect(Math.abs(rate[0] + rate[1] + rate[2])).toBeLessThan(tolerance);
     }
   }
+}
+
+/** A shot from frame `at` of a trajectory of rigid waters. Its velocities must be rigid, as those of the frame are. */
+export function rigidShot(engine, { at, sites }) {
+  const point = forward(engine, drawn(engine), at + 1).snapshot(at);
+  const shot = engine.perturb(point, new Random(5)).snapshot;
+  for (const frame of [point, shot]) expectRigid(frame, sites, 1e-9);
+  return shot;
 }
 
 /** In nm: the oxygen, the hydrogens and the virtual site of each of eight waters. One lies across the box. */

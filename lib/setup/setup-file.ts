@@ -33,10 +33,10 @@ function find({ root, targets }: Yaml, place: Place): { offset: number; list: un
   return { offset, list };
 }
 
-/** For a mistake in a list such as `[1,5]`, which may have been meant as one number. */
+/** For a list such as `[1,5]` that is not of the expected form, and may have been meant as one number. */
 function adviceOnList(text: string, list: unknown, { problem }: InputError): string {
-  const number =
-    isSeq(list) && !problem.includes('comma') && commaNumbersIn(text, list).find(Boolean);
+  const isOfForm = problem.includes('but got') && !problem.includes('comma');
+  const number = isOfForm && isSeq(list) && commaNumbersIn(text, list).find(Boolean);
   if (!number || !text.includes(', ')) return '';
   return ` (${clipped(number)} counts as two numbers; for one, write a decimal point)`;
 }

@@ -137,6 +137,13 @@ test('commas without spaces still separate', async () => {
   expect(cvs.g.atoms).toEqual([0, 1, 2, 3]);
 });
 
+test('a mistake that no decimal point would mend gets no advice on commas', async () => {
+  const twice = 'cvs:\n  d: { type: distance, atoms: [1,1] }';
+  await expect(resolve(example('wca-dimer').replace('cvs:', twice))).rejects.toThrow(
+    /is named twice$/,
+  );
+});
+
 test('aliases and merges mean what the yaml package makes of them', () => {
   const text = `
     a: &a { x: 1, y: [2, &n 3], __proto__: 0 }

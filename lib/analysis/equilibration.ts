@@ -25,7 +25,7 @@ function endOfDrift(series: Float64Array): number {
 }
 
 /** The sums of one chain, with the steps by which it lost its foreign frames and its first paths. */
-export interface Series {
+interface Series {
   readonly sums: BlockSums;
   readonly equilibratedAt: number;
   readonly renewedAt: number;

@@ -9,7 +9,7 @@ const POINTS_PER_GAP = 12;
 const BINS_PER_DOUBLING = 4;
 
 /** Where the crossing probabilities of one set of interfaces are counted. */
-export interface CrossingGrid {
+interface CrossingGrid {
   /** Away from the state, and times -1 for falling interfaces, so that they rise. */
   readonly heights: readonly number[];
   /** By interface: its index among them. */

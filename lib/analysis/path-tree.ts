@@ -5,7 +5,7 @@ import { Descent, type Growth } from './descent.js';
 const BRANCHES_KEPT = 36;
 
 /** An accepted path. Its frames are placed so that it shares its shooting point with the one before. */
-export interface Branch {
+interface Branch {
   readonly step: number;
   readonly ensemble: number;
   readonly growth: Growth;

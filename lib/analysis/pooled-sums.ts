@@ -6,7 +6,7 @@ import { sum } from '../support/numbers.js';
 /** The sum of one component over that of another. */
 export type Ratio = readonly [numerator: number, denominator: number];
 
-export interface ProductEstimate {
+interface ProductEstimate {
   readonly value: number;
   readonly relativeError: number;
   /** How many steps are worth one independent sample. */
@@ -14,7 +14,7 @@ export interface ProductEstimate {
 }
 
 /** One chain, from a given block on. */
-export interface Stretch {
+interface Stretch {
   readonly sums: BlockSums;
   readonly start: number;
   /** The block after its last; the end of the chain unless given. */

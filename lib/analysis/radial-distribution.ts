@@ -2,7 +2,7 @@ import { PeriodicGrid } from '../building/periodic-grid.js';
 import type { Box } from '../system/box.js';
 
 /** The part of the box that the points come from. */
-export interface Window {
+interface Window {
   readonly volume: number;
   /** The chance that a step of length `r` from a point in it ends in it too. */
   overlap(r: number): number;

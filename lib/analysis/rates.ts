@@ -6,7 +6,7 @@ import type { Tally } from './tally.js';
 import { Components } from './transition-tally.js';
 import { gapWarnings } from './warnings.js';
 
-export interface TransitionResult {
+interface TransitionResult {
   readonly rates: Rate[];
   readonly flux: Flux;
   readonly interfaces: InterfaceResult[];
@@ -15,7 +15,7 @@ export interface TransitionResult {
 }
 
 /** The factors of the rates of one set of interfaces, as ratios of its sums. */
-export interface Factors {
+interface Factors {
   readonly width: number;
   /** Per frame. */
   readonly flux: Ratio;

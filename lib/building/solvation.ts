@@ -10,7 +10,7 @@ import { packSites } from './packing.js';
 import { Solute } from './solute.js';
 import { orientWaters, TIP3P } from './water.js';
 
-export interface Solvent {
+interface Solvent {
   /** Of pure water, in g/cm^3. */
   density: number;
   /** Of the solute, in elementary charges. Ions make up for it. */
@@ -21,7 +21,7 @@ export interface Solvent {
   anion: Anion;
 }
 
-export interface Solvated {
+interface Solvated {
   readonly structure: NamedConfiguration;
   /** How many of each were added. */
   readonly waters: number;

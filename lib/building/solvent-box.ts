@@ -30,7 +30,7 @@ const SHAPES = {
 export type BoxShape = keyof typeof SHAPES;
 export const BOX_SHAPES = Object.keys(SHAPES) as BoxShape[];
 
-export interface BoxRequest {
+interface BoxRequest {
   shape?: BoxShape;
   /** The distance between nearest images, or the three sides of a rectangular box. */
   size?: number[];
@@ -38,7 +38,7 @@ export interface BoxRequest {
   padding?: number;
 }
 
-export interface BoxedSolute {
+interface BoxedSolute {
   readonly box: Box;
   readonly solute: NamedConfiguration;
   readonly notices: string[];

@@ -45,7 +45,7 @@ export const STAGES = [
   'frames',
 ] as const;
 
-export interface NativeStopTableDescription {
+interface NativeStopTableDescription {
   branches: { slot: number; period: number; threshold: number; below: number; atOrAbove: number }[];
   root: number;
   letters: number;

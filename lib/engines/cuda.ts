@@ -65,7 +65,7 @@ export interface CudaModule {
 }
 
 /** What this machine has. Without a GPU, `problem` is a clause that says why. */
-export type Cuda =
+type Cuda =
   | { readonly module: CudaModule; readonly gpus: readonly Gpu[]; readonly problem?: undefined }
   | { readonly module?: CudaModule; readonly gpus: readonly []; readonly problem: string };
 

@@ -7,7 +7,7 @@ import { SMALL_SYSTEM } from './platform.js';
 
 type ForceSource = Pick<NativePropagator, 'computeEnergies'>;
 
-export type Verdict =
+type Verdict =
   | { readonly kind: 'agrees' | 'proves-nothing' }
   | { readonly kind: 'differs'; readonly difference: string };
 

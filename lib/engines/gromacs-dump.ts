@@ -1,7 +1,7 @@
 // The atoms of a run input of GROMACS, from the text that `gmx dump` makes of it.
 import { RarepathError } from '../support/errors.js';
 
-export interface Molecules {
+interface Molecules {
   /** 0 for a virtual site. */
   readonly masses: number[];
   readonly bonds: number[];

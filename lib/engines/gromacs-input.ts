@@ -5,7 +5,7 @@ import { dirname, resolve } from 'node:path';
 import { readText } from '../formats/text.js';
 import { RarepathError } from '../support/errors.js';
 
-export interface Parameters {
+interface Parameters {
   /** The lines that are passed on. */
   readonly text: string;
   /** By key, without its dashes. */

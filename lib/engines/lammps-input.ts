@@ -23,7 +23,7 @@ export interface LammpsInput {
   readonly commands: string[][];
 }
 
-export interface Fix {
+interface Fix {
   readonly id: string;
   readonly style: string;
   readonly group: string;

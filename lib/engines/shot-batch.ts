@@ -26,7 +26,7 @@ function cvLayoutOf({ coordinates, size, cvs }: FrameLayout): FrameLayout {
 }
 
 /** The paths are views, which the next use of the batch overwrites. */
-export interface BatchPiece {
+interface BatchPiece {
   /** Shot after shot. */
   readonly frames: Path;
   /** How many frames each shot has made, with its first. */

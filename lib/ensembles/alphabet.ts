@@ -5,7 +5,7 @@ import { type CvAxis, sameAxis, wrap } from '../volumes/axis.js';
 import { type Condition, given, intervalsOf } from '../volumes/condition.js';
 
 /** A link of 0 or more is an earlier branch. A negative link is the letter `~link`. */
-export interface Branch {
+interface Branch {
   readonly axis: number;
   readonly threshold: number;
   readonly below: number;

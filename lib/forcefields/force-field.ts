@@ -31,7 +31,7 @@ export interface Template {
 }
 
 /** One atom of a rule. A wildcard is `undefined`. */
-export type Selector = { readonly by: 'name' | 'class'; readonly value: string } | undefined;
+type Selector = { readonly by: 'name' | 'class'; readonly value: string } | undefined;
 
 /** The parameters of a term, and the atoms that they are for. */
 export interface Rule<Values> {
@@ -46,7 +46,7 @@ export interface Cosine {
 }
 
 const ORDERINGS = ['default', 'amber', 'charmm', 'smirnoff'] as const;
-export type Ordering = (typeof ORDERINGS)[number];
+type Ordering = (typeof ORDERINGS)[number];
 
 const NONBONDED_ATTRIBUTES = ['charge', 'sigma', 'epsilon'];
 

@@ -15,7 +15,7 @@ import { readXml, type XmlElement } from './xml.js';
 
 export type NonbondedSettings = Omit<Nonbonded, keyof Parameters['nonbonded'] | 'coulombConstant'>;
 
-export interface OpenmmSystem {
+interface OpenmmSystem {
   readonly parameters: Omit<Parameters, 'topology'>;
   readonly settings: NonbondedSettings;
   /** Only if the nonbonded method is periodic. */

@@ -62,7 +62,7 @@ export function label(name: string, width: number): string {
   return name.replace(/[^!-~]/g, '_').slice(0, width);
 }
 
-export interface ResidueLabel {
+interface ResidueLabel {
   number: number;
   insertionCode: string;
 }

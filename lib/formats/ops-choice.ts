@@ -3,7 +3,7 @@ import { RarepathError } from '../support/errors.js';
 import { type OpsTables, uuidOf } from './ops-tables.js';
 
 /** The UUIDs of its snapshots. */
-export interface ChosenTrajectory {
+interface ChosenTrajectory {
   readonly label: string;
   readonly snapshots: readonly string[];
 }

@@ -22,7 +22,7 @@ const UNUSED = [24, 28, 44, 48];
 /** In the order in which they follow the header. */
 const BLOCKS = ['box', 'virial', 'pressure', 'positions', 'velocities', 'forces'] as const;
 /** The header up to the time and lambda, whose width is that of the file's reals. */
-export const TRR_HEADER_BYTES = 76;
+const TRR_HEADER_BYTES = 76;
 
 /** In nm, ps and kJ/mol. */
 export interface TrrFrame {
@@ -48,7 +48,7 @@ interface TrrLayout {
 }
 
 /** Checks a header, of which `TRR_HEADER_BYTES` must be there. */
-export function trrLayout(bytes: Buffer, offset: number, file: string): TrrLayout {
+function trrLayout(bytes: Buffer, offset: number, file: string): TrrLayout {
   const int = (at: number): number => bytes.readInt32BE(offset + at);
   if (int(0) !== MAGIC || bytes.toString('latin1', offset + 12, offset + 24) !== VERSION)
     throw new RarepathError(`${file} is damaged, or is no TRR file: a frame lacks its mark`);

@@ -4,7 +4,7 @@ export const ANGSTROMS_PER_NM = 10;
 const DEGREE = Math.PI / 180;
 
 /** A box as crystallographers give it. */
-export interface UnitCell {
+interface UnitCell {
   readonly lengths: readonly number[];
   /** alpha (between b and c), beta (a and c) and gamma (a and b), in degrees. */
   readonly angles: readonly number[];

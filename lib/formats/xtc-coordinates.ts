@@ -13,7 +13,7 @@ const STEP_RADIX = [
 const MAX_RADIX = 0xffffff;
 const EXACT_BITS = 52;
 
-export interface Grid {
+interface Grid {
   /** Points per nm. */
   readonly precision: number;
   readonly lowest: readonly number[];

@@ -101,7 +101,7 @@ export function parseXyz(text: string, file: string): Structure {
   return builder.finish();
 }
 
-export interface XyzOptions {
+interface XyzOptions {
   /** Adds columns with the names of atoms and residues. */
   names?: boolean;
   /** Further key=value pairs. */

@@ -11,7 +11,7 @@ export interface Instruction {
 }
 
 /** The names that a formula may use. `resolve` gives the instruction that holds the value. */
-export interface Scope {
+interface Scope {
   readonly names: readonly string[];
   /** Those of the names that are ours and not the user's, and so may be in any letter case. */
   readonly keywords?: readonly string[];

@@ -7,7 +7,7 @@ import type { RunContents } from '../storage/format.js';
 import { RunFile } from '../storage/run-file.js';
 import { RarepathError } from '../support/errors.js';
 
-export type ReadRun = RunContents & TalliedRun & { readonly path: string };
+type ReadRun = RunContents & TalliedRun & { readonly path: string };
 
 function checkPoolable(path: string, contents: RunContents, earlier: readonly ReadRun[]): void {
   for (const other of earlier) {

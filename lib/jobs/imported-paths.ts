@@ -30,7 +30,7 @@ const THERMOMETER = { degreesOfFreedom: 300, tolerance: 0.25 };
 const TURN_MS = 100;
 
 /** The engine that is to shoot from the frames. */
-export interface Dynamics {
+interface Dynamics {
   readonly engine: Pick<CoreEngine, 'perturb' | 'frameTime' | 'degreesOfFreedom'>;
   readonly options: DynamicsSetup['engine'];
 }

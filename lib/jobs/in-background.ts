@@ -16,7 +16,7 @@ interface Choice<Service> {
   readonly signal?: AbortSignal;
 }
 
-export interface Background<Service> {
+interface Background<Service> {
   readonly service: Remote<Service>;
   /** For the service. An abort of the signal sets it. */
   readonly cancel: Int32Array;

@@ -50,7 +50,7 @@ export async function withStore<T>(
   }
 }
 
-export interface NewStore {
+interface NewStore {
   /** Its code is named as `storeSetup` names it. */
   readonly setup: StoredSetup;
   readonly text?: string;

@@ -7,7 +7,7 @@ export interface JobRun {
   readonly set: readonly string[];
 }
 
-export interface JobPlan {
+interface JobPlan {
   /** The words that start rarepath. The first is Node. */
   readonly program: readonly string[];
   readonly setup: string;

@@ -15,7 +15,7 @@ export const MOVE_KINDS = ['shooting', 'repex', 'reversal', 'minus', 'outer'] as
 
 type MoveKind = (typeof MOVE_KINDS)[number];
 
-export interface GroupOptions {
+interface GroupOptions {
   /** Of each mover in the group. */
   weight: number;
   /** The name of the group, unless given. */

@@ -18,7 +18,7 @@ const BY_SUBPATHS = {
   'web-throwing': WebThrowing,
 };
 
-export type ShootingType = keyof typeof WHOLE | keyof typeof BY_SUBPATHS;
+type ShootingType = keyof typeof WHOLE | keyof typeof BY_SUBPATHS;
 export const SHOOTING_TYPES = Object.keys({ ...WHOLE, ...BY_SUBPATHS }) as ShootingType[];
 
 export interface ShootingOptions

@@ -103,7 +103,7 @@ export abstract class Shooting extends TrialMover {
   }
 }
 
-export interface OneWayShootingOptions {
+interface OneWayShootingOptions {
   /** Uniform unless given. */
   selector?: SelectorOptions;
 }

@@ -34,7 +34,7 @@ export interface Piece {
 }
 
 /** Frames on end that lie in one zone. */
-export interface ZoneRun {
+interface ZoneRun {
   readonly zone: number;
   readonly start: number;
   readonly length: number;

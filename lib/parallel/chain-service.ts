@@ -19,7 +19,7 @@ interface Share {
   readonly worker?: WorkerPlace;
 }
 
-export interface ChainResources extends Share {
+interface ChainResources extends Share {
   /** Its workers: each a thread to be started, or one on another rank that the port leads to. */
   readonly seats: readonly (Share & { readonly port?: MessagePort })[];
 }

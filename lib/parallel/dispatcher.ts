@@ -35,7 +35,7 @@ export interface ChainView {
 }
 
 /** A move that a worker has made. Its frames must be collected before that worker gets another. */
-export interface MadeMove {
+interface MadeMove {
   readonly mdSteps: number;
   collect(): Promise<MoveChange>;
 }

@@ -12,7 +12,7 @@ export const PARALLEL_MODES = ['auto', 'chains', 'moves', 'threads'] as const;
 export type ParallelMode = (typeof PARALLEL_MODES)[number];
 
 /** Where one move at a time is made. Rank 0 is this process. */
-export interface Seat {
+interface Seat {
   readonly rank: number;
   readonly threads: number;
 }
@@ -33,7 +33,7 @@ export interface Resources {
 }
 
 /** What a run's setup allows. */
-export interface Demands {
+interface Demands {
   readonly particles: number;
   /** The most moves that one chain should make at once. */
   readonly capacity: number;

@@ -11,7 +11,7 @@ export function moversOf(scheme: Mover): Mover[] {
 }
 
 /** With the index of its ensemble. */
-export type SentSample<P> = Omit<Sample, 'ensemble' | 'path'> & { ensemble: number; path: P };
+type SentSample<P> = Omit<Sample, 'ensemble' | 'path'> & { ensemble: number; path: P };
 
 export interface MoveOrder {
   readonly mover: number;

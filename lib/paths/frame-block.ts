@@ -19,7 +19,7 @@ export interface FrameSource {
 }
 
 /** Where the coordinates are of a block that holds only CVs: its row 0 is `firstFrame` of the source. */
-export interface Shelf {
+interface Shelf {
   readonly source: FrameSource;
   readonly firstFrame: number;
 }

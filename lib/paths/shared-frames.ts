@@ -2,7 +2,7 @@ import type { Slice } from './frame-block.js';
 import type { Path } from './path.js';
 
 /** For i from `start` up to `end`, frame i of one path is frame `offset + direction * i` of another. */
-export interface SharedRun {
+interface SharedRun {
   readonly start: number;
   readonly end: number;
   readonly offset: number;

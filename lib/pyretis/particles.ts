@@ -9,7 +9,7 @@ import type { Units } from './units.js';
 
 export const MAX_TYPE = 999;
 
-export interface Cell {
+interface Cell {
   readonly low: number[];
   readonly size: number[];
   readonly periodic: boolean[];

@@ -8,7 +8,7 @@ import type { Keywords, Value } from './keywords.js';
 
 export type PathTask = 'retis' | 'tis' | 'tis-multiple' | 'make-tis-files';
 
-export interface PathContext {
+interface PathContext {
   readonly task: PathTask;
   readonly cv: string;
   /** From the boundary of A to that of B. */

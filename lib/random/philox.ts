@@ -1,4 +1,4 @@
-export type Words = readonly [number, number, number, number];
+type Words = readonly [number, number, number, number];
 
 /** The upper 32 bits of the product of two unsigned 32-bit integers. */
 function multiplyHigh(a: number, b: number): number {

@@ -15,7 +15,7 @@ export const Purpose = {
 } as const;
 
 /** Tells the streams of one seed apart. Each part is a whole number, 0 unless given. */
-export interface RandomKey {
+interface RandomKey {
   purpose?: number;
   chain?: number;
   step?: number;

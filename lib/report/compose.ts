@@ -21,7 +21,7 @@ import { verdictOn } from './verdict.js';
 
 export { GENERATOR } from './page.js';
 
-export interface ReportParts {
+interface ReportParts {
   /** For the heading. */
   readonly name: string;
   readonly legend: RunLegend;

@@ -7,7 +7,7 @@ import type { Legend } from '../storage/legend.js';
 import type { RunFile } from '../storage/run-file.js';
 import type { Store } from '../store/store.js';
 
-export interface TraceRequest {
+interface TraceRequest {
   readonly id: string;
   readonly legend: Legend;
   readonly chain: ChainContents;

@@ -22,7 +22,7 @@ import type { Strategy } from './extension.js';
 /** Makes an ensemble to be sampled beside those of the rate. */
 export type EnsembleFunction = (context: { network: Network }) => Ensemble;
 
-export interface SchemeContext {
+interface SchemeContext {
   readonly engine: Engine;
   readonly network: Network;
   /** The user's own, by name. */

@@ -31,7 +31,7 @@ export interface GivenPath {
   readonly isForeign: boolean;
 }
 
-export interface Beginnings {
+interface Beginnings {
   /** In place of the structure of the setup. */
   readonly start?: Snapshot;
   /** For the method `paths`. */

@@ -4,7 +4,7 @@ import type { Path } from '../paths/path.js';
 import { sharedRuns } from '../paths/shared-frames.js';
 
 /** What a chain knows of the frames of a path. */
-export interface Note {
+interface Note {
   /** The frames from the first of these up to the second may be from other dynamics. */
   foreignStart: number;
   foreignEnd: number;

@@ -35,7 +35,7 @@ export function viewOf(path: Path, index: number): Snapshot {
   return { positions: part(first * size), velocities: part(first * size + coordinates) };
 }
 
-export interface ThermodynamicState {
+interface ThermodynamicState {
   /** None from an external program that gives no energies. */
   readonly potentialEnergy: number | null;
   readonly kineticEnergy: number;

@@ -65,7 +65,7 @@ export function buildSystemAndCvs(setup: DynamicsSetup): { system: System; cvs: 
   return { system, cvs };
 }
 
-export type EngineParts = CoreParts & { external?: ExternalParts };
+type EngineParts = CoreParts & { external?: ExternalParts };
 
 export type EngineResources = Pick<CoreParts, 'threads' | 'cancel'> & {
   worker?: WorkerPlace;

@@ -13,7 +13,7 @@ export interface FirstPathsReport {
   readonly missing: readonly { ensemble: string; reason: string }[];
 }
 
-export interface PickerOptions {
+interface PickerOptions {
   readonly maxFrames: number;
   /** In the order in which they are tried. */
   readonly strategies?: readonly Strategy[];

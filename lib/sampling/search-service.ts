@@ -24,7 +24,7 @@ export type SearchTask =
     }
   | { kind: 'climb'; setup: SamplingSetup };
 
-export interface SearchStart {
+interface SearchStart {
   readonly task: SearchTask;
   readonly frame: Snapshot | undefined;
   readonly seed: number;

@@ -6,7 +6,7 @@ import type { Volume } from '../volumes/volume.js';
 import { Label } from './shot-windows.js';
 
 /** The bias that the points were drawn under. Weights are relative to the `lowest` among them. */
-export interface PointBias {
+interface PointBias {
   readonly cv: string;
   readonly kT: number;
   readonly lowest: number;

@@ -16,7 +16,7 @@ import { type ShotSums, weighShot } from './shot-windows.js';
 const PIECE_SIZE = 2 ** 20;
 
 /** The state that is reached first, or -1, and the frames that it takes. */
-export interface ShotEnding {
+interface ShotEnding {
   readonly state: number;
   readonly frames: number;
 }

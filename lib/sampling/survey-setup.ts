@@ -9,7 +9,7 @@ import { UnitSystem } from '../units/unit-system.js';
 import type { VolumeDescription } from '../volumes/volume.js';
 import type { DynamicsSetup, SamplingSetup } from './descriptions.js';
 
-export const SURVEYS = ['umbrella', 's-shooting', 'committor'] as const;
+const SURVEYS = ['umbrella', 's-shooting', 'committor'] as const;
 
 export interface UmbrellaOptions {
   cv: string;
@@ -41,14 +41,14 @@ export interface SShootingOptions {
   populations?: { region: number; states: Record<string, number> };
 }
 
-export interface CommittorOptions {
+interface CommittorOptions {
   points: PointsOptions;
   region?: VolumeDescription;
   to?: string;
   transitionStates: number[];
 }
 
-export type SurveyDescription =
+type SurveyDescription =
   | ({ method: 'umbrella' } & UmbrellaOptions)
   | ({ method: 's-shooting' } & SShootingOptions)
   | ({ method: 'committor' } & CommittorOptions);

@@ -27,7 +27,7 @@ import {
 } from './water-run.js';
 
 /** The bin whose density is furthest from the mean. */
-export interface Flatness {
+interface Flatness {
   /** As a share of the mean density, with no sign. */
   readonly deviation: number;
   readonly error: number | null;
@@ -56,7 +56,7 @@ export interface Coupling {
   };
 }
 
-export interface CouplingPlan {
+interface CouplingPlan {
   readonly iterations: number;
   /** Of one iteration. */
   readonly steps: number;

@@ -7,7 +7,7 @@ import { RarepathError } from '../support/errors.js';
 import { anyOf } from '../volumes/volume.js';
 import { BLOW_UP_ADVICE, type Search } from './search.js';
 
-export interface Exploration {
+interface Exploration {
   readonly states: States;
   readonly maxFrames: number;
   /** Gets the frames in turn, each once. */

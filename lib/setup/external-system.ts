@@ -21,7 +21,7 @@ import { validateNested } from './validate.js';
 
 type Given = z.output<typeof programSchema>;
 
-export interface ResolvedExternal {
+interface ResolvedExternal {
   readonly system: SystemDescription & { external: ExternalSystem };
   readonly launch: Launch;
   readonly notices: string[];

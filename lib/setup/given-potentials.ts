@@ -11,10 +11,10 @@ interface TableSource {
   rows?: TableRows;
 }
 
-export type GivenTable = Omit<Tabulated, 'pairs'> &
+type GivenTable = Omit<Tabulated, 'pairs'> &
   TableSource & { pairs: (Tabulated['pairs'][number] & TableSource)[] };
 
-export type GivenDpd = Dpd & { smearing?: { bjerrumLength?: number } };
+type GivenDpd = Dpd & { smearing?: { bjerrumLength?: number } };
 
 /** As `within`, for an action that reads a file. */
 export function readingAt<T>(place: Place, action: () => Promise<T>): Promise<T> {

@@ -10,7 +10,7 @@ import type { SystemDescription } from '../system/system.js';
 import { type UnitsDescription, UnitSystem } from '../units/unit-system.js';
 import { type AdaptiveOptions, withAdaptiveResolution } from './adaptive-system.js';
 
-export type GivenSystem = SystemDescription &
+type GivenSystem = SystemDescription &
   Partial<Omit<MolecularOptions, 'forceField'>> & {
     fill: readonly unknown[];
     forceField?: string | string[];

@@ -14,7 +14,7 @@ import { type Particle, System, type SystemDescription } from '../system/system.
 import { type UnitsDescription, UnitSystem } from '../units/unit-system.js';
 import { readingAt } from './given-potentials.js';
 
-export type GivenParticles = SystemDescription & { fill: Fill[]; structure?: string };
+type GivenParticles = SystemDescription & { fill: Fill[]; structure?: string };
 
 /** The setup's units in a nanometre and a picosecond. In files, reduced units count as an angstrom and a picosecond. */
 function scalesOf(description: UnitsDescription): { nm: number; ps: number } {

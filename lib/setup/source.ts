@@ -2,7 +2,7 @@ import { InputError, type Place } from '../support/errors.js';
 import type { NamedAgain } from './external-schema.js';
 
 /** All the code that the setup of a run file may run: that which the caller has named. */
-export interface Permit {
+interface Permit {
   readonly modules: readonly string[];
   readonly external?: NamedAgain;
 }

@@ -2,7 +2,7 @@ import { z } from 'zod';
 
 import { list, mapping, type Pending, quantity, text } from './schema-parts.js';
 
-export type VolumeOf<Bound> =
+type VolumeOf<Bound> =
   | { cv: string; min?: Bound; max?: Bound; period?: Bound }
   | { and: VolumeOf<Bound>[] }
   | { or: VolumeOf<Bound>[] }

@@ -28,7 +28,7 @@ const CHARACTERS_PER_VALUE = 32;
 const MAX_TOKENS = 5 * MAX_VALUES;
 const TOO_MANY = `it holds over ${MAX_VALUES} values`;
 
-export interface YamlOptions {
+interface YamlOptions {
   mistake: (offset: number, problem: string) => Error;
   /** Replaces each value that is text. */
   mapText?: (text: string) => string;

@@ -1,4 +1,4 @@
-export interface CorrelatedSum {
+interface CorrelatedSum {
   variance: number;
   /** The statistical inefficiency: how many terms are worth one independent term. At least 1. */
   inefficiency: number;

@@ -2,7 +2,7 @@
 import type { Random } from '../random/random.js';
 
 /** By path: its positive weight in the first so many ensembles. It is no member of the later ones. */
-export type Staircase = readonly (readonly number[])[];
+type Staircase = readonly (readonly number[])[];
 
 /** A product of so many weights that span 1e12 still fits a double. */
 const LARGEST_BLOCK = 24;

@@ -7,7 +7,7 @@ const TOLERANCE = 1e-4;
 const LONGEST_STEP = 2;
 const NEGLIGIBLE_SHARE = 1e-12;
 
-export interface Reweighting {
+interface Reweighting {
   /** By bin: the probability that one of its samples stands for. */
   readonly weights: Float64Array;
   /** By pair of windows: the chance that a sample of one is taken for a sample of the other. */

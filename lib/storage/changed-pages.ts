@@ -3,7 +3,7 @@ export const ENTRY_HEAD = 12;
 export const PAGE_SIZE = 4096;
 const MAX_PAGES = 1024;
 
-export interface Entry {
+interface Entry {
   readonly offset: number;
   /** Where its page lies. */
   readonly at: number;

@@ -2,7 +2,7 @@ import { RarepathError } from '../support/errors.js';
 import { NOUNS, type StoreName } from './records.js';
 import type { Section } from './run-history.js';
 
-export interface Backend<T> {
+interface Backend<T> {
   section(): Section<T>;
   /** By index; none for the stores whose objects have no names. */
   names(): readonly (string | undefined)[];

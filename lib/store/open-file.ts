@@ -22,9 +22,9 @@ import { StoredFrames } from './stored-frames.js';
 
 const RECORDS = 'saved/objects';
 
-export const DEFAULT_CACHE_BYTES = 128 * 2 ** 20;
+const DEFAULT_CACHE_BYTES = 128 * 2 ** 20;
 
-export interface OpenOptions {
+interface OpenOptions {
   readonly cacheBytes?: number;
   /** For a new file: its first records, in place of those of its setup. */
   readonly inherited?: readonly Entry[];

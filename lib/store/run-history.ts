@@ -42,7 +42,7 @@ export function joinSections<T>(sections: readonly Section<T>[]): Section<T> {
 
 const ROWS_PER_PAGE = 4096;
 
-export interface RunParts {
+interface RunParts {
   readonly columns: Columns;
   readonly frames: StoredFrames;
   readonly legend: Legend;

@@ -26,7 +26,7 @@ export interface SimulationObject {
   movers: Mover;
 }
 
-export interface Origin {
+interface Origin {
   readonly objects: SimulationObjects;
   readonly kind: SimulationKind;
   readonly index: number;
@@ -35,12 +35,12 @@ export interface Origin {
 /** Where each object was first loaded or saved. Saving it elsewhere copies that record, and all it needs. */
 export const origins = new WeakMap<object, Origin>();
 
-export function usesOwnCode({ ensembles, scheme }: SchemeDescription): boolean {
+function usesOwnCode({ ensembles, scheme }: SchemeDescription): boolean {
   return scheme !== undefined || Object.keys(ensembles).length > 0;
 }
 
 /** The root of a scheme and its leaves, with what their records tell them apart by. */
-export function moversOf(scheme: MoveScheme): { mover: Mover; name: string; group?: string }[] {
+function moversOf(scheme: MoveScheme): { mover: Mover; name: string; group?: string }[] {
   const { root } = scheme;
   const leaves = leavesOf(root).map((mover) => ({
     mover,

@@ -17,7 +17,7 @@ import type { PathData, PlacedExtent } from './records.js';
 export const madeBy = new WeakMap<object, EngineOptions>();
 
 /** The current paths of a chain, which the next checkpoint of a run replaces. */
-export interface CurrentFrames {
+interface CurrentFrames {
   readonly stamp: string;
   /** As the run recorded them for an extent. */
   readonly cvsOf: (extent: Extent) => ArrayLike<number>;

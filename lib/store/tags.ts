@@ -12,7 +12,7 @@ import { origins, type SimulationObjects } from './simulation-objects.js';
 export const INITIAL_CONDITIONS = 'initial_conditions';
 export const FINAL_CONDITIONS = 'final_conditions';
 
-export interface TagParts {
+interface TagParts {
   readonly objects: SimulationObjects;
   readonly saver: Saver;
   readonly frameObjects: FrameObjects;

@@ -24,7 +24,7 @@ const LATTICES = {
   ],
 };
 
-export type Lattice = keyof typeof LATTICES;
+type Lattice = keyof typeof LATTICES;
 export const LATTICE_NAMES = Object.keys(LATTICES) as Lattice[];
 
 type Species = Pick<Particle, 'mass' | 'type' | 'charge'>;

@@ -2,12 +2,12 @@ import type { Random } from '../random/random.js';
 import type { Particles } from './observables.js';
 
 /** Positions with their potential energy. */
-export interface Configuration {
+interface Configuration {
   readonly positions: Float64Array;
   readonly energy: number;
 }
 
-export interface DisplacementOptions {
+interface DisplacementOptions {
   kT: number;
   /** The most that the particle moves along each axis. */
   maxDisplacement: number;

@@ -46,7 +46,7 @@ export function degreesOfFreedom(particles: Particles, zeroMomentum = false): nu
   return particles.dimensions * (zeroMomentum ? count - 1 : count);
 }
 
-export interface TemperatureOptions {
+interface TemperatureOptions {
   /** 1 unless given, which makes the result kT. */
   boltzmann?: number;
   /** One for each coordinate unless given. */
@@ -72,7 +72,7 @@ export function momentum(particles: Particles, velocities: ArrayLike<number>): n
 }
 
 /** The sum over pairs of f_ij (x) r_ij, and the volume of the box. */
-export interface PressureInputs {
+interface PressureInputs {
   virial: readonly (readonly number[])[];
   volume: number;
 }

@@ -79,7 +79,7 @@ export function intervalsFor(rows: TableRows, range: number): number {
   return Math.max(INTERVALS.least, Math.min(split * Math.round(range / spacing), INTERVALS.most));
 }
 
-export interface ResampleOptions {
+interface ResampleOptions {
   /** Whether the energy is shifted to 0 at the end of the range. True unless given. */
   shift?: boolean;
   intervals?: number;

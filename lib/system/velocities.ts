@@ -34,7 +34,7 @@ export function rescaleKineticEnergy(
   for (let k = 0; k < velocities.length; k++) velocities[k] *= factor;
 }
 
-export interface MaxwellOptions {
+interface MaxwellOptions {
   kT: number;
   zeroMomentum?: boolean;
   /** Rescale to exactly this temperature. The result is then not canonical: never shoot with it. */

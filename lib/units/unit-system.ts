@@ -29,7 +29,7 @@ const SYSTEMS = {
   cp2k: { length: '1 A', energy: '1 hartree', mass: '1 me' },
 } satisfies Record<string, CustomUnits | undefined>;
 
-export type UnitSystemName = keyof typeof SYSTEMS;
+type UnitSystemName = keyof typeof SYSTEMS;
 export type UnitsDescription = UnitSystemName | CustomUnits;
 
 export const UNIT_SYSTEM_NAMES = Object.keys(SYSTEMS) as UnitSystemName[];

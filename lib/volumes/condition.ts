@@ -1,7 +1,7 @@
 import { type CvAxis, sameAxis, wrap } from './axis.js';
 
 /** `min <= value < max` on an axis, where a missing bound is no bound. */
-export interface Interval extends CvAxis {
+interface Interval extends CvAxis {
   readonly min?: number;
   readonly max?: number;
 }

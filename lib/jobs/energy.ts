@@ -31,8 +31,9 @@ export async function energy(
   options: SetupOptions & PlatformOptions = {},
 ): Promise<EnergyResult> {
   const checked = checkOptions(energyOptions, options);
-  const { system, units, launch, platform: own } = await loadSetup(setup, resolveSystem, checked);
-  const dynamics = { system, options: AT_REST, boltzmann: units.boltzmann };
+  const { system, units, launch, backEnd } = await loadSetup(setup, resolveSystem, checked);
+  const { platform: own, precision } = backEnd;
+  const dynamics = { system, options: { ...AT_REST, precision }, boltzmann: units.boltzmann };
   const platform = choosePlatform(checked.platform ?? own ?? 'auto', workloadOf(dynamics));
   const engine = engineOf({
     ...dynamics,

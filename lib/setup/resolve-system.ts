@@ -2,7 +2,7 @@
 import type { z } from 'zod';
 
 import type { Launch } from '../engines/launch.js';
-import type { Platform } from '../engines/options.js';
+import type { EngineOptions } from '../engines/options.js';
 import type { StaticSetup } from '../sampling/descriptions.js';
 import { InputError, within } from '../support/errors.js';
 import { isMapping } from '../support/mappings.js';
@@ -13,7 +13,7 @@ import { loadTables, readingAt, withCoupling } from './given-potentials.js';
 import { isMolecular, resolveMolecules } from './molecular-system.js';
 import { resolveParticles } from './particle-system.js';
 import { resolveQuantities } from './resolve-quantities.js';
-import { platformSchema, staticSchema, temperatureSchema } from './schema.js';
+import { backEndSchema, staticSchema, temperatureSchema } from './schema.js';
 import { type Source, unpermitted } from './source.js';
 import { validateNested } from './validate.js';
 
@@ -93,15 +93,15 @@ export async function resolveSystem(source: Source): Promise<{
   system: System;
   units: UnitSystem;
   launch?: Launch;
-  platform?: Platform;
+  backEnd: Pick<EngineOptions, 'platform' | 'precision'>;
   notices: string[];
 }> {
   const parsed = source.locating(() => validateNested(staticSchema, source.data));
   const { engine } = parsed;
-  const platform = isMapping(engine)
-    ? source.locating(() => validateNested(platformSchema, { engine })).engine.platform
-    : undefined;
+  const backEnd = isMapping(engine)
+    ? source.locating(() => validateNested(backEndSchema, { engine })).engine
+    : {};
   const { common, units, notices } = await staticPart(parsed, source);
   const system = source.locating(() => within(['system'], () => new System(common.system)));
-  return { system, units, launch: common.launch, platform, notices };
+  return { system, units, launch: common.launch, backEnd, notices };
 }

@@ -119,7 +119,9 @@ export const temperatureSchema = z.object({
 });
 
 /** Apart from that, all that `energy` reads of an engine. */
-export const platformSchema = z.object({ engine: z.object({ platform: platform.optional() }) });
+export const backEndSchema = z.object({
+  engine: z.object({ platform: platform.optional(), precision: engine.shape.precision }),
+});
 
 type Written = z.input<typeof samplingSchema>;
 type RetisKeys = Partial<Extract<Written['sampling'], { method: 'retis' }>>;

@@ -5,7 +5,7 @@ export class RarepathError extends Error {
   override name = 'RarepathError';
 }
 
-/** A bad value for an option of `run`, `resume` or `md`. */
+/** A bad value for an option of a public function, such as `run`. */
 export class OptionError extends RarepathError {
   constructor(
     readonly option: string,

@@ -1,6 +1,14 @@
 import { describe, expect, test } from '@jest/globals';
 
-import { allOut, createEngine, kineticEnergy, momentum, Random, Volume } from '../../lib/index.js';
+import {
+  allOut,
+  createEngine,
+  energy,
+  kineticEnergy,
+  momentum,
+  Random,
+  Volume,
+} from '../../lib/index.js';
 import { doubleWell, expectClose } from '../support/helpers.js';
 import { expectDistribution } from '../support/statistics.js';
 
@@ -149,4 +157,24 @@ test('a blow-up and a CV that is NaN end the trajectory before the bad frame', a
     const { path, ending } = engine.propagate(snapshot(0.5, -3), { stop, random });
     expect([ending, path.value('x', -1) >= 0]).toEqual(['blow-up', true]);
   }
+});
+
+test('energy computes in the precision that the engine of the setup asks for', async () => {
+  // On a simple cubic lattice, with a cutoff that takes in only the six nearest neighbours.
+  const [cells, spacing] = [7, 1.1];
+  const particles = Array.from({ length: cells ** 3 }, (_, n) => ({
+    position: [0, 1, 2].map((k) => spacing * (Math.floor(n / cells ** k) % cells)),
+  }));
+  const parameters = [{ epsilon: 1, sigma: 1, cutoff: 1.3 }];
+  const system = {
+    box: { size: cells * spacing },
+    particles,
+    potentials: [{ type: 'lennard-jones', shift: false, parameters }],
+  };
+  const exact = 3 * particles.length * 4 * (spacing ** -12 - spacing ** -6);
+  const errorIn = async (precision) =>
+    Math.abs((await energy({ units: 'reduced', system, engine: { precision } })).total / exact - 1);
+  expect(await errorIn('double')).toBeLessThan(1e-12);
+  expect(await errorIn('mixed')).toBeGreaterThan(1e-10);
+  await expect(errorIn('single')).rejects.toThrow('engine.precision: "single" is not supported');
 });

@@ -1,5 +1,6 @@
 import type { CoreEngine } from '../engines/core-engine.js';
 import { RarepathError } from '../support/errors.js';
+import { dot } from '../system/geometry.js';
 import { atomLabel } from '../system/topology.js';
 
 /** The steps whose changes of force estimate the curvature. */
@@ -22,12 +23,6 @@ interface Secant {
   readonly step: Float64Array;
   readonly fall: Float64Array;
   readonly curvature: number;
-}
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let total = 0;
-  for (let k = 0; k < a.length; k++) total += a[k] * b[k];
-  return total;
 }
 
 function addScaled(target: Float64Array, factor: number, values: Float64Array): Float64Array {

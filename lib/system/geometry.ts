@@ -35,8 +35,10 @@ export function checkAtoms(atoms: readonly number[], count: number, key: string)
   });
 }
 
-export function dot(a: readonly number[], b: readonly number[]): number {
-  return a.reduce((total, value, k) => total + value * b[k], 0);
+export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let total = 0;
+  for (let k = 0; k < a.length; k++) total += a[k] * b[k];
+  return total;
 }
 
 /** Every combination of one entry from each list. */

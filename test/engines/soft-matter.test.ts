@@ -80,7 +80,7 @@ async function adaptiveWater() {
       adaptiveResolution: {
         shape: 'slab',
         axis: 'x',
-        width: 1.6,
+        width: 2,
         potential: example('water.table'),
         thermodynamicForce: example('slab-force.table'),
       },

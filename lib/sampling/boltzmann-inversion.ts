@@ -12,15 +12,9 @@ import type { MolecularModel } from '../system/molecular-model.js';
 import type { TableRows } from '../system/tables.js';
 import { UnitSystem } from '../units/unit-system.js';
 import type { DynamicsSetup } from './descriptions.js';
+import { thermalEnergyOf } from './survey-setup.js';
 import { Gauge } from './md-measurements.js';
-import {
-  checkPureWater,
-  type Fit,
-  type RunResources,
-  splineRows,
-  thermalEnergy,
-  WaterRun,
-} from './water-run.js';
+import { checkPureWater, type Fit, type RunResources, splineRows, WaterRun } from './water-run.js';
 
 /** In the setup's units. What is measured on beads is of the last potential that was run. */
 export interface Inversion {
@@ -109,7 +103,7 @@ export class BoltzmannInversion implements Fit<Inversion> {
     this.box = new Box(box, 3);
     this.cutoff = model.nonbonded.cutoff ?? this.box.safeRadius;
     this.oxygens = oxygensOf(watersOf(model));
-    this.kT = thermalEnergy(setup);
+    this.kT = thermalEnergyOf(setup);
     [this.reference, this.latest] = [this.measurement(), this.measurement()];
     const { steps, iterations } = plan;
     this.totalSteps = (1 + SETTLING) * steps * (2 + ITERATION * iterations);

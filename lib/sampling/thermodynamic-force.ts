@@ -16,13 +16,13 @@ import type { AdaptiveModel, MolecularModel } from '../system/molecular-model.js
 import { resample, type TableRows } from '../system/tables.js';
 import { UnitSystem } from '../units/unit-system.js';
 import type { DynamicsSetup } from './descriptions.js';
+import { thermalEnergyOf } from './survey-setup.js';
 import {
   checkPureWater,
   type Fit,
   type RunResources,
   smoothed,
   splineRows,
-  thermalEnergy,
   WaterRun,
 } from './water-run.js';
 
@@ -255,7 +255,7 @@ export class ThermodynamicForce implements Fit<Coupling> {
     const oxygens = oxygensOf(waters);
     const distances = oxygens.map((atom) => this.region.distanceOf(positions, atom));
     // A rigid water has six degrees of freedom.
-    const perDegree = (this.setup.engine.temperature ?? 0) / thermalEnergy(this.setup) / 6;
+    const perDegree = (this.setup.engine.temperature ?? 0) / thermalEnergyOf(this.setup) / 6;
     const temperatures = oxygens.map(() => 0);
     waters.forEach((atom, n) => {
       const [x, y, z] = [velocities[3 * atom], velocities[3 * atom + 1], velocities[3 * atom + 2]];
@@ -294,7 +294,7 @@ export class ThermodynamicForce implements Fit<Coupling> {
     const local = smoothed(excess, 0.6);
     const broad = smoothed(excess, (lengths.correlation * correction.length) / range);
     const change = levelled(local.map((value, k) => value + STIFFNESS * broad[k]));
-    const kT = thermalEnergy(this.setup);
+    const kT = thermalEnergyOf(this.setup);
     this.correction = correction.map((value, k) => value + DAMPING * kT * change[k]);
   }
 }

@@ -6,7 +6,7 @@ import { InputError, RarepathError, within } from '../support/errors.js';
 import { watersOf } from '../system/adaptive-resolution.js';
 import type { MolecularModel } from '../system/molecular-model.js';
 import type { TableRows } from '../system/tables.js';
-import { UnitSystem } from '../units/unit-system.js';
+
 import type { DynamicsSetup } from './descriptions.js';
 import { viewOf } from './md-measurements.js';
 import { buildEngine, type EngineResources } from './model.js';
@@ -104,10 +104,6 @@ export function checkPureWater({ system, engine }: DynamicsSetup, model: Molecul
     throw new InputError(['system', 'potentials'], 'the table is made with no external field');
   if (engine.integrator === 'velocity-verlet')
     throw new InputError(['engine', 'integrator'], 'it needs a thermostat. Use baoab or vvvr.');
-}
-
-export function thermalEnergy({ units, engine }: DynamicsSetup): number {
-  return new UnitSystem(units).boltzmann * (engine.temperature ?? 0);
 }
 
 /**

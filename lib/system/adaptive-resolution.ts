@@ -6,6 +6,7 @@ import { dot } from './geometry.js';
 import type { AdaptiveModel, MolecularModel } from './molecular-model.js';
 import { moleculesOf } from './molecule-wrapper.js';
 import type { Zone } from './soft-terms.js';
+import { atomLabel, residueLabel } from './topology.js';
 
 /** A zone in a periodic box. A slab needs a rectangular one. */
 export class Region {
@@ -53,11 +54,6 @@ export class Region {
   }
 }
 
-function residueLabel({ topology }: MolecularModel, atom: number): string {
-  const residue = topology.residueOf[atom];
-  return `${topology.residueNames[residue]}${topology.residueIds[residue]}`;
-}
-
 /** The molecules of one oxygen and two hydrogens, three atoms for each with the oxygen first. All must be rigid and alike. */
 export function watersOf(model: MolecularModel): number[] {
   const { topology, masses, constraints, nonbonded } = model;
@@ -75,7 +71,10 @@ export function watersOf(model: MolecularModel): number[] {
   }
   const refuse = (atom: number | undefined, problem: string): void => {
     if (atom !== undefined)
-      throw new InputError([], `the water ${residueLabel(model, atom)} ${problem}`);
+      throw new InputError(
+        [],
+        `the water ${residueLabel(topology, topology.residueOf[atom])} ${problem}`,
+      );
   };
   if (waters.length === 0)
     throw new InputError([], 'only three-site water can be coarse-grained, and there is none');
@@ -95,7 +94,7 @@ export function watersOf(model: MolecularModel): number[] {
 export const oxygensOf = (waters: readonly number[]): number[] =>
   waters.filter((_, n) => n % 3 === 0);
 
-export function isRectangular({ vectors }: Box): boolean {
+function isRectangular({ vectors }: Box): boolean {
   return vectors.every((edge, i) => edge.every((x, k) => k === i || Math.abs(x) < 1e-9 * edge[i]));
 }
 
@@ -147,7 +146,7 @@ export function checkRegion(
     if (distance <= radius) continue;
     throw new InputError(
       [key],
-      `only water may be outside the atomistic region, but ${residueLabel(model, atom)}:${model.topology.atomNames[atom]} (atom ${atom}) starts ${brief(distance - radius, 3)} beyond it`,
+      `only water may be outside the atomistic region, but ${atomLabel(model.topology, atom)} (atom ${atom}) starts ${brief(distance - radius, 3)} beyond it`,
     );
   }
   if (adaptive.capWidth >= radius) {

@@ -65,8 +65,7 @@ class LargePropagator final : public DevicePropagator {
 
   Propagation propagate(std::span<double> frames, const StopTable& table, Cursor& cursor,
                         const std::int32_t& cancel) override {
-    require(frames.size() >= frameSize(), "there is no room for the first frame");
-    require(table.accepts(frameSize(), cursor.state), "the stop table does not fit these frames");
+    requireToFit(frames, table, cursor);
     double* row = frames.data();
     if (!pause_.resumes(row, cursor)) hasForces_ = false;
     if (!std::isfinite(std::reduce(row, row + 2 * motion_.coordinates())))

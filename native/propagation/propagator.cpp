@@ -69,8 +69,7 @@ class CpuPropagator final : public Propagator {
 
   Propagation propagate(std::span<double> frames, const StopTable& table, Cursor& cursor,
                         const std::int32_t& cancel) override {
-    require(frames.size() >= frameSize(), "there is no room for the first frame");
-    require(table.accepts(frameSize(), cursor.state), "the stop table does not fit these frames");
+    requireToFit(frames, table, cursor);
     const TrajectoryRequest request{frames, dynamics_.stepsPerFrame, table, cursor, cancel};
     return std::visit(
         [&]<class Stepper>(const Stepper& integrator) -> Propagation {

@@ -89,6 +89,13 @@ class Propagator {
   virtual Energies computeEnergies(std::span<const double> positions, std::span<double> forces) = 0;
 
   [[nodiscard]] virtual Profile profile() { return {}; }
+
+ protected:
+  void requireToFit(std::span<const double> frames, const StopTable& table,
+                    const Cursor& cursor) const {
+    require(frames.size() >= frameSize(), "there is no room for the first frame");
+    require(table.accepts(frameSize(), cursor.state), "the stop table does not fit these frames");
+  }
 };
 
 }  // namespace rarepath

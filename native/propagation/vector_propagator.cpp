@@ -40,8 +40,7 @@ class VectorPropagator final : public Propagator {
 
   Propagation propagate(std::span<double> frames, const StopTable& table, Cursor& cursor,
                         const std::int32_t& cancel) override {
-    require(frames.size() >= frameSize(), "there is no room for the first frame");
-    require(table.accepts(frameSize(), cursor.state), "the stop table does not fit these frames");
+    requireToFit(frames, table, cursor);
     team_.startClock();
     double* frame = frames.data();
     if (!pause_.resumes(frame, cursor) && !start(frame, cursor)) return {Ending::BlewUp, 1};

@@ -32,7 +32,21 @@ async function timed(setup, steps) {
   return { ...whole.result, perStep: (whole.microseconds - start.microseconds) / steps };
 }
 
-async function compareSpeeds() {
+async function prepare(title) {
+  console.log(`\n${title}: a slab of 2 nm in 10 nm of water, with the tables of the example`);
+  cpSync(here('../../examples/adaptive-water'), folder, { recursive: true });
+  await solvate({ size: [10, 2.4, 2.4], output: at('slab.gro'), force: true });
+  return { output: at('unused.table'), force: true, iterations: 0, seed: 2 };
+}
+
+export async function adressSpeed() {
+  const measuring = await prepare('The speed of adaptive resolution');
+  await thermodynamicForce(at('slab.yaml'), {
+    ...measuring,
+    steps: 2000,
+    checkSteps: 200,
+    finalStructure: at('warm.gro'),
+  });
   const warm = (system) => (system.structure = 'warm.gro');
   const setups = {
     adaptive: slabWith('adaptive.json', warm),
@@ -73,13 +87,8 @@ function compareStructure({ rdf }, reference) {
 }
 
 export async function adress() {
-  console.log(
-    '\nAdaptive resolution: a slab of 2 nm in 10 nm of water, with the tables of the example',
-  );
-  cpSync(here('../../examples/adaptive-water'), folder, { recursive: true });
+  const measuring = await prepare('Adaptive resolution');
   await solvate({ size: 2.5, output: at('bulk.gro'), force: true });
-  await solvate({ size: [10, 2.4, 2.4], output: at('slab.gro'), force: true });
-  const measuring = { output: at('unused.table'), force: true, iterations: 0, seed: 2 };
   // The atomistic run is the first half of that job.
   const halfway = new AbortController();
   const bulk = await coarseGrain(at('bulk.yaml'), {
@@ -88,10 +97,7 @@ export async function adress() {
     signal: halfway.signal,
     onProgress: ({ progress }) => progress >= 0.5 && halfway.abort(),
   });
-  const slab = await thermodynamicForce(at('slab.yaml'), {
-    ...measuring,
-    finalStructure: at('warm.gro'),
-  });
+  const slab = await thermodynamicForce(at('slab.yaml'), measuring);
 
   const { flatness, crossings, profile, boundary } = slab;
   console.log(
@@ -107,6 +113,4 @@ export async function adress() {
     .filter(({ from }) => from < boundary)
     .map((bin) => bin.temperature.toFixed(0));
   console.log(`  temperature from the centre to the boundary: ${temperatures.join(', ')} K`);
-  await compareSpeeds();
-  return { bulk, slab };
 }

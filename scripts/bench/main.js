@@ -2,7 +2,7 @@
 import { rmSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 
-import { adress } from './adress.js';
+import { adress, adressSpeed } from './adress.js';
 import { alanine, melt, shot, size } from './dynamics.js';
 import { dpd, dpdRate } from './dpd.js';
 import { external } from './external.js';
@@ -33,6 +33,7 @@ const parts = {
   dpd,
   dpdRate,
   adress,
+  adressSpeed,
   chains100,
   chains1000,
 };

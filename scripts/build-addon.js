@@ -6,6 +6,11 @@ import { spawnSync } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 
+// To install from a git URL, npm first installs a clone, packs it without build/, and installs that.
+const isCloneToPack =
+  process.env._PACOTE_NO_PREPARE_ && !import.meta.url.includes('/node_modules/');
+if (isCloneToPack) process.exit();
+
 const cmakeJs = createRequire(import.meta.url).resolve('cmake-js/bin/cmake-js');
 const options = [
   '--log-level=warn',

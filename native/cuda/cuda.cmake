@@ -22,13 +22,14 @@ if(NOT CUDAToolkit_FOUND OR NOT TARGET CUDA::cudart_static)
   return()
 endif()
 
-# One PTX serves all architectures, and stays in the module for newer ones to compile.
+# One PTX serves all architectures, and stays in the module for newer ones to compile. They are
+# assembled side by side, since Ninja starts on the kernels last, when other cores fall idle.
 string(REPLACE "," ";" capabilities ${RAREPATH_CUDA_ARCHITECTURES})
 list(GET capabilities 0 oldest)
 string(REPLACE "," ",sm_" cuda_architectures sm_${RAREPATH_CUDA_ARCHITECTURES})
 set(nvcc ${CUDAToolkit_NVCC_EXECUTABLE} -std=c++20 -O3 -DNDEBUG --expt-relaxed-constexpr
   -ccbin=${CMAKE_CXX_COMPILER} -I${PROJECT_SOURCE_DIR}/native
-  -arch=compute_${oldest} -code=${cuda_architectures},compute_${oldest}
+  -arch=compute_${oldest} -code=${cuda_architectures},compute_${oldest} --threads=0
   -Xcompiler=-fPIC,-fvisibility=hidden,-ffp-contract=off,-Wall,-Wextra,-Wshadow)
 
 if(NOT cuda_works STREQUAL "${nvcc}")

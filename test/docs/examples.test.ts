@@ -39,6 +39,9 @@ const shortened = (commands) =>
     .replace(/(--steps|-n) \d{4,}/g, '$1 500')
     .replace(/^(?!.*--steps).*--max-time \S+/gm, '$& --steps 500');
 
+/** So does a rough rate, for a program. */
+const roughened = (code) => code.replace(/untilError: [\d.]+/g, 'untilError: 0.3');
+
 async function succeeds(command, ...words) {
   const { status, stdout, stderr } = await execute(command, words, { cwd: folder, env });
   expect({ status, problems: status === 0 ? '' : stdout + stderr }).toEqual({
@@ -54,7 +57,8 @@ beforeAll(async () => {
   symlinkSync(join(root, 'node_modules/@types'), join(folder, 'node_modules/@types'));
   symlinkSync(join(root, 'examples'), join(folder, 'examples'));
   writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
-  for (const [, name, code] of programs) writeFileSync(join(folder, `${name}.ts`), code);
+  for (const [, name, code] of programs)
+    writeFileSync(join(folder, `${name}.ts`), quickOrLong(roughened(code), code));
   const flags = ['--strict', '--module', 'nodenext', '--target', 'es2023', '--types', 'node'];
   await succeeds(
     process.execPath,
@@ -67,7 +71,8 @@ beforeAll(async () => {
 
 test.each(programs)('the program in %s', async (place, name) => {
   const printed = await succeeds(process.execPath, `${name}.js`);
-  if (place === 'README.md #1') expect(printed).toMatch(/value: \d\.\d+e-7/);
+  if (place === 'README.md #1')
+    expect(printed).toMatch(quickOrLong(/value: \d\.\d+e-[678]/, /value: \d\.\d+e-7/));
 });
 
 test.each(blocksIn('yaml'))('the setup in %s', async (_, text) => {

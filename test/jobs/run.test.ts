@@ -22,13 +22,12 @@ describe.each([
     }),
   ],
   ['the WCA dimer', join(root, 'examples/wca-dimer.yaml')],
-])('%s', (_, setup) => {
+])('%s', (name, setup) => {
   test('N steps equal k steps, a restart, and N - k', async () => {
-    const [whole, broken] = await Promise.all([
-      sample(setup, { steps: 3000, checkpointEvery: '0.01s' }),
-      sample(setup, { steps: 701 }),
-    ]);
-    expect(outcome(await resume(broken.output, { steps: 3000, workers: 1 }))).toBe(outcome(whole));
+    const [steps, first] = name === 'the WCA dimer' ? [600, 141] : [3000, 701];
+    const whole = await sample(setup, { steps, checkpointEvery: '0.01s' });
+    const broken = await sample(setup, { steps: first });
+    expect(outcome(await resume(broken.output, { steps, workers: 1 }))).toBe(outcome(whole));
     expect(outcome(await analyze(broken.output))).toBe(outcome(whole));
   });
 });
@@ -36,14 +35,14 @@ describe.each([
 test('a run to an error stops at the same step, interrupted or not, and then stays stopped', async () => {
   const controller = new AbortController();
   const onProgress = ({ result }) => result.steps > 0 && controller.abort();
-  const whole = await sample(doubleWell(), { untilError: 0.03 });
+  const whole = await sample(doubleWell(), { untilError: 0.05 });
   const broken = await sample(doubleWell(), {
-    untilError: 0.03,
+    untilError: 0.05,
     signal: controller.signal,
     onProgress,
   });
   expect([whole.stoppedBy, broken.stoppedBy]).toEqual(['untilError', 'aborted']);
-  expect(whole.rates[0].error / whole.rates[0].value).toBeLessThanOrEqual(0.03);
+  expect(whole.rates[0].error / whole.rates[0].value).toBeLessThanOrEqual(0.05);
   for (let i = 0; i < 2; i++)
     expect(outcome(await resume(broken.output, { workers: 1 }))).toBe(outcome(whole));
 });

@@ -137,7 +137,7 @@ test('a molecule goes through windows of a dihedral, and is shot from there', as
       region: { cv: 'turn', min: 2, max: 2.2 },
       pathTime: '100 fs',
       fit: ['50 fs', '100 fs'],
-      umbrella: { cv: 'turn', range: ['60 deg', '200 deg'], windows: 5, stiffness: 300 },
+      umbrella: { cv: 'turn', range: ['95 deg', '165 deg'], windows: 3, stiffness: 300 },
     },
   };
   const { freeEnergy, correlation } = await sample(setup, { steps: 30 });

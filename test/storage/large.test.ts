@@ -127,7 +127,7 @@ async function afterKills(file, kills, workers) {
     const flags = ['--steps=1e9', `--workers=${workers}`, '--checkpoint-every=0.02s'];
     const { child, exit } = startCli('resume', file, ...flags);
     for (const before = kept; kept === before;) {
-      await sleep(100);
+      await sleep(300);
       ({ steps: kept } = await analyze(file));
     }
     child.kill('SIGKILL');

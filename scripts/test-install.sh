@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the package elsewhere, from `npm pack` and from a git URL, and runs its main job there.
-# Build first. These installs are without CUDA.
+# With the argument `tarball`, it leaves out the second. Build first. These installs are without CUDA.
 set -euo pipefail
 repository=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
@@ -9,7 +9,10 @@ trap 'rm -rf "$scratch"' EXIT
 export RAREPATH_WITH_CUDA=0
 tarball=$(cd "$repository" && npm pack --silent --ignore-scripts --pack-destination "$scratch" | tail -n 1)
 
-for source in "$scratch/$tarball" "git+file://$repository"; do
+sources=("$scratch/$tarball")
+[ "${1-}" = tarball ] || sources+=("git+file://$repository")
+
+for source in "${sources[@]}"; do
   echo "Installing from $source"
   cd "$(mktemp -d -p "$scratch")"
   echo '{ "private": true, "type": "module" }' >package.json

@@ -118,7 +118,7 @@ test('a damaged file gives frames or a clear error', async () => {
       await opened?.close();
     }
   });
-  await fc.assert(property, { numRuns: Number(process.env.FUZZ_RUNS ?? 3) });
+  await fc.assert(property, { numRuns: 3 * Number(process.env.FUZZ_TIMES ?? 1) });
   await expect(openFrameFile(written(bytes.toy.subarray(0, 99_999), 'nc'))).rejects.toThrow(
     /cannot read .*, which is damaged .*: truncated file/,
   );

@@ -274,7 +274,7 @@ describe('a damaged file gives frames or a clear error', () => {
         seen.refused++;
       }
     });
-    await fc.assert(property, { numRuns: Number(process.env.FUZZ_RUNS ?? 500) });
+    await fc.assert(property, { numRuns: 500 * Number(process.env.FUZZ_TIMES ?? 1) });
     expect(Math.min(seen.read, seen.refused)).toBeGreaterThan(25);
   });
 });

@@ -8,7 +8,7 @@ import type { CudaModule } from '../../lib/engines/cuda.js';
 
 const RELEASE = resolve('build/Release');
 
-export const EXECUTOR = `${RELEASE}/rarepath_cuda_on_host.node`;
+const EXECUTOR = `${RELEASE}/rarepath_cuda_on_host.node`;
 
 /** The variables that do so for a child process and its workers. */
 export const ON_EXECUTOR = {

@@ -33,7 +33,9 @@ TunedNonbonded::TunedNonbonded(const NonbondedTerm& term, const Box<3>& box, Ato
   }
   const double water =
       static_cast<double>(model_.waterSites.size()) / static_cast<double>(term.charges.size());
-  Worker worker{{}, ListBuffer(model_.atCutoff, water * missingOfWater + (1 - water))};
+  Worker worker{{},
+                ListBuffer(model_.atCutoff, water * missingOfWater + (1 - water)),
+                ListBuffer(model_.coarseAtCutoff, 1)};
   worker.atoms.resize(lists_.emptySlot());
   worker.atoms.insert(worker.atoms.end(), simd::waterSites,
                       {-simd::nowhere, -simd::nowhere, -simd::nowhere, 0});
@@ -53,17 +55,34 @@ void TunedNonbonded::restart(double tolerance, bool withSums) {
   }
 }
 
-simd::Displacements TunedNonbonded::packShare(std::size_t rank, bool isListed) {
-  return kernels_.packPositions(store_.state(), store_.share(rank),
-                                {lists_.offsets(), 1 / model_.lengthUnit, model_.charges.data(),
-                                 listedAt_.data(), isListed, packed_.data()});
+TunedNonbonded::Moved TunedNonbonded::packShare(std::size_t rank, bool isListed) {
+  const auto pack = [&](std::size_t begin, std::size_t end) {
+    return kernels_.packPositions(store_.state(), begin, end,
+                                  {lists_.offsets(), 1 / model_.lengthUnit, model_.charges.data(),
+                                   listedAt_.data(), isListed, packed_.data()});
+  };
+  const simd::Share& share = store_.share(rank);
+  if (!model_.region) return {pack(share.begin, share.end), {}};
+  const std::size_t hydrogens = share.begin + share.waterRow;
+  Moved moved{pack(hydrogens, share.end), pack(share.begin, hydrogens)};
+  moved.all.merge(moved.oxygens);
+  return moved;
+}
+
+bool TunedNonbonded::areListsDue(Worker& worker, const Moved& moved) const {
+  if (!model_.hasCutoff) return false;
+  const bool isDue = worker.buffer.advance(moved.all);
+  if (!model_.region) return isDue;
+  const bool isCoarseDue = worker.coarseBuffer.advance(moved.oxygens);
+  if (isDue != isCoarseDue) (isDue ? worker.coarseBuffer : worker.buffer).endEarly();
+  return isDue || isCoarseDue;
 }
 
 void TunedNonbonded::pack(const Team::Member& me, const PairBath* bath) {
   Worker& worker = workers_[me.rank()];
   worker.bath = bath != nullptr ? std::optional(*bath) : std::nullopt;
   if (soft_) soft_->pack(store_.share(me.rank()), bath);
-  if (worker.hasLists) worker.displacements = packShare(me.rank(), false);
+  if (worker.hasLists) worker.moved = packShare(me.rank(), false);
 }
 
 void TunedNonbonded::copySorted(Worker& worker) const {
@@ -79,13 +98,17 @@ bool TunedNonbonded::makeLists(const Team::Member& me) {
   if (me.rank() == 0) isSorted_ = lists_.sort(!worker.hasLists);
   me.meet();
   if (!isSorted_) return false;
-  if (!worker.hasLists) worker.buffer.start(tolerance_, lists_.density());
+  if (!worker.hasLists) {
+    worker.buffer.start(tolerance_, lists_.density());
+    worker.coarseBuffer.start(tolerance_, lists_.density() / simd::waterSites);
+  }
   worker.hasLists = true;
   packShare(me.rank(), true);
   me.meet();
   copySorted(worker);
   lists_.search(me, worker.atoms.data(),
-                std::sqrt(model_.cutoffSquared) + static_cast<float>(worker.buffer.width()));
+                std::sqrt(model_.cutoffSquared) + static_cast<float>(worker.buffer.width()),
+                softFormula_.cutoff + static_cast<float>(worker.coarseBuffer.width()));
   me.meet();
   shareOut(me);
   me.lap(Stage::Search);
@@ -157,16 +180,15 @@ void TunedNonbonded::addSoftPairs(Worker& worker) const {
 
 bool TunedNonbonded::compute(const Team::Member& me) {
   Worker& worker = workers_[me.rank()];
-  simd::Displacements moved;
+  Moved moved;
   for (const Worker& each : workers_) {
-    moved.squares += each.displacements.squares;
-    moved.fourthPowers += each.displacements.fourthPowers;
-    moved.largestSquare = std::max(moved.largestSquare, each.displacements.largestSquare);
+    moved.all.merge(each.moved.all);
+    moved.oxygens.merge(each.moved.oxygens);
   }
   if (worker.hasLists && model_.hasCutoff &&
-      !(moved.squares < blownUp * static_cast<double>(store_.places())))
+      !(moved.all.squares < blownUp * static_cast<double>(store_.places())))
     return false;
-  if (worker.hasLists && !(model_.hasCutoff && worker.buffer.advance(moved))) {
+  if (worker.hasLists && !areListsDue(worker, moved)) {
     copySorted(worker);
     me.lap(Stage::Exchange);
   } else if (!makeLists(me)) {

@@ -34,10 +34,16 @@ class TunedNonbonded {
   [[nodiscard]] double energyUnit() const { return model_.energyUnit; }
 
  private:
+  struct Moved {
+    simd::Displacements all;
+    simd::Displacements oxygens;
+  };
+
   // NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): it keeps threads off one cache line
   struct alignas(simd::cacheLine) Worker {
-    simd::Displacements displacements;           // the only field that others read in every step
+    Moved moved;                                 // the only field that others read in every step
     alignas(simd::cacheLine) ListBuffer buffer;  // all copies agree
+    ListBuffer coarseBuffer;  // oxygens are slower than hydrogens, and so need less
     bool hasLists = false;
     simd::Coulomb coulomb = simd::Coulomb::None;
     std::size_t pmeThreads = 0;
@@ -50,7 +56,8 @@ class TunedNonbonded {
     EnergySums sums{};
   };
 
-  simd::Displacements packShare(std::size_t rank, bool isListed);
+  Moved packShare(std::size_t rank, bool isListed);
+  bool areListsDue(Worker& worker, const Moved& moved) const;
   void copySorted(Worker& worker) const;
   bool makeLists(const Team::Member& me);
   void shareOut(const Team::Member& me);

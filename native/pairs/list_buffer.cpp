@@ -12,6 +12,7 @@ constexpr double wantedAge = 16;
 constexpr double firstWidth = 0.05;
 constexpr double minWidth = 0.01;
 constexpr double maxWidth = 0.25;
+constexpr double narrowing = 0.98;
 /// The most energy of one missed pair, over the tolerance: by default, 0.01 kT.
 constexpr double worstPair = 1e4;
 
@@ -60,6 +61,11 @@ bool ListBuffer::advance(const simd::Displacements& displacements) {
   width_ = std::clamp(width_ * std::sqrt(wantedAge / age_), minWidth, maxWidth);
   age_ = 0;
   return true;
+}
+
+void ListBuffer::endEarly() {
+  width_ = std::max(minWidth, narrowing * width_);
+  age_ = 0;
 }
 
 }  // namespace rarepath

@@ -44,6 +44,9 @@ class ListBuffer {
   /// is due, and then has the width for the next.
   bool advance(const simd::Displacements& displacements);
 
+  /// The list is made anew before it was due, so the next one tries a little less width.
+  void endEarly();
+
  private:
   /// For each atom, if the distance of a pair has changed by a Gaussian of this deviation.
   [[nodiscard]] double energyError(double width, double deviation) const;

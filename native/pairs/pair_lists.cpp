@@ -103,14 +103,16 @@ void PairLists::resolveWaters(const AtomisticRegion& atomistic) {
   }
 }
 
-void PairLists::search(const Team::Member& me, const simd::Record* atoms, float reach) {
+void PairLists::search(const Team::Member& me, const simd::Record* atoms, float reach,
+                       float coarseReach) {
   Shelf& shelf = shelves_[me.rank()];
   shelf.lists.clear();
   shelf.entries.clear();
   const auto searchAll = [&](const UnitGrid& own, const UnitGrid& other, Pairing pairing) {
     for (std::size_t i = 0; i < own.clusters().size() && other.units() > 0; ++i) {
       if (i / clustersPerTurn % me.size() == me.rank())
-        addList(shelf, pairing, own.clusters()[i], atoms, reach);
+        addList(shelf, pairing, own.clusters()[i], atoms,
+                pairing == Pairing::Coarse ? coarseReach : reach);
     }
   };
   searchAll(waters_, waters_, Pairing::WaterWater);
@@ -163,9 +165,8 @@ std::size_t PairLists::findUnits(const ClusterList& list, std::uint32_t firstUni
   std::array<simd::Record, simd::clusterSize> oxygens{};
   for (std::size_t unit = 0; unit < list.units; ++unit)
     oxygens[unit] = cluster[unit * simd::waterSites];
-  const auto shorter = static_cast<float>(1 - model_.soft.value().cutoff / model_.lengthUnit);
   return kernels_.findNeighbours(
-      {grid, shifts(), oxygens.data(), list.units, firstUnit, reach - shorter, true}, found);
+      {grid, shifts(), oxygens.data(), list.units, firstUnit, reach, true}, found);
 }
 
 void PairLists::addList(Shelf& shelf, Pairing pairing, const UnitGrid::Cluster& cluster,

@@ -23,7 +23,7 @@ class PairLists {
   bool sort(bool remeasure);
 
   /// For every thread, each with its own copy of the sorted `atoms`.
-  void search(const Team::Member& me, const simd::Record* atoms, float reach);
+  void search(const Team::Member& me, const simd::Record* atoms, float reach, float coarseReach);
 
   /// Roughly, in the time that one pair of atoms takes.
   [[nodiscard]] double cost() const;

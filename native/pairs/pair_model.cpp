@@ -161,7 +161,9 @@ PairModel::PairModel(const NonbondedTerm& term, const AtomStore& store)
   for (std::size_t atom = 0; atom < term.charges.size(); ++atom) {
     if (!isTaken[atom]) otherAtoms.push_back(placeOf[atom]);
   }
-  if (term.adaptive) requireTheWatersOf(*term.adaptive, *this, placeOf);
+  if (!term.adaptive) return;
+  requireTheWatersOf(*term.adaptive, *this, placeOf);
+  coarseAtCutoff = softForcesAtCutoff(term.adaptive->coarse, *this);
 }
 
 }  // namespace rarepath

@@ -11,6 +11,7 @@ struct PairModel : PairParameters {
   PairModel(const NonbondedTerm& term, const AtomStore& store);
 
   CutoffForces atCutoff;
+  CutoffForces coarseAtCutoff;  // with adaptive resolution
 
   simd::Aligned<float> charges;
   std::vector<std::uint32_t> types;

@@ -47,7 +47,8 @@ struct Kernels {
   void (*drift)(const State& state, Share& share, double time);
   void (*constrainVelocities)(const State& state, Share& share);
 
-  Displacements (*packPositions)(const State& state, const Share& share, const Packing& packing);
+  Displacements (*packPositions)(const State& state, std::size_t begin, std::size_t end,
+                                 const Packing& packing);
   void (*collectForces)(const State& state, const Share& share, const Collection& collection);
 };
 

@@ -1,6 +1,7 @@
 // What the integration kernels work on. It is in double precision and in the units of the system.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 
@@ -61,6 +62,12 @@ struct Displacements {
   double squares = 0;
   double fourthPowers = 0;
   double largestSquare = 0;
+
+  void merge(const Displacements& other) {
+    squares += other.squares;
+    fourthPowers += other.fourthPowers;
+    largestSquare = std::max(largestSquare, other.largestSquare);
+  }
 };
 
 /// From the forces of each thread, by slot, to the state.

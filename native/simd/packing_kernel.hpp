@@ -8,13 +8,13 @@
 
 namespace rarepath::simd::RAREPATH_SET {
 
-RAREPATH_FLATTEN inline Displacements packPositions(const State& state, const Share& share,
-                                                    const Packing& given) {
+RAREPATH_FLATTEN inline Displacements packPositions(const State& state, std::size_t begin,
+                                                    std::size_t end, const Packing& given) {
   const Packing packing = given;
   Floats squares{};
   Floats fourthPowers{};
   Floats largest{};
-  for (std::size_t place = share.begin; place < share.end; place += width) {
+  for (std::size_t place = begin; place < end; place += width) {
     std::array<Floats, 4> fields{};
     Floats squared{};
     unrolled<3>([&](auto axis) {

@@ -222,6 +222,19 @@ TEST(aTableWithAFlatEndMissesNoCollision) {
   EXPECT_NEAR(energyAt(&frames[4860]), energyAt(frames.data()), 1e-6 * 2 * 810 * 2000);
 }
 
+/// Their lists have a buffer of their own. These oxygens cross it several times.
+TEST(coarseWatersMissNoPair) {
+  Solution solution = adaptiveWater(-1, 1);
+  solution.nonbonded().adaptive.value().coarse.pieces = bump(200, 0.6);
+  Dynamics verlet{VelocityVerlet(0.001), 60};
+  verlet.driftTolerance = 1e-7;
+  const std::vector<double> wanted = trajectoryOf(solution, inDouble(verlet), 2, 4 * roomKT);
+  for (const std::size_t threads : {1, 2}) {
+    verlet.threads = threads;
+    EXPECT_NEAR(relativeError(trajectoryOf(solution, verlet, 2, 4 * roomKT), wanted), 0, 1e-5);
+  }
+}
+
 /// Its noise is keyed by pair, so even a stochastic trajectory is the same on all of them.
 TEST(everyBackEndFollowsTheReferenceInDpdAndConservesMomentum) {
   const Solution fluid = dpdMixture(600);

@@ -15,7 +15,7 @@ import { FileView } from '../sampling/file-view.js';
 import { Cancelled, causeOf, RarepathError } from '../support/errors.js';
 import { System, type SystemDescription } from '../system/system.js';
 
-export interface MeltStart {
+interface MeltStart {
   readonly plan: MeltPlan;
   readonly seed: number;
   readonly threads: number;

@@ -13,12 +13,12 @@ export interface MeltPlan extends Chains {
 }
 
 /** A part of the work, as users are told of it. */
-export interface Phase {
+interface Phase {
   readonly name: string;
   readonly steps: number;
 }
 
-/** No bond between blobs can span half the box. A box of so many bonds shortens them by under 1%. */
+/** No bond between blobs can span half the box. A box of so many bonds shortens them by about 1%. */
 const ROOM = 4;
 const MAX_BEADS = 5_000_000;
 

@@ -55,11 +55,11 @@ function plainDistances(separations) {
 
 export async function chains100() {
   const separations = separationsOf(100);
-  const [ours, seconds] = await timed(() => melts(2, 400, 100));
+  const [ours, seconds] = await timed(() => melts(8, 400, 100));
   const [plain, plainSeconds] = await timed(() => plainDistances(separations));
   const steps = 1000 * PLAIN.blocks * PLAIN.block;
   console.log(`\nChains of 100 beads: R^2(n) / n
-  melt: 2 melts of 400 chains, ${seconds.toFixed(0)} s of CPU
+  melt: 8 melts of 400 chains, ${seconds.toFixed(0)} s of CPU
   plain: 30 chains for ${steps} steps, with ${plain.trades} trades, ${plainSeconds.toFixed(0)} s of CPU`);
   separations.forEach((n, i) => {
     const [a, b] = [ours.distances[i], plain.distances[i]];
@@ -73,7 +73,7 @@ export async function chains100() {
 }
 
 export async function chains1000() {
-  const [count, chains, length] = [2, 60, 1000];
+  const [count, chains, length] = [6, 60, 1000];
   const [{ distances, results }, seconds] = await timed(() => melts(count, chains, length));
   console.log(`\nChains of ${length} beads: R^2(n) / n, from ${count} melts of ${chains} chains`);
   separationsOf(length).forEach((n, i) =>

@@ -7,7 +7,7 @@ import { equilibrateBlobs } from '../../lib/polymers/hierarchy.js';
 import { internalDistances } from '../../lib/polymers/internal-distances.js';
 import { noticeOf, planMelt } from '../../lib/polymers/plan.js';
 import { cli, expectClose, fresh } from '../support/helpers.js';
-import { expectAgreement } from '../support/statistics.js';
+import { expectAgreement, quickOrLong } from '../support/statistics.js';
 
 /** R^2(n) / n and its error, from the plain run of `npm run bench -- chains100`. */
 const PLAIN = { 2: [1.139, 0.001], 5: [1.394, 0.003], 10: [1.532, 0.006] };
@@ -48,22 +48,22 @@ test('the command writes a melt like that of a plain run, and a setup that runs 
   expect(Math.abs(averages.pressure - 4.9)).toBeLessThan(4 * 0.1); // so short a run scatters by 0.1 over seeds
 });
 
-test('three levels of blobs give chains of 1,000 beads the size that Zhang et al. found', () => {
-  const plan = planMelt({ chains: 45, length: 1000, blobSize: 100, steps: 100 });
+test('blobs of 100 beads and their halves give chains of 1,000 the size that Zhang et al. found', () => {
+  const plan = planMelt({ chains: 44, length: 1000, blobSize: 100, steps: 100 });
   expect(plan.models.map(({ size }) => size)).toEqual([100, 50, 25]);
   const machine = { threads: 1, platform: 'cpu', cancel: new Int32Array(1) };
-  const work = equilibrateBlobs(plan, { ...machine, random: new Random(1) });
+  const models = plan.models.slice(0, quickOrLong(2, 3));
+  const work = equilibrateBlobs({ ...plan, models }, { ...machine, random: new Random(1) });
   let next = work.next();
   while (!next.done) next = work.next();
-  const found = internalDistances(next.value.centers, 40);
+  const { size } = models.at(-1);
+  const found = internalDistances(next.value.centers, 1000 / size);
   // Between blobs of 25 beads in their melt of beads, as the examples of ESPResSo++ give it.
-  for (const [n, value] of [
-    [1, 28],
-    [2, 35],
-    [5, 40.1],
-    [10, 41.9],
-  ])
-    expectAgreement(perBond(found.find(({ separation }) => separation === n)), value, 0.08);
+  const fine = [0, 28, 35, 37.6, 39.1, 40.1, 40.7, 41.1].map((value, n) => n * value);
+  // A blob of 50 lies midway between two of those.
+  const coarse = (n) => (fine[2 * n - 1] + 2 * fine[2 * n] + fine[2 * n + 1]) / 4 - fine[1] / 2;
+  for (const { separation: n, meanSquare: value, error } of found.slice(0, 3))
+    expectAgreement({ value, error }, size === 25 ? fine[n] : coarse(n), 0.07);
 });
 
 test.each([

@@ -11,6 +11,7 @@ system:
   potentials:
     - { type: dpd, cutoff: 1, repulsion: 25, pairs: [{ types: [1, 1], repulsion: 0 }] }
     - { type: double-well-wca, height: 8, rzero: 0.4, width: 0.3, types: [[1, 1]] }
+# The bond crosses an interface within a few steps, so frames are close.
 engine: { integrator: dpd, timestep: 0.01, temperature: 1, friction: 4.5, stepsPerFrame: 2 }
 cvs:
   bond: { type: distance, atoms: [0, 1] }

@@ -54,7 +54,7 @@ class SoftCluster {
     Floats squared;
     Floats inverse;
     std::array<std::uint32_t, width> offsets;  // of the pieces of a table, in floats
-    Floats share;                            // of its piece
+    Floats share;                              // of its piece
     Floats forceOverDistance;
     Floats byRadii;
   };
@@ -71,7 +71,7 @@ class SoftCluster {
     Floats squared = dot(meeting.apart, meeting.apart);
     if (isMasked) squared += exclusionsOf(entries);
     meeting.squared = squared;
-    }
+  }
 
   static void invert(Meeting& meeting) {
     meeting.inverse = inverseRoot(meeting.squared + leastSoftDistance * leastSoftDistance);

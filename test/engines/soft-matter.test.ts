@@ -150,7 +150,8 @@ describe.each([
 
     expectClose(Object.values(got.terms), Object.values(wanted.terms), 1e-5);
     expect(relativeError([...got.forces], [...wanted.forces])).toBeLessThan(1e-5);
-    expect(relativeError(got.virial, wanted.virial)).toBeLessThan(1e-5);
+    // In water its terms mostly cancel, and their rounding does not.
+    expect(relativeError(got.virial, wanted.virial)).toBeLessThan(1e-4);
     expect(relativeError(got.moves, wanted.moves)).toBeLessThan(1e-4);
     // Noise on single beads would give about 20. The mesh of charges gives a little.
     if (isDpd) expectClose(momentum(parts.system, got.velocities), [0, 0, 0], 1e-2);

@@ -93,7 +93,8 @@ test('the centre of mass is at rest and has no temperature, unless there is a fi
   }
   expectAgreement((await drawn(few({ type: 'double-well', a: 1, b: 1 }))).degrees, 15, 0.02);
   const { averages } = await md(few(), { steps: 400_000, seed: 1 });
-  expectClose(averages.temperature, 1, 0.05);
+  // So few beads scatter by 0.03 over seeds. Counting 15 degrees of freedom would give 0.8.
+  expectClose(averages.temperature, 1, 4 * 0.03);
 });
 
 test('a binary mixture demixes if unlike beads repel more, and else stays mixed', async () => {

@@ -259,9 +259,10 @@ TEST(thePairBathGivesItsTemperatureAtAnyLengthOfFrame) {
   gas.nonbonded().soft.value().strengths.assign(4, 0);
   const std::size_t size = gas.positions.size();
   constexpr std::size_t length = 600;
-  constexpr double kT = 0.02;
+  constexpr double cold = 0.02;
   for (const std::size_t steps : {1, 3}) {
-    const std::vector<double> frames = trajectoryOf(gas, {Dpd(0.01, kT, 10), steps}, length, kT);
+    const std::vector<double> frames =
+        trajectoryOf(gas, {Dpd(0.01, cold, 10), steps}, length, cold);
     double squares = 0;
     for (std::size_t frame = 100; frame < length; ++frame) {
       const double* velocities = &frames[(2 * frame + 1) * size];
@@ -269,7 +270,7 @@ TEST(thePairBathGivesItsTemperatureAtAnyLengthOfFrame) {
     }
     // The kinetic energy forgets in 1 / (2 friction 4 pi density / 90), some 12 steps.
     const double samples = static_cast<double>((length - 100) * size * steps) / 24;
-    EXPECT_NEAR(squares / static_cast<double>((length - 100) * size), kT,
-                4 * kT * std::sqrt(2 / samples));
+    EXPECT_NEAR(squares / static_cast<double>((length - 100) * size), cold,
+                4 * cold * std::sqrt(2 / samples));
   }
 }

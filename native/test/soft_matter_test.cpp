@@ -252,7 +252,6 @@ TEST(everyBackEndFollowsTheReferenceInDpdAndConservesMomentum) {
   }
 }
 
-/// Besides its scatter, the temperature is allowed 2% for the finite step at this high friction.
 /// The gas is cold, so that the pairs all but stand still. Only then is the step exact.
 TEST(thePairBathGivesItsTemperatureAtAnyLengthOfFrame) {
   Solution gas = dpdMixture(600);

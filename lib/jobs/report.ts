@@ -12,10 +12,10 @@ import type { RunLegend } from '../storage/legend.js';
 import type { Store } from '../store/store.js';
 import { causeOf, OptionError, suggest } from '../support/errors.js';
 import { startOf } from '../support/files.js';
-import { readRuns } from './analyze.js';
 import { openStore } from './open-store.js';
 import { checkOptions, cvCodeShape } from './options.js';
 import { checkOutputs, refuseSame } from './outputs.js';
+import { readRuns } from './pool-runs.js';
 
 /** Code is needed only for a custom CV that was saved after the run, and is not cached. */
 export interface ReportOptions extends Omit<UserCode, 'external'> {

@@ -5,7 +5,7 @@ import typescript from 'typescript-eslint';
 
 /** Each folder of lib/ may import only from those before it. */
 const LAYERS = `support units random statistics formulas system paths cv volumes ensembles networks
-  formats forcefields building engines polymers moves storage analysis sampling parallel mpi pyretis setup store report jobs cli`.split(
+  formats forcefields building engines polymers moves storage verdict analysis sampling parallel mpi pyretis setup store report jobs cli`.split(
   /\s+/,
 );
 

@@ -65,6 +65,7 @@ export type {
   MoveGroupSummary,
   MoveSummary,
   Rate,
+  Doubt,
   RunResult,
   TransitionPaths,
 } from './analysis/result.js';

@@ -1,11 +1,18 @@
 // The one way in which runs of every method are tallied and analysed.
-import type { AnyTables, ChainContents, Invocation, RunContents } from '../storage/format.js';
+import type {
+  AnyBatch,
+  AnyTables,
+  Batch,
+  ChainContents,
+  Invocation,
+  RunContents,
+} from '../storage/format.js';
 import type { RunLegend } from '../storage/legend.js';
 import type { RunFile } from '../storage/run-file.js';
 import type { RunResult } from './result.js';
 import { analyseRuns } from './run-analysis.js';
 import { analyseSurveys, SurveyTally } from './survey-analysis.js';
-import { Tally } from './tally.js';
+import { EARLIER_STATES, Tally } from './tally.js';
 
 /** What analysis needs of one chain, in bounded memory. It takes the records in order, in any portions. */
 export interface ChainTally {
@@ -24,23 +31,41 @@ export interface TalliedRun<T = ChainTally> {
 
 export interface Analysis {
   newTally(): ChainTally;
-  recordsOf(file: RunFile, id: string, chain: ChainContents): AsyncIterable<AnyTables>;
-  /** Of tallies from `newTally`. */
+  /** Adds a chain's latest batch to its tally. All tallies here must come from `newTally`. */
+  add(tally: ChainTally, batch: AnyBatch): void;
+  /** Adds all that a file holds of a chain. */
+  read(tally: ChainTally, file: RunFile, id: string, chain: ChainContents): Promise<void>;
   analyse(runs: readonly TalliedRun[]): RunResult;
+  /** The results at ever earlier steps, back to about half of the run, if the method keeps any. */
+  history(runs: readonly TalliedRun[]): Iterable<RunResult>;
 }
 
 export function analysisOf(legend: RunLegend): Analysis {
   if ('survey' in legend) {
     return {
       newTally: () => new SurveyTally(legend),
-      recordsOf: (file, id, chain) => file.surveySteps({ id, legend }, chain),
+      add: (tally, { records }) => tally.add(records),
+      async read(tally, file, id, chain) {
+        for await (const records of file.surveySteps({ id, legend }, chain)) tally.add(records);
+      },
       analyse: (runs: readonly TalliedRun<SurveyTally>[]) => analyseSurveys(legend, runs),
+      history: () => [],
     };
   }
   return {
     newTally: () => new Tally(legend),
-    recordsOf: (file, id, chain) => file.steps({ id, legend }, chain),
+    add(tally: Tally, { records, stored }: Batch) {
+      tally.add(records);
+      tally.longest.add(stored);
+    },
+    async read(tally: Tally, file, id, chain) {
+      for await (const records of file.steps({ id, legend }, chain)) tally.add(records);
+      await tally.longest.read(file, id, chain);
+    },
     analyse: (runs: readonly TalliedRun<Tally>[]) => analyseRuns(legend, runs),
+    *history(runs: readonly TalliedRun<Tally>[]) {
+      for (let back = 1; back <= EARLIER_STATES; back++) yield analyseRuns(legend, runs, back);
+    },
   };
 }
 
@@ -53,7 +78,7 @@ export async function tallyChains(
   const tallies = new Map<number, ChainTally>();
   for (const chain of chains) {
     const tally = analysis.newTally();
-    for await (const records of analysis.recordsOf(file, id, chain)) tally.add(records);
+    await analysis.read(tally, file, id, chain);
     tallies.set(chain.index, tally);
   }
   return tallies;

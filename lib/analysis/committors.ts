@@ -1,13 +1,15 @@
+import { Z_95 } from '../statistics/confidence.js';
 import { estimateOf, wilsonInterval } from '../statistics/estimate.js';
 import type { SurveyRecords } from '../storage/format.js';
 import type { SurveyLegend } from '../storage/legend.js';
 import { brief, sum } from '../support/numbers.js';
+import type { Doubt } from '../verdict/doubt.js';
 import type { FrameCommittor } from './result.js';
 import type { Finding } from './survey-analysis.js';
 
 const MIN_SHOTS = 10;
 const TOLERATED_UNDECIDED = 0.01;
-const Z_95 = 1.959964;
+const FATAL_UNDECIDED = 0.5;
 
 /** How the shots from each frame have ended, in one chain. */
 export class EndingTally {
@@ -22,6 +24,13 @@ export class EndingTally {
     for (let row = 0; row < endings.point.length; row++)
       this.counts[endings.point[row]][1 + endings.state[row]]++;
   }
+}
+
+/** Shots that are left out bias the committors toward the state that is reached sooner. */
+function severityOf(undecided: number, share: number): Doubt['severity'] {
+  const [least] = wilsonInterval(undecided, undecided / share, 2 * Z_95);
+  if (least > FATAL_UNDECIDED) return 'fatal';
+  return least > TOLERATED_UNDECIDED ? 'lasting' : 'temporary';
 }
 
 export function analyseCommittors(
@@ -54,11 +63,16 @@ export function analyseCommittors(
   return {
     result: { committors: { to: states[to], band, frames, transitionStates } },
     doubt: fewest < MIN_SHOTS ? `a frame has only ${fewest} finished shot(s)` : undefined,
-    warnings:
+    flaws:
       share > TOLERATED_UNDECIDED
         ? [
-            `${brief(100 * share, 2)}% of the shots reach no state within ${maxFrames} frames, and are left out. Raise engine.maxFrames, or look for a state that is missing.`,
+            {
+              cause: 'length-limit',
+              severity: severityOf(undecided, share),
+              message: `${brief(100 * share, 2)}% of the shots reach no state within ${maxFrames} frames, and are left out. Raise engine.maxFrames, or look for a state that is missing.`,
+            },
           ]
         : [],
+    warnings: [],
   };
 }

@@ -5,7 +5,7 @@ import { solveLaplacian } from '../statistics/laplacian.js';
 import type { Legend } from '../storage/legend.js';
 import { sum } from '../support/numbers.js';
 import type { PooledSums, Ratio } from './pooled-sums.js';
-import { factorsOf } from './rates.js';
+import { factorsOf } from './factors.js';
 
 const GROUPS = 16;
 

@@ -1,16 +1,24 @@
 import type { BlockSums } from '../statistics/block-sums.js';
 import { varianceOfSum } from '../statistics/correlation.js';
-import type { Estimate } from '../statistics/estimate.js';
+import { type Estimate, NOT_OBSERVED } from '../statistics/estimate.js';
 import { sum } from '../support/numbers.js';
 
 /** The sum of one component over that of another. */
 export type Ratio = readonly [numerator: number, denominator: number];
 
-interface ProductEstimate {
+export interface ProductEstimate {
   readonly value: number;
   readonly relativeError: number;
   /** How many steps are worth one independent sample. */
   readonly correlationSteps: number;
+  /** Of the error, which is itself an estimate. */
+  readonly degreesOfFreedom: number;
+}
+
+export function asEstimate(product: ProductEstimate | undefined, scale = 1): Estimate {
+  if (!product) return NOT_OBSERVED;
+  const { value, relativeError } = product;
+  return { value: scale * value, error: scale * value * relativeError };
 }
 
 /** One chain, from a given block on. */
@@ -82,20 +90,46 @@ export class PooledSums {
 
   /** The product of the ratios, times `scale`. */
   estimateIfObserved(ratios: readonly Ratio[], scale = 1): Estimate {
-    if (!ratios.every((ratio) => this.isObserved(ratio))) return { value: null, error: null };
-    const { value, relativeError } = this.estimate(ratios);
-    return { value: scale * value, error: scale * value * relativeError };
+    const isObserved = ratios.every((ratio) => this.isObserved(ratio));
+    return asEstimate(isObserved ? this.estimate(ratios) : undefined, scale);
   }
 
-  /** All ratios must be observed. Chains that disagree widen the error, since they share one mean. */
+  /** All ratios must be observed. */
   estimate(ratios: readonly Ratio[]): ProductEstimate {
+    const { error, ...correlation } = this.scatterOf((stretch) => this.influence(stretch, ratios));
+    return {
+      value: ratios.reduce(
+        (product, [top, bottom]) => (product * this.totals[top]) / this.totals[bottom],
+        1,
+      ),
+      relativeError: error,
+      ...correlation,
+    };
+  }
+
+  /** The error of a function of ratios, from its slopes with respect to the totals of some components. */
+  errorOfSum(components: readonly number[], slopes: readonly number[]): number {
+    return this.scatterOf(({ sums, start, end = sums.blocks }) => {
+      const series = new Float64Array(end - start);
+      components.forEach((component, k) => {
+        for (let i = 0; i < series.length; i++)
+          series[i] += slopes[k] * sums.at(start + i, component);
+      });
+      return series;
+    }).error;
+  }
+
+  /** Of a series that sums to 0 over all chains. Chains that disagree widen the error, since they share one mean. */
+  private scatterOf(
+    seriesOf: (stretch: Stretch) => Float64Array,
+  ): { error: number } & Pick<ProductEstimate, 'correlationSteps' | 'degreesOfFreedom'> {
     let variance = 0;
     let correlationSteps = 0;
     let windowShare = 0;
     for (const stretch of this.stretches) {
       const { blockLength } = stretch.sums;
       const share = stepsOf(stretch) / this.steps;
-      const chain = varianceOfSum(this.influence(stretch, ratios));
+      const chain = varianceOfSum(seriesOf(stretch));
       variance += chain.variance;
       correlationSteps += share * chain.inefficiency * blockLength;
       windowShare += (share * chain.window * blockLength) / this.steps;
@@ -103,13 +137,6 @@ export class PooledSums {
     // Measuring from the sample's own mean hides this share of the variance (Wolff, Comput. Phys.
     // Commun. 156, 143).
     const corrected = variance / (1 - Math.min(windowShare, 0.5));
-    return {
-      value: ratios.reduce(
-        (product, [top, bottom]) => (product * this.totals[top]) / this.totals[bottom],
-        1,
-      ),
-      relativeError: Math.sqrt(corrected),
-      correlationSteps,
-    };
+    return { error: Math.sqrt(corrected), correlationSteps, degreesOfFreedom: 1 / windowShare };
   }
 }

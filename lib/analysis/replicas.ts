@@ -1,6 +1,7 @@
 import type { StepRecords } from '../storage/format.js';
 import type { Legend, TransitionLegend } from '../storage/legend.js';
 import { Descent } from './descent.js';
+import { MixingTally } from './mixing-tally.js';
 
 /** Which end of a ladder a replica was at last. `down` follows a start at the bottom, and `entered` none. */
 const Heading = { unknown: 0, up: 1, down: 2, entered: 3 } as const;
@@ -18,6 +19,7 @@ export class ReplicaTally {
   readonly decorrelated: Float64Array;
   /** By transition: from the bottom of its ladder to the top, and back. */
   readonly roundTrips: Float64Array;
+  readonly mixing: MixingTally;
 
   private readonly descent: Descent;
   private readonly size: number;
@@ -33,7 +35,6 @@ export class ReplicaTally {
     isTop: boolean;
     since: number;
     heading: number;
-    longestHold: number;
     /** Steps by heading. */
     held: Float64Array;
   }[];
@@ -44,6 +45,7 @@ export class ReplicaTally {
     this.exchanges = new Float64Array(size * size);
     this.decorrelated = new Float64Array(size);
     this.roundTrips = new Float64Array(ladders.length);
+    this.mixing = new MixingTally(legend);
     this.descent = new Descent(legend);
     this.places = legend.ensembles.map(() => -1);
     this.headings = new Uint8Array(size * ladders.length);
@@ -57,7 +59,6 @@ export class ReplicaTally {
         ...ends,
         since: 0,
         heading: 0,
-        longestHold: 0,
         held: new Float64Array(4),
       };
     });
@@ -68,6 +69,7 @@ export class ReplicaTally {
     const ensemble = records.samples.ensemble[row];
     const replica = records.samples.replica[row];
     descent.follow(records, row, mover);
+    this.mixing.addSample(ensemble, replica, descent.generations[replica], step);
     if (this.counted[replica * size + ensemble] !== descent.generations[replica]) {
       this.counted[replica * size + ensemble] = descent.generations[replica];
       this.decorrelated[ensemble]++;
@@ -77,12 +79,6 @@ export class ReplicaTally {
     if (from >= 0) this.exchanges[from * size + ensemble]++;
     this.places[replica] = ensemble;
     this.enter(replica, ensemble, step);
-  }
-
-  /** The most steps on end for which one replica has held an ensemble. */
-  longestHold(ensemble: number, now: number): number {
-    const { longestHold, since } = this.slots[ensemble];
-    return Math.max(longestHold, now - since);
   }
 
   /** The steps for which an ensemble held replicas that came from the bottom, and from the top. */
@@ -95,7 +91,6 @@ export class ReplicaTally {
   private enter(replica: number, ensemble: number, step: number): void {
     const slot = this.slots[ensemble];
     slot.held[slot.heading] += step - slot.since;
-    slot.longestHold = Math.max(slot.longestHold, step - slot.since);
     slot.since = step;
     if (slot.transition < 0) return;
     const index = replica * this.roundTrips.length + slot.transition;

@@ -1,19 +1,28 @@
 import type { PlatformChoice } from '../engines/platform.js';
 import type { Estimate } from '../statistics/estimate.js';
 import type { Division, PilotPhase, StopReason } from '../storage/format.js';
+import type { Doubt } from '../verdict/doubt.js';
 
-export type { Estimate };
+export type { Doubt, Estimate };
 
 export interface Rate extends Estimate {
   readonly from: string;
   readonly to: string;
+  /** Whether nothing in the run speaks against this rate and its error. */
+  readonly reliable: boolean;
+  /** What does speak against it, as indices of the result's `doubts`. */
+  readonly doubts: readonly number[];
+  /** At 95% confidence. It is null while the run is too short to give one, and covers no bias. */
+  readonly interval: readonly [low: number, high: number] | null;
+  /** The fewest independent paths behind any of its factors. */
+  readonly independentPaths: number;
   /** The probability that a path through the first interface ends in `to`. */
   readonly crossingProbability: Estimate;
   /** The probability that a path through the first interface crosses the last. */
   readonly totalCrossingProbability: Estimate;
   /** The probability that a path through the last interface ends in `to`. */
   readonly conditionalProbability: Estimate;
-  /** For a rate that is not observed: a rough bound at 95% confidence. */
+  /** For a rate that is not observed: a bound at 95% confidence or more. */
   readonly upperBound?: number;
 }
 
@@ -121,8 +130,10 @@ export interface RunResult {
   readonly correlation?: CorrelationFunction;
   /** For committor shooting. */
   readonly committors?: Committors;
-  /** Whether the run is long enough for its errors to be trusted. */
+  /** Whether nothing in the run speaks against any of its results: it has no `doubts`. */
   readonly reliable: boolean;
+  readonly doubts: readonly Doubt[];
+  /** The messages of the doubts, and then advice that does not bear on the verdict. */
   readonly warnings: readonly string[];
   readonly moves: readonly MoveSummary[];
   readonly moveGroups: readonly MoveGroupSummary[];

@@ -5,7 +5,7 @@ import { jackknife } from '../statistics/jackknife.js';
 import type { Trace } from '../storage/format.js';
 import { sum } from '../support/numbers.js';
 import { type NetworkSums, populationsOf, type Products } from './kinetics.js';
-import { factorsOf } from './rates.js';
+import { factorsOf } from './factors.js';
 
 const GROUPS = 16;
 

@@ -2,11 +2,12 @@
 import type { SurveyRecords } from '../storage/format.js';
 import type { SurveyLegend } from '../storage/legend.js';
 import { sum } from '../support/numbers.js';
+import { type Doubt, warningsOf } from '../verdict/doubt.js';
+import { tooShort } from '../verdict/run-length.js';
 import type { TalliedRun } from './analysis.js';
 import { analyseCommittors, EndingTally } from './committors.js';
 import { analyseCorrelation, ShotTally } from './correlation-function.js';
 import { effortOf } from './effort.js';
-import { TOO_SHORT } from './pooling.js';
 import type { RunResult } from './result.js';
 import { analyseUmbrella } from './umbrella.js';
 import { WindowTally } from './window-tally.js';
@@ -16,9 +17,10 @@ export interface Finding {
   readonly result: Partial<RunResult>;
   /** Why the run is too short, if it is. */
   readonly doubt: string | undefined;
+  /** What else speaks against it. */
+  readonly flaws: readonly Doubt[];
+  /** Advice that does not bear on the verdict. */
   readonly warnings: readonly string[];
-  /** Whether something besides the length of the run makes the errors wrong. */
-  readonly isFlawed?: boolean;
 }
 
 export class SurveyTally {
@@ -70,22 +72,24 @@ export function analyseSurveys(
     analyseCommittors(legend, endings),
   ].filter((finding) => finding !== undefined);
   const doubt = findings.find((finding) => finding.doubt !== undefined)?.doubt;
-  const result: RunResult = {
+  const doubts = [...(doubt ? [tooShort(doubt)] : []), ...findings.flatMap(({ flaws }) => flaws)];
+  const blank: RunResult = {
     method: legend.survey,
     timeUnit: legend.timeUnit,
     rates: [],
     fluxes: [],
     interfaces: [],
-    reliable: doubt === undefined && !findings.some(({ isFlawed }) => isFlawed),
-    warnings: [
-      ...(doubt ? [`${TOO_SHORT}: ${doubt}.`] : []),
-      ...findings.flatMap(({ warnings }) => warnings),
-    ],
+    reliable: doubts.length === 0,
+    doubts,
+    warnings: [...warningsOf(doubts), ...findings.flatMap(({ warnings }) => warnings)],
     moves: [],
     moveGroups: [],
     foreignFrames: 0,
     equilibrationSteps: 0,
     ...effortOf(runs),
   };
-  return findings.reduce((all, finding) => ({ ...all, ...finding.result }), result);
+  const result = findings.reduce((all, finding) => ({ ...all, ...finding.result }), blank);
+  // The two rates of S-shooting rest on the same shots and windows, and so share their verdict.
+  const verdict = { reliable: result.reliable, doubts: [...doubts.keys()] };
+  return { ...result, rates: result.rates.map((rate) => ({ ...rate, ...verdict })) };
 }

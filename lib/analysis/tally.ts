@@ -1,14 +1,35 @@
+import type { BlockSums } from '../statistics/block-sums.js';
 import type { StepRecords } from '../storage/format.js';
 import type { Legend } from '../storage/legend.js';
+import { LongestTraces } from './longest-traces.js';
+import type { Mixing } from './mixing-tally.js';
 import { ReplicaTally } from './replicas.js';
 import { TpsTally } from './transition-paths.js';
-import { TransitionTally } from './transition-tally.js';
+import { type TransitionState, TransitionTally } from './transition-tally.js';
+
+/** A tally keeps its state at steps that grow by this factor. Those kept reach back over half of the chain. */
+const HISTORY = { first: 16, growth: 2 ** (1 / 4), kept: 5 };
+export const EARLIER_STATES = HISTORY.kept;
+
+/** What the estimates and the verdict need of a chain, as it stood at some step. */
+export interface ChainState extends Pick<
+  Tally,
+  'steps' | 'foreignFrames' | 'holdsFirstPath' | 'equilibratedAt' | 'renewedAt' | 'longest'
+> {
+  readonly transitions: readonly TransitionState[];
+  readonly tps: { readonly sums: BlockSums } | undefined;
+  /** As `Tally.outcomes`, but since the last foreign frame was gone. */
+  readonly outcomes: Float64Array;
+  /** By ensemble. */
+  readonly mixing: readonly Mixing[];
+}
 
 /** The sums of one chain of path sampling. */
 export class Tally {
   readonly transitions: readonly TransitionTally[];
   readonly tps: TpsTally | undefined;
   readonly replicas: ReplicaTally;
+  readonly longest: LongestTraces;
   /** `[mover * outcomes + outcome]` */
   readonly outcomes: Float64Array;
   mdSteps = 0;
@@ -19,6 +40,11 @@ export class Tally {
   /** Row 0 is the search for first paths. */
   private rows = 0;
   private lastForeignRow = 0;
+  /** The outcomes up to that row. */
+  private foreignOutcomes: Float64Array | undefined;
+  /** The latest first. */
+  private readonly history: ChainState[] = [];
+  private nextKept = HISTORY.first;
   /** By ensemble: the tallies that its samples enter. */
   private readonly readers: (TransitionTally | TpsTally)[][];
   /** The replicas that still hold their first path, known by its length and its extreme. */
@@ -29,6 +55,7 @@ export class Tally {
     this.transitions = transitions.map((transition) => new TransitionTally(transition));
     this.tps = tps && new TpsTally(tps.channels);
     this.replicas = new ReplicaTally(legend);
+    this.longest = new LongestTraces(legend);
     this.outcomes = new Float64Array(movers.length * outcomes.length);
     this.readers = ensembles.map((_, ensemble) =>
       this.tps && ensemble === tps?.ensemble
@@ -56,16 +83,27 @@ export class Tally {
     return this.foreignFrames > 0 ? Infinity : this.lastForeignRow;
   }
 
+  /** The state now or, with `back` from 1 to `EARLIER_STATES`, ever further back, as far as there is one. */
+  state(back = 0): ChainState {
+    const earlier = back > 0 ? (this.history.at(back - 1) ?? this.history.at(-1)) : undefined;
+    if (earlier) return earlier;
+    const { steps, foreignFrames, holdsFirstPath, equilibratedAt, renewedAt } = this;
+    return {
+      ...{ steps, foreignFrames, holdsFirstPath, equilibratedAt, renewedAt },
+      transitions: this.transitions.map((transition) => transition.state()),
+      tps: this.tps,
+      outcomes: this.outcomes.map((count, i) => count - (this.foreignOutcomes?.[i] ?? 0)),
+      mixing: this.replicas.mixing.after(steps),
+      longest: this.longest,
+    };
+  }
+
   add(records: StepRecords): void {
     const { steps, moves, flux, foreign, busy } = records;
     const { transitions } = this;
     const { outcomes, hasFluxRun } = this.legend;
-    if (foreign.frames.length > 0) {
-      this.foreignFrames = foreign.frames[foreign.frames.length - 1];
-      this.lastForeignRow = this.rows + foreign.frames.length - 1;
-    }
     let busyRow = 0;
-    for (let step = 0, move = 0, sample = 0; step < steps.moves.length; step++, this.rows++) {
+    for (let step = 0, move = 0, sample = 0; step < steps.moves.length; step++, this.endRow()) {
       this.mdSteps += steps.mdSteps[step];
       for (const lastMove = move + steps.moves[step]; move < lastMove; move++) {
         this.outcomes[moves.mover[move] * outcomes.length + moves.outcome[move]]++;
@@ -73,6 +111,11 @@ export class Tally {
           this.addSample(records, sample);
           this.replicas.addSample(records, sample, moves.mover[move], this.rows);
         }
+      }
+      if (step < foreign.frames.length) {
+        this.foreignFrames = foreign.frames[step];
+        this.lastForeignRow = this.rows;
+        if (this.foreignFrames === 0) this.foreignOutcomes = this.outcomes.slice();
       }
       if (this.rows === 0) continue;
       this.tps?.addStep();
@@ -86,6 +129,13 @@ export class Tally {
         else transitions[i].addStep(0, 0);
       }
     }
+  }
+
+  private endRow(): void {
+    if (this.rows++ < this.nextKept) return;
+    this.nextKept = Math.ceil(HISTORY.growth * this.nextKept);
+    this.history.unshift(this.state());
+    this.history.splice(HISTORY.kept);
   }
 
   private addSample(records: StepRecords, row: number): void {

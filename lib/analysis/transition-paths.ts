@@ -2,13 +2,18 @@
 import { BlockSums } from '../statistics/block-sums.js';
 import type { StepRecords } from '../storage/format.js';
 import type { Legend } from '../storage/legend.js';
+import { sum } from '../support/numbers.js';
+import type { Doubt } from '../verdict/doubt.js';
 import type { Ratio } from './pooled-sums.js';
 import { type Pooling, pool } from './pooling.js';
 import type { TransitionPaths } from './result.js';
-import type { Tally } from './tally.js';
+import type { ChainState } from './tally.js';
 
 /** Where each quantity stands in the vector that one step adds to the sums. */
 const [PATHS, FRAMES, FIRST_CHANNEL] = [0, 1, 2];
+
+/** After so many decorrelated paths, a direction that was never seen is out of reach of the moves. */
+const PATHS_TO_REVERSE = 1000;
 
 /** In frames. */
 export const DURATION: Ratio = [FRAMES, PATHS];
@@ -38,12 +43,10 @@ export class TpsTally {
 
 export function analyseTransitionPaths(
   { tps, states, frameTime }: Legend,
-  tallies: readonly Tally[],
-):
-  | { result: TransitionPaths; pooling: Pooling; isLopsided: boolean; warnings: string[] }
-  | undefined {
+  chains: readonly ChainState[],
+): { result: TransitionPaths; pooling: Pooling; doubts: Doubt[]; warnings: string[] } | undefined {
   if (!tps) return undefined;
-  const pooling = pool(tallies, (tally) => (tally.tps as TpsTally).sums, {
+  const pooling = pool(chains, (chain) => (chain.tps as TpsTally).sums, {
     width: FIRST_CHANNEL + tps.channels.length,
     product: [DURATION],
     others: tps.channels.map((_, i) => [FIRST_CHANNEL + i, PATHS]),
@@ -64,9 +67,13 @@ export function analyseTransitionPaths(
   const advice = isLopsided
     ? 'Use two-way shooting or reversals'
     : 'It may be rare, or out of reach of the moves';
-  const warnings =
-    unseen.length > 0 && pooled.steps > 0
-      ? [`No path makes the transition ${names}, which the other shares leave out. ${advice}.`]
-      : [];
-  return { result: { duration, channels }, pooling, isLopsided, warnings };
+  const message = `No path makes the transition ${names}, which the other shares leave out. ${advice}.`;
+  const paths = sum(chains.map(({ mixing }) => mixing[tps.ensemble].paths));
+  const severity = paths > PATHS_TO_REVERSE ? 'lasting' : 'temporary';
+  return {
+    result: { duration, channels },
+    pooling,
+    doubts: isLopsided ? [{ cause: 'moves', severity, message }] : [],
+    warnings: !isLopsided && unseen.length > 0 && pooled.steps > 0 ? [message] : [],
+  };
 }

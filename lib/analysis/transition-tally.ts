@@ -2,6 +2,7 @@ import { laterCrossed } from '../networks/interfaces.js';
 import { BlockSums } from '../statistics/block-sums.js';
 import type { StepRecords } from '../storage/format.js';
 import type { TransitionLegend } from '../storage/legend.js';
+import { LengthHistogram } from './length-histogram.js';
 
 /** Where each quantity stands in the vector that one step adds to the sums. */
 export class Components {
@@ -15,7 +16,7 @@ export class Components {
     readonly levels: number,
     targets: number,
   ) {
-    this.width = 2 + 2 * levels + targets;
+    this.width = 2 + 4 * levels + targets;
   }
 
   /** The paths, from ensembles up to [k+], that cross interface k. */
@@ -28,27 +29,51 @@ export class Components {
     return 2 + this.levels + k;
   }
 
+  /** The path of [k+] itself. */
+  own(k: number): number {
+    return 2 + 2 * this.levels + k;
+  }
+
+  /** That path, if it is among those that `passed` counts. */
+  ownPassed(k: number): number {
+    return 2 + 3 * this.levels + k;
+  }
+
   /** The paths that end in one of the states whose rates are wanted, by its place among them. */
   ended(target: number): number {
-    return 2 + 2 * this.levels + target;
+    return 2 + 4 * this.levels + target;
   }
 }
 
 /** Weights are whole multiples of its inverse, so that adding and taking them away leaves no rounding. */
 const WEIGHT_GRID = 2 ** 30;
 
+/** A `TransitionTally` as it stood at some step. */
+export interface TransitionState {
+  /** They may have grown since. */
+  readonly sums: BlockSums;
+  /** By level: how many samples turned back there, and the sum of how far they got. */
+  readonly turnedBack: readonly { count: number; extremes: number }[];
+  /** By target: the least that a path which ends there got along the CV, times -1 for falling interfaces. */
+  readonly arrivals: readonly number[];
+  readonly lengths: LengthHistogram;
+}
+
 /** The sums for the rates of one set of interfaces, in one chain. */
 export class TransitionTally {
   readonly components: Components;
   readonly sums: BlockSums;
-  /** By level: how many samples turned back there, and the sum of how far they got. */
-  readonly turnedBack: { count: number; extremes: number }[];
-  /** The least and the most that they got, times -1 for falling interfaces. */
+  /** The least and the most that a path got before it turned back, times -1 for falling interfaces. */
   nearest = Infinity;
   furthest = -Infinity;
   /** By rank: the plus ensembles, and then any outer one. */
   readonly ladder: readonly number[];
 
+  private readonly turnedBack: { count: number; extremes: number }[];
+  private readonly arrivals: number[];
+  private readonly lengths: LengthHistogram;
+  /** By rank: what the current path has yet to add to `lengths`. `since` is a number of steps. */
+  private readonly held: { frames: number; extreme: number; since: number }[];
   /** The current paths, as one step adds them to the sums. */
   private readonly vector: Float64Array;
   /** By rank: how many interfaces the current path crosses after the first, and its target or -1. */
@@ -76,6 +101,9 @@ export class TransitionTally {
     this.sums = new BlockSums(this.components.width);
     this.vector = new Float64Array(this.components.width);
     this.turnedBack = this.ladder.map(() => ({ count: 0, extremes: 0 }));
+    this.arrivals = to.map(() => Infinity);
+    this.lengths = new LengthHistogram(this.ladder.length);
+    this.held = this.ladder.map(() => ({ frames: 0, extreme: NaN, since: 0 }));
     this.levels = this.ladder.map(() => -1);
     this.targets = this.ladder.map(() => -1);
     [this.biases, this.inverses, this.scales] = [1, 0, 1].map((start) =>
@@ -92,16 +120,24 @@ export class TransitionTally {
     }
     const rank = this.ladder.indexOf(ensemble);
     if (rank === 0) this.excursion = length - 2;
+    this.addHeld(rank, this.lengths);
+    const held = this.held[rank];
+    held.frames = length - 2;
+    held.extreme = NaN;
+    held.since = this.sums.length;
     let [level, target] = [-1, -1];
     // While its path starts here, the outer ensemble is one more plus ensemble of this state.
     if (ensemble !== legend.outer || visits.startState[row] === legend.from) {
       const extreme = samples.extreme[row];
       target = legend.to.indexOf(samples.endState[row]);
       level = target >= 0 ? components.levels : laterCrossed(legend.interfaces, extreme);
-      if (target < 0) {
+      const height = legend.interfaces.rising ? extreme : -extreme;
+      if (target >= 0) {
+        if (height < this.arrivals[target]) this.arrivals[target] = height;
+      } else {
+        held.extreme = extreme;
         this.turnedBack[level].count++;
         this.turnedBack[level].extremes += extreme;
-        const height = legend.interfaces.rising ? extreme : -extreme;
         if (height < this.nearest) this.nearest = height;
         if (height > this.furthest) this.furthest = height;
       }
@@ -123,6 +159,7 @@ export class TransitionTally {
     this.lacksFlux ||= rank === 0 || ensemble === this.legend.minus;
     if (rank < 0) return;
     this.leftOut.push(rank);
+    this.held[rank].since++;
     this.count(rank, -1);
   }
 
@@ -140,6 +177,24 @@ export class TransitionTally {
     while (leftOut.length > 0) this.count(leftOut.pop() as number, 1);
     this.lacksFlux = false;
     if (this.isWeighted) this.rescale();
+  }
+
+  state(): TransitionState {
+    const lengths = this.lengths.joined();
+    this.ladder.forEach((_, rank) => this.addHeld(rank, lengths));
+    return {
+      sums: this.sums,
+      turnedBack: this.turnedBack.map((level) => ({ ...level })),
+      arrivals: [...this.arrivals],
+      lengths,
+    };
+  }
+
+  private addHeld(rank: number, lengths: LengthHistogram): void {
+    const { frames, extreme, since } = this.held[rank];
+    const level = Math.min(this.levels[rank], this.components.levels - 1);
+    const weight = ((this.sums.length - since) * this.scales[rank]) / this.biases[rank];
+    if (level >= 0 && weight > 0) lengths.add(level, frames, extreme, weight);
   }
 
   /** The factors change only when the number of steps doubles. */
@@ -163,6 +218,8 @@ export class TransitionTally {
       vector[components.reached(k)] += weight;
       if (k < level) vector[components.passed(k)] += weight;
     }
+    if (level >= rank) vector[components.own(rank)] += weight;
+    if (level > rank) vector[components.ownPassed(rank)] += weight;
     if (level === components.levels) vector[components.ended(this.targets[rank])] += weight;
   }
 }

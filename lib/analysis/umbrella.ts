@@ -5,6 +5,7 @@ import { jackknife, totalOf } from '../statistics/jackknife.js';
 import { Wham } from '../statistics/wham.js';
 import type { SurveyLegend, UmbrellaLegend } from '../storage/legend.js';
 import { brief, sum } from '../support/numbers.js';
+import type { Doubt } from '../verdict/doubt.js';
 import { PooledSums } from './pooled-sums.js';
 import { groupsFor } from './pooling.js';
 import type { FreeEnergy } from './result.js';
@@ -119,13 +120,19 @@ export function analyseUmbrella(
     })),
   };
 
-  const warnings = doubt ? [] : overlapWarnings(freeEnergy);
+  const poorOverlap = doubt ? [] : overlapWarnings(freeEnergy);
+  const isBroken = freeEnergy.windows.some(({ overlap }) => (overlap ?? 1) < OVERLAP.none);
+  const flaws: Doubt[] = isBroken
+    ? poorOverlap.map((message) => ({ cause: 'windows', severity: 'fatal', message }))
+    : [];
+  const flaw = (message: string): void =>
+    void flaws.push({ cause: 'windows', severity: doubt ? 'temporary' : 'lasting', message });
   const outside = 1 - shareOf(counts, weights, bins.margin, bins.count - bins.margin);
   const strays = bins.isRing ? 0 : (counts[0] + counts[bins.count - 1]) / pooled.steps;
   if (strays > TOLERATED_OUTSIDE)
-    warnings.push(`Samples stray far beyond the range of ${cv}. Raise the stiffness.`);
+    flaw(`Samples stray far beyond the range of ${cv}. Raise the stiffness.`);
   else if (states.length > 0 && outside > TOLERATED_OUTSIDE) {
-    warnings.push(
+    flaw(
       `${brief(100 * outside, 2)}% of the probability lies beyond the range of ${cv}, where the windows hardly reach, so the populations may be off. Widen the range.`,
     );
   }
@@ -136,8 +143,8 @@ export function analyseUmbrella(
       equilibrationSteps: sum(tallies.map(({ histograms }) => histograms.length)) - pooled.steps,
     },
     doubt,
-    warnings,
-    isFlawed: freeEnergy.windows.some(({ overlap }) => (overlap ?? 1) < OVERLAP.none),
+    flaws,
+    warnings: isBroken ? [] : poorOverlap,
     regionOver: estimates,
   };
 }

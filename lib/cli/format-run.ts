@@ -1,22 +1,8 @@
 // The result of sampling, as text for people.
-import {
-  describePlatform,
-  type MoveSummary,
-  OptionError,
-  type Rate,
-  type RunResult,
-} from '../index.js';
-import { count, duration, estimate, number, table } from './format.js';
+import { describePlatform, type MoveSummary, OptionError, type RunResult } from '../index.js';
+import { count, duration, estimate, table } from './format.js';
+import { rateLines, rateMatrix, transitionTable } from './format-rates.js';
 import { formatSurvey, isSurvey } from './format-survey.js';
-
-function rateLine(rate: Rate, per: string): string {
-  const start = `Rate ${rate.from} -> ${rate.to}:`;
-  if (rate.value !== null && rate.error !== null) {
-    const percent = ((100 * rate.error) / rate.value).toFixed(1);
-    return `${start} ${rate.value.toExponential(3)} ± ${rate.error.toExponential(1)} ${per} (${percent}%, one standard error)`;
-  }
-  return `${start} not observed${rate.upperBound === undefined ? '' : `; likely under ${rate.upperBound.toExponential(1)} ${per}`}`;
-}
 
 /** The share of shots that were accepted in an ensemble. */
 function acceptanceOf(result: RunResult, ensemble: string): string {
@@ -28,6 +14,7 @@ const STOPS = {
   steps: 'the number of steps was reached',
   untilError: 'the error was reached',
   maxTime: 'the time was up',
+  unreliable: 'more sampling would not mend the result',
   aborted: 'interrupted',
 };
 
@@ -41,43 +28,11 @@ function factorsOfOneState({ fluxes, rates }: RunResult, per: string): string[] 
   ]);
 }
 
-function rateMatrix({ rates }: RunResult, per: string): string[] {
-  const [origins, ends] = (['from', 'to'] as const).map((side) => [
-    ...new Set(rates.map((rate) => rate[side])),
-  ]);
-  const columns = [
-    ...origins.filter((state) => ends.includes(state)),
-    ...ends.filter((state) => !origins.includes(state)),
-  ];
-  const cell = (from: string, to: string): string => {
-    const rate = rates.find((one) => one.from === from && one.to === to);
-    return rate?.upperBound === undefined
-      ? rate
-        ? estimate(rate)
-        : ''
-      : `under ${number(rate.upperBound, 2)}`;
-  };
-  return [
-    `Rates ${per}, with one standard error:`,
-    ...table([
-      ['', ...columns.map((to) => `to ${to}`)],
-      ...origins.map((from) => [`from ${from}`, ...columns.map((to) => cell(from, to))]),
-    ]),
-  ];
-}
-
 function factorsOfNetwork({ fluxes, rates }: RunResult, per: string): string[] {
   return [
     ...table([['flux into', per], ...fluxes.map((flux) => [flux.ensemble, estimate(flux)])]),
     '',
-    ...table([
-      ['transition', 'total crossing probability', 'conditional probability'],
-      ...rates.map((rate) => [
-        `${rate.from} -> ${rate.to}`,
-        estimate(rate.totalCrossingProbability),
-        estimate(rate.conditionalProbability),
-      ]),
-    ]),
+    ...transitionTable(rates),
   ];
 }
 
@@ -119,7 +74,7 @@ function estimates(result: RunResult): string[][] {
   const { transitionPaths, timeUnit, method } = result;
   const per = `per ${timeUnit}`;
   if (isSurvey(result))
-    return [result.rates.map((rate) => rateLine(rate, per)), ...formatSurvey(result)].filter(
+    return [result.rates.flatMap((rate) => rateLines(rate, per)), ...formatSurvey(result)].filter(
       (lines) => lines.length > 0,
     );
   if (transitionPaths) {
@@ -137,12 +92,12 @@ function estimates(result: RunResult): string[][] {
   }
   if (['retis', 'infinite-retis', 'tis'].includes(method))
     return [
-      result.rates.map((rate) => rateLine(rate, per)),
+      result.rates.flatMap((rate) => rateLines(rate, per)),
       factorsOfOneState(result, per),
       interfaceTable(result),
     ];
   return [
-    rateMatrix(result, per),
+    rateMatrix(result.rates, per),
     factorsOfNetwork(result, per),
     interfaceTable(result),
     moveTable('moves', result.moveGroups),
@@ -180,7 +135,21 @@ function workerLines({ parallel }: RunResult): string[] {
   ];
 }
 
+/** For a run with no step yet. */
+function formatPreparation(result: RunResult): string {
+  const { stoppedBy, samplingSeconds, seeds, pilot } = result;
+  const work = isSurvey(result) ? 'preparing its first step' : 'looking for its first paths';
+  const why = stoppedBy ? ` Stopped: ${STOPS[stoppedBy]}.` : '';
+  return [
+    ...pilotLines(result),
+    `${result.method.toUpperCase()}: the run ${stoppedBy ? 'was still' : 'is, or was last,'} ${work}${pilot ? ', after the pilot' : ''}, and has no result yet.`,
+    `It took ${duration(samplingSeconds)}, seed ${seeds.join(', ')}.${why} "rarepath resume" starts that work again; give it more time.`,
+    ...platformLines(result),
+  ].join('\n');
+}
+
 export function formatRun(result: RunResult): string {
+  if (result.chains === 0) return formatPreparation(result);
   const cutOff = result.moves.reduce(
     (total, { rejections }) => total + ('max-frames' in rejections ? rejections['max-frames'] : 0),
     0,
@@ -193,6 +162,9 @@ export function formatRun(result: RunResult): string {
     ...platformLines(result),
     ...workerLines(result),
     ...result.warnings.map((warning) => `Warning: ${warning}`),
+    ...(result.stoppedBy === 'unreliable'
+      ? ['To sample on all the same, resume with --steps or --max-time and no --until-error.']
+      : []),
   ].join('\n');
 }
 

@@ -1,7 +1,8 @@
 import bars from 'cli-progress';
 
 import type { MdResult, Progress, Rate, RunResult } from '../index.js';
-import { count, duration, estimate, speed } from './format.js';
+import { count, duration, estimate, number, speed } from './format.js';
+import { briefRate } from './format-rates.js';
 import { isSurvey } from './format-survey.js';
 
 /** A log gets its lines ever more rarely, from the first of these intervals to the second (seconds). */
@@ -16,11 +17,18 @@ export interface Status {
 const RATES_SHOWN = 2;
 
 /** Of a whole matrix, only the rate that is least certain. */
-function estimatesOf({ rates, transitionPaths, foreignFrames, committors }: RunResult): string[] {
+function estimatesOf(result: RunResult): string[] {
+  const { rates, transitionPaths, foreignFrames, committors, doubts, timeUnit } = result;
   if (committors) return [`${committors.transitionStates.length} transition states so far`];
   if (foreignFrames > 0) return [`equilibrating, ${count(foreignFrames)} foreign frames left`];
-  if (transitionPaths) return [`duration ${estimate(transitionPaths.duration)}`];
-  const describe = (rate: Rate): string => `${rate.from} -> ${rate.to} ${estimate(rate)}`;
+  if (transitionPaths) {
+    const { duration: mean } = transitionPaths;
+    const isRough = mean.value !== null && doubts.some(({ cause }) => cause === 'too-short');
+    const unit = timeUnit === 'time unit' ? 'time units' : timeUnit;
+    return [`duration in ${unit} ${isRough ? `about ${number(mean.value, 2)}` : estimate(mean)}`];
+  }
+  const describe = (rate: Rate): string =>
+    `${rate.from} -> ${rate.to} ${rate.value === null ? 'not observed' : `${briefRate(rate)} per ${timeUnit}`}`;
   if (rates.length <= RATES_SHOWN) return rates.map(describe);
   const errorOf = ({ error, value }: Rate): number => (error ?? NaN) / (value ?? NaN);
   const seen = rates.filter(({ value }) => value !== null).sort((a, b) => errorOf(b) - errorOf(a));
@@ -37,6 +45,8 @@ export function samplingStatus({ phase, stage, result, seconds, secondsLeft }: P
       done: 0,
     };
   const parts = estimatesOf(result);
+  const doubt = result.doubts.find(({ severity }) => severity !== 'temporary');
+  if (doubt) parts.push(`in doubt: ${doubt.cause}`);
   if (secondsLeft !== undefined) parts.push(`${duration(secondsLeft)} left`);
   parts.push(`${count(result.steps)} steps`);
   return { text: parts.join(' | '), done: seconds / (seconds + (secondsLeft ?? Infinity)) };

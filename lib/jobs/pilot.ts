@@ -36,7 +36,7 @@ export async function placeInterfaces(
       timer = timeLimit(limits.maxTime ?? Infinity, abort);
       for (;;) {
         const status = await service.call('advance', perCall);
-        const { stage, mdSteps, interfaces } = status;
+        const { stage, mdSteps, interfaces, observed } = status;
         const seconds = (performance.now() - began) / 1000;
         if (Atomics.load(cancel, 0) !== 0) throw unfinished(status);
         if (stage === undefined) {
@@ -44,7 +44,7 @@ export async function placeInterfaces(
           interfaces.forEach(({ values, cap }, i) =>
             Object.assign(written[sets[i]].set, { values }, cap === undefined ? {} : { cap }),
           );
-          return { mdSteps, seconds, interfaces };
+          return { mdSteps, seconds, interfaces, observed };
         }
         const result = { ...blank, interfaces: [], mdSteps };
         onProgress?.({ phase: 'first paths', stage, result, seconds, secondsLeft: undefined });

@@ -43,6 +43,15 @@ function resultOf(
 ): Omit<RunResult & PlainResult, 'files' | 'stoppedBy'> {
   const crossings = counted?.crossings ?? [];
   const scarce = crossings.find(({ effective }) => effective < MIN_CROSSINGS);
+  const doubts: RunResult['doubts'] = scarce
+    ? [
+        {
+          cause: 'too-short',
+          severity: 'temporary',
+          message: `Only ${scarce.effective} effective crossing(s) of ${scarce.cv} = ${scarce.position} are too few for their error to be trusted. Run for longer.`,
+        },
+      ]
+    : [];
   const from = plain.flux?.from ?? '';
   return {
     method: plain.method,
@@ -51,11 +60,8 @@ function resultOf(
     fluxes: crossings.map(({ flux }, k) => ({ from, ensemble: `[${k}+]`, ...flux })),
     interfaces: [],
     reliable: !scarce,
-    warnings: scarce
-      ? [
-          `Only ${scarce.effective} effective crossing(s) of ${scarce.cv} = ${scarce.position} are too few for their error to be trusted. Run for longer.`,
-        ]
-      : [],
+    doubts,
+    warnings: doubts.map(({ message }) => message),
     moves: [],
     moveGroups: [],
     foreignFrames: 0,

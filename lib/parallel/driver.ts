@@ -1,7 +1,7 @@
-import type { Analysis, ChainTally } from '../analysis/analysis.js';
+import type { Analysis, ChainTally, TalliedRun } from '../analysis/analysis.js';
 import type { RunResult } from '../analysis/result.js';
 import type { TimedBatch } from '../sampling/any-chain.js';
-import { meetsError, nextLook, secondsLeft } from '../sampling/limits.js';
+import { nextLook, secondsLeft, stopAtError } from '../sampling/limits.js';
 import type { PlatformChoice } from '../engines/platform.js';
 import type { Division, Invocation, Limits, PilotPhase, StopReason } from '../storage/format.js';
 import type { RunFile } from '../storage/run-file.js';
@@ -52,6 +52,10 @@ const SAVING_SHARE = 0.02;
 /** In seconds. */
 const LONGEST_BATCH = 5;
 
+function isByVerdict(reason: StopReason | null | undefined): boolean {
+  return reason === 'untilError' || reason === 'unreliable';
+}
+
 /** Keeps the workers busy, the file current and the estimates fresh, until a limit is reached. */
 export class Driver {
   private readonly started = new Date();
@@ -88,8 +92,7 @@ export class Driver {
       while (this.isRunning()) {
         await Promise.all(workers.map((worker, chain) => this.feed(worker, chain)));
         // Batches that were under way when the error was met may have raised it again.
-        if (this.stoppedBy === 'untilError' && !meetsError(this.result(), limits))
-          this.stoppedBy = null;
+        if (isByVerdict(this.stoppedBy)) this.stoppedBy = this.verdictStop(this.result());
       }
     } catch (error) {
       this.fail(error);
@@ -141,7 +144,7 @@ export class Driver {
   private mayLookAtStart(): boolean {
     const last = this.parts.earlier.at(-1);
     const sameGoal =
-      last?.limits.untilError === this.parts.limits.untilError && last?.stoppedBy !== 'untilError';
+      last?.limits.untilError === this.parts.limits.untilError && !isByVerdict(last?.stoppedBy);
     return !(this.looksAtFixedSteps && sameGoal) || this.isAtLook();
   }
 
@@ -185,7 +188,7 @@ export class Driver {
     const isNew = !tallies.has(chain);
     const tally = tallies.get(chain) ?? analysis.newTally();
     tallies.set(chain, tally);
-    tally.add(batch.records);
+    analysis.add(tally, batch);
     this.hasUnsavedSteps = true;
     const appended = file.append(chain, batch);
     await Promise.all([
@@ -206,7 +209,7 @@ export class Driver {
     if (!onProgress && !(mayStop && limits.untilError !== undefined)) return;
     const { seconds } = this;
     const result = this.result();
-    if (mayStop && meetsError(result, limits)) this.stoppedBy ??= 'untilError';
+    if (mayStop) this.stoppedBy ??= this.verdictStop(result);
     if (seconds < this.reviewAt) return;
     this.reviewAt = seconds + Math.max(REVIEW_SECONDS, (this.seconds - seconds) / REVIEW_SHARE);
     onProgress?.({
@@ -218,10 +221,19 @@ export class Driver {
     });
   }
 
-  private result(invocations = this.invocations()): RunResult {
-    const { analysis, seed, tallies } = this.parts;
+  private verdictStop(result: RunResult): StopReason | null {
+    const { analysis, limits } = this.parts;
+    return stopAtError(result, analysis.history(this.talliedRun()), limits) ?? null;
+  }
+
+  private result(invocations?: Invocation[]): RunResult {
+    return this.parts.analysis.analyse(this.talliedRun(invocations));
+  }
+
+  private talliedRun(invocations = this.invocations()): TalliedRun[] {
+    const { seed, tallies } = this.parts;
     const inOrder = [...tallies].sort(([a], [b]) => a - b).map(([, tally]) => tally);
-    return analysis.analyse([{ seed, invocations, tallies: inOrder }]);
+    return [{ seed, invocations, tallies: inOrder }];
   }
 
   private invocations(stoppedBy = this.stoppedBy): Invocation[] {
@@ -250,7 +262,7 @@ export class Driver {
   }
 
   private interrupt(reason: StopReason): void {
-    if (this.stoppedBy === null || this.stoppedBy === 'untilError') this.stoppedBy = reason;
+    if (this.stoppedBy === null || isByVerdict(this.stoppedBy)) this.stoppedBy = reason;
     Atomics.store(this.parts.cancel, 0, 1);
   }
 

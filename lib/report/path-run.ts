@@ -3,7 +3,7 @@ import { NetworkSums } from '../analysis/kinetics.js';
 import { crossingGrid, PathStatistics, readChain } from '../analysis/path-statistics.js';
 import { PathTree } from '../analysis/path-tree.js';
 import type { PooledSums } from '../analysis/pooled-sums.js';
-import { analyseTransition } from '../analysis/rates.js';
+import { measureFactors } from '../analysis/factors.js';
 import type { RunResult } from '../analysis/result.js';
 import type { Tally } from '../analysis/tally.js';
 import { analyseTransitionPaths } from '../analysis/transition-paths.js';
@@ -54,10 +54,9 @@ export async function gatherPathRun(
 ): Promise<PathRun> {
   const { legend, cvs } = given;
   const tallies = runs.flatMap((run) => run.tallies).filter(({ steps }) => steps > 0);
-  const byTransition = legend.transitions.map(
-    (_, i) => analyseTransition(legend, i, tallies).pooling.pooled,
-  );
-  const tps = analyseTransitionPaths(legend, tallies);
+  const states = tallies.map((tally) => tally.state());
+  const byTransition = legend.transitions.map((_, i) => measureFactors(legend, i, states).pooled);
+  const tps = analyseTransitionPaths(legend, states);
   const pooled = tps ? [tps.pooling.pooled] : byTransition;
   const statistics = new PathStatistics(
     legend,

@@ -1,7 +1,7 @@
 // The rates, their factors, what follows from them, and how they converge.
 import { blockErrors, runningEstimate } from '../analysis/convergence.js';
 import type { PooledSums, Ratio } from '../analysis/pooled-sums.js';
-import { factorsOf } from '../analysis/rates.js';
+import { factorsOf } from '../analysis/factors.js';
 import type { Estimate, Rate } from '../analysis/result.js';
 import { DURATION } from '../analysis/transition-paths.js';
 import type { Cell, MatrixChart } from './charts.js';

@@ -1,4 +1,3 @@
-import { TOO_SHORT } from '../analysis/pooling.js';
 import type { Estimate, RunResult } from '../analysis/result.js';
 import { worstError } from '../sampling/limits.js';
 import { brief } from '../support/numbers.js';
@@ -39,7 +38,7 @@ function precisionOf(result: RunResult): string {
 }
 
 export function verdictOn(result: RunResult): Verdict {
-  const { reliable, warnings, steps, rates } = result;
+  const { reliable, doubts, warnings, steps, rates } = result;
   if (!hasEstimates(result)) {
     return {
       status: 'too-short',
@@ -47,19 +46,22 @@ export function verdictOn(result: RunResult): Verdict {
     };
   }
   if (!reliable) {
+    const trusted = rates.filter((rate) => rate.reliable).length;
+    const some = trusted > 0 ? ` Only ${trusted} of its ${rates.length} rates may be quoted.` : '';
     const unseen = rates.filter(({ value }) => value === null).length;
     const reason =
       unseen > 0
         ? `${unseen} of the ${rates.length} rate(s) are not observed yet`
         : 'its errors cannot be trusted yet';
-    const isShort = warnings.length === 0 || warnings[0].startsWith(TOO_SHORT);
-    const advice = isShort ? ' Go on with "rarepath resume".' : '';
-    return { status: 'not-converged', text: `This run has not converged: ${reason}.${advice}` };
+    const text = doubts.every(({ severity }) => severity === 'temporary')
+      ? `This run has not converged: ${reason}.${some} Go on with "rarepath resume".`
+      : `This run is not reliable, and more sampling will not mend that.${some} The warnings say what to change.`;
+    return { status: 'not-converged', text };
   }
   return warnings.length > 0
     ? {
         status: 'warnings',
-        text: `The errors of this run have converged, but they do not cover what the warnings name.${precisionOf(result)}`,
+        text: `This run has converged, and the warnings say how another could do better.${precisionOf(result)}`,
       }
     : { status: 'converged', text: `This run has converged.${precisionOf(result)}` };
 }

@@ -2,6 +2,7 @@ import { SHOTS_PER_POINT } from '../analysis/correlation-function.js';
 import type { RunResult } from '../analysis/result.js';
 import type { Limits } from '../storage/format.js';
 import type { RunLegend } from '../storage/legend.js';
+import { type Goal, reasonToStop } from '../verdict/stopping.js';
 
 export const DEFAULT_LIMITS: Limits = { untilError: 0.05 };
 
@@ -45,9 +46,37 @@ export function worstError({ rates, transitionPaths, freeEnergy, committors }: R
   );
 }
 
-/** An error that cannot be trusted yet may be small by luck, and does not stop a run. */
-export function meetsError(result: RunResult, { untilError }: Limits): boolean {
-  return untilError !== undefined && result.reliable && worstError(result) <= untilError;
+/** Whether the errors have a basis. Before that they may be far too small. */
+function hasErrors({ rates, doubts }: RunResult): boolean {
+  return rates.length > 0
+    ? rates.every(({ interval }) => interval !== null)
+    : !doubts.some(({ cause }) => cause === 'too-short');
+}
+
+function goalsOf(result: RunResult, untilError: number): Goal[] {
+  const { rates, doubts } = result;
+  if (rates.length === 0)
+    return [{ isErrorMet: hasErrors(result) && worstError(result) <= untilError, doubts }];
+  return rates.map(({ value, error, interval, doubts: own }) => ({
+    isErrorMet: value !== null && interval !== null && (error ?? NaN) <= untilError * value,
+    doubts: own.map((index) => doubts[index]),
+  }));
+}
+
+/**
+ * Whether a run to an error target is over: since all is reliable and within it, or since more sampling
+ * would not mend the rest. `history` has the results at ever earlier steps.
+ */
+export function stopAtError(
+  result: RunResult,
+  history: Iterable<RunResult>,
+  { untilError }: Limits,
+): 'untilError' | 'unreliable' | undefined {
+  if (untilError === undefined) return undefined;
+  const earlier = (function* () {
+    for (const then of history) yield goalsOf(then, untilError);
+  })();
+  return reasonToStop(goalsOf(result, untilError), earlier);
 }
 
 /** The time until the first limit, from the pace so far. Undefined if none can be foreseen. */
@@ -58,7 +87,9 @@ export function secondsLeft(
   stepsMade: number,
 ): number | undefined {
   const { steps = Infinity, untilError = 0, maxTime = Infinity } = limits;
-  const stepsForError = result.steps * (worstError(result) / untilError) ** 2;
+  const byError = hasErrors(result) ? result.steps * (worstError(result) / untilError) ** 2 : NaN;
+  // Once the error is met the run waits for its verdict, and there is no telling how long.
+  const stepsForError = byError > result.steps ? byError : NaN;
   const stepsLeft = Math.min(steps, stepsForError || Infinity) - result.steps;
   const left = Math.min(
     maxTime - seconds,

@@ -1,4 +1,4 @@
-import type { PlacedInterfaces } from '../storage/format.js';
+import type { PilotObservation, PlacedInterfaces } from '../storage/format.js';
 import type { Legend } from '../storage/legend.js';
 import type { SamplingSetup } from './descriptions.js';
 import { Pilot } from './pilot.js';
@@ -10,6 +10,7 @@ export interface PilotStatus {
   readonly stage: string | undefined;
   readonly mdSteps: number;
   readonly interfaces: readonly PlacedInterfaces[];
+  readonly observed: readonly PilotObservation[];
 }
 
 /** The pilot as a job sees it, in a worker or not. */
@@ -28,7 +29,8 @@ export class PilotService {
     if (!this.running) throw new Error('advance before start');
     const { simulation, pilot, search } = this.running;
     const stage = advanceSearch(search, seconds);
-    return { stage, mdSteps: simulation.engine.mdSteps, interfaces: pilot.placed };
+    const { placed: interfaces, observed } = pilot;
+    return { stage, mdSteps: simulation.engine.mdSteps, interfaces, observed };
   }
 
   close(): void {

@@ -8,11 +8,12 @@ import { Transition } from '../networks/transition.js';
 import type { Snapshot } from '../paths/frames.js';
 import type { Path } from '../paths/path.js';
 import { Purpose, Random } from '../random/random.js';
-import type { PlacedInterfaces } from '../storage/format.js';
+import type { PilotObservation, PlacedInterfaces } from '../storage/format.js';
 import { Cancelled, RarepathError } from '../support/errors.js';
-import { brief, rounded, sum } from '../support/numbers.js';
+import { brief } from '../support/numbers.js';
 import { usesWireFencing } from './checks.js';
 import { Climb } from './climb.js';
+import { heightOfShare, type Reach, roundedUnder, shareBeyond } from './reaches.js';
 import type { Search } from './search.js';
 import type { Simulation } from './simulation.js';
 import { prepareStart } from './starting-point.js';
@@ -28,35 +29,34 @@ const EQUILIBRATING_SHARE = 0.1;
 const MOST_ROUNDS = 10;
 const MOST_INTERFACES = 100;
 
-/** How far a path gets, times -1 on a falling CV. That of a transition is infinite. */
-interface Reach {
-  readonly height: number;
-  readonly weight: number;
-}
-
-/** The greatest height that a share of the paths reaches, among those above the lowest. */
-function heightOfShare(reaches: readonly Reach[], share: number): number | undefined {
-  const sorted = reaches.toSorted((a, b) => b.height - a.height || 0);
-  let rest = share * sum(sorted.map(({ weight }) => weight));
-  const above = sorted.filter(({ height }) => height > sorted[sorted.length - 1].height);
-  return (above.find(({ weight }) => (rest -= weight) <= 0) ?? above.at(-1))?.height;
-}
-
-/** A short number just under `height`, which the same paths reach. */
-function roundedUnder(height: number, reaches: readonly Reach[], floor: number): number {
-  const lowest = reaches.reduce((least, reach) => Math.min(least, reach.height), Infinity);
-  const gap = height - (lowest < height ? lowest : Math.max(floor, height - Math.abs(height || 1)));
-  const unit = 10 ** (Math.floor(Math.log10(gap)) - 1);
-  return rounded((Math.ceil(height / unit) - 1) * unit, 15);
+/** The height for the cap of wire fencing, from those of the interfaces and the paths of the last. */
+function capAbove(
+  heights: readonly number[],
+  reaches: readonly Reach[],
+  entryHeight: number,
+): number | undefined {
+  const floor = heights.at(-1) ?? -Infinity;
+  const turned = reaches.filter(({ height }) => height < Infinity);
+  // Where hardly any path turns back, the cap lies one more gap out.
+  const top = heightOfShare(turned, 1 - UNDER_CAP) ?? 2 * floor - (heights.at(-2) ?? NaN);
+  if (!Number.isFinite(top)) return undefined;
+  const short = turned.filter(({ height }) => height < entryHeight);
+  return top > entryHeight && short.length > 0
+    ? roundedUnder(entryHeight, short, floor)
+    : roundedUnder(top, turned, floor);
 }
 
 export class Pilot {
   /** One for each set that it has begun. */
   readonly placed: PlacedInterfaces[] = [];
+  /** One for each set that it has finished. */
+  readonly observed: PilotObservation[] = [];
   /** The seed is fixed, so that runs of one setup get the same interfaces and can be pooled. */
   private readonly random = new Random(0, { purpose: Purpose.pilot });
   /** By state: a frame at which a path arrived there. */
   private readonly arrivals = new Map<string, Snapshot>();
+  /** By state: the greatest height at which a path entered it, along the CV of the current set. */
+  private readonly entryHeights = new Map<string, number>();
 
   /** @param simulation with provisional values in the sets that are to be placed */
   constructor(private readonly simulation: Simulation) {}
@@ -70,7 +70,7 @@ export class Pilot {
     }
   }
 
-  /** Samples at one interface after another, until enough of the paths are transitions. */
+  /** Samples at one interface after another, until enough of the paths are transitions or get as far. */
   private *climb(given: Transition, start: Snapshot): Search<void> {
     const { from, to, states, state, interfaces, outer, cap } = given;
     const { cv, rising } = interfaces;
@@ -96,32 +96,48 @@ export class Pilot {
       return new Transition(states, from, { ...edge, later }, { to, cap });
     };
 
+    this.entryHeights.clear();
+    const entryHeight = (): number =>
+      Math.max(...to.map((name) => this.entryHeights.get(name) ?? Infinity));
+    const sampled: { position: number | null; reaches: Reach[] }[] = [];
     let path = yield* this.firstPath(guideNow(), start);
     for (;;) {
       const floor = sign * (values.at(-1) ?? -sign * Infinity);
       const { reaches, furthest } = yield* this.sample(guideNow(), path, values.at(-1));
-      const turned = reaches.filter(({ height }) => height < Infinity);
+      sampled.push({ position: values.at(-1) ?? null, reaches });
       let height = heightOfShare(reaches, ONWARD_SHARE) ?? Infinity;
       if (height >= limit && values.length < least)
         height =
           heightOfShare(
-            turned.filter((reach) => reach.height < limit),
+            reaches.filter((reach) => reach.height < limit),
             0.5,
           ) ?? Infinity;
-      if (height >= limit) {
-        if (values.length < least) throw this.failure(result, 'nearly all paths are transitions');
-        // Where hardly any path turns back, the cap lies one more gap out.
-        const top =
-          heightOfShare(turned, 1 - UNDER_CAP) ?? 2 * floor - sign * (values.at(-2) ?? NaN);
-        if (cap === undefined && Number.isFinite(top) && usesWireFencing(this.simulation.setup))
-          result.cap = sign * roundedUnder(top, turned, floor);
-        return;
-      }
+      if (height >= limit && values.length < least)
+        throw this.failure(result, 'nearly all paths are transitions');
+      if (height >= Math.min(limit, entryHeight()) && values.length >= least) break;
       if (values.length === MOST_INTERFACES)
         throw this.failure(result, `${MOST_INTERFACES} interfaces bring paths to no other state`);
       values.push(sign * roundedUnder(height, reaches, floor) + 0);
       path = furthest;
     }
+
+    // On a poor CV, paths pass the other state without entering it. Interfaces out there only push them away.
+    while (values.length > least && sign * values[values.length - 1] >= entryHeight()) {
+      values.pop();
+      sampled.pop();
+    }
+    if (cap === undefined && usesWireFencing(this.simulation.setup)) {
+      const heights = values.map((value) => sign * value);
+      const top = capAbove(heights, sampled[sampled.length - 1].reaches, entryHeight());
+      if (top !== undefined) result.cap = sign * top;
+    }
+    this.observed.push({
+      crossings: sampled.map(({ position, reaches }, i) => {
+        const next = sampled.at(i + 1)?.position ?? null;
+        return { position, next, ...shareBeyond(reaches, next === null ? Infinity : sign * next) };
+      }),
+      arrival: Number.isFinite(entryHeight()) ? sign * entryHeight() : null,
+    });
   }
 
   private *firstPath(guide: Transition, start: Snapshot): Search<Path> {
@@ -145,6 +161,7 @@ export class Pilot {
     const { engine, setup } = this.simulation;
     const { shooting } = setup.sampling;
     const { from, to, states, interfaces, plus } = guide;
+    const sign = interfaces.rising ? 1 : -1;
     const ensemble = plus[plus.length - 1];
     const mover = shootingIn(ensemble, shooting, [guide]);
     const context = { engine, random: this.random, biases: biasesFor(mover) };
@@ -160,11 +177,13 @@ export class Pilot {
       set = mover.move(set, context).result;
       const current = set.get(ensemble).path;
       const end = [...states.keys()].find((name) => stateNamed(states, name).contains(current, -1));
-      if (end !== undefined && end !== from) this.arrivals.set(end, current.snapshot(-1));
+      if (end !== undefined && end !== from) {
+        this.arrivals.set(end, current.snapshot(-1));
+        const entry = sign * guide.extremeOf(current.slice(-1));
+        this.entryHeights.set(end, Math.max(entry, this.entryHeights.get(end) ?? -Infinity));
+      }
       if (move < 0) continue;
-      const height = to.some((name) => name === end)
-        ? Infinity
-        : (interfaces.rising ? 1 : -1) * guide.extremeOf(current);
+      const height = to.some((name) => name === end) ? Infinity : sign * guide.extremeOf(current);
       reaches.push({ height, weight: 1 / (context.biases.get(ensemble)?.(current) ?? 1) });
       if (height >= furthest.height) furthest = { path: current, height };
       const differ = (): boolean => reaches.some((reach) => reach.height !== height);

@@ -7,19 +7,26 @@ export class BlockSums {
   blockLength = 1;
   /** The number of vectors added. */
   length = 0;
-  private readonly sums: Float64Array;
 
   /** `capacity` must be even. */
   constructor(
     readonly width: number,
     private readonly capacity = 1024,
-  ) {
-    this.sums = new Float64Array(capacity * width);
-  }
+    private readonly sums = new Float64Array(capacity * width),
+  ) {}
 
   /** The last block may be partly filled. */
   get blocks(): number {
     return Math.ceil(this.length / this.blockLength);
+  }
+
+  /** A view of the whole blocks among the first `length` vectors. It holds until the next one is added. */
+  upTo(length: number): BlockSums {
+    if (length >= this.length) return this;
+    const view = new BlockSums(this.width, this.capacity, this.sums);
+    view.blockLength = this.blockLength;
+    view.length = length - (length % this.blockLength);
+    return view;
   }
 
   at(block: number, component: number): number {

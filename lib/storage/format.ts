@@ -185,7 +185,8 @@ export interface Limits {
   equilibrate?: { multiplier: number; extraSteps: number };
 }
 
-export type StopReason = 'steps' | 'untilError' | 'maxTime' | 'aborted';
+/** `unreliable` ends a run to an error target that more sampling would not mend. */
+export type StopReason = 'steps' | 'untilError' | 'unreliable' | 'maxTime' | 'aborted';
 
 /** What the pilot chose for one set of interfaces, as a setup would have it. */
 export interface PlacedInterfaces {
@@ -195,8 +196,23 @@ export interface PlacedInterfaces {
   cap?: number;
 }
 
+/** What the pilot saw of the paths through one set of interfaces. */
+export interface PilotObservation {
+  /** By interface. A `position` of null is the boundary of the state, and a `next` of null another state. */
+  readonly crossings: readonly {
+    readonly position: number | null;
+    readonly next: number | null;
+    readonly probability: number;
+    readonly independentPaths: number;
+  }[];
+  /** The furthest value of the CV at which a path entered another state, if paths entered all of them. */
+  readonly arrival: number | null;
+}
+
 export interface PilotPhase {
   readonly interfaces: readonly PlacedInterfaces[];
+  /** One for each of `interfaces`. Older files have none. */
+  readonly observed?: readonly PilotObservation[];
   readonly mdSteps: number;
   readonly seconds: number;
 }

@@ -15,6 +15,7 @@ const SLOW = [
   'physics/costly-rates',
   'physics/molecules',
   'physics/subpaths',
+  'physics/verdicts',
   'storage/large',
 ].map((name) => `/test/${name}\\.test\\.ts$`);
 
@@ -40,7 +41,7 @@ const common = {
   // Tests run the built package, since worker threads can load only JavaScript.
   moduleNameMapper: {
     '^(?:\\.\\./)+lib/(.*)$': '<rootDir>/dist/$1',
-    '^(\\.\\./support/(?:arguments|cuda|external|helpers|molecules|pdb|plain-run|statistics|walker))\\.js$':
+    '^(\\.\\./support/(?:arguments|cuda|external|helpers|molecules|pdb|plain-run|records|statistics|walker))\\.js$':
       '$1.ts',
   },
 };

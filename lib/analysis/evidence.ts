@@ -65,7 +65,7 @@ function overlapAt(
   const components = [at.ownPassed(k), at.own(k), at.passed(k), at.reached(k)];
   const [ownPassed, ownPaths, passed, reached] = components.map((i) => pooled.total(i));
   const lowerPaths = reached - ownPaths;
-  if (!(ownPaths > 0 && lowerPaths > 1e-6 * reached)) return undefined;
+  if (!(k > 0 && ownPaths > 0 && lowerPaths > 1e-6 * reached)) return undefined;
   const [own, lower] = [ownPassed / ownPaths, Math.max(0, passed - ownPassed) / lowerPaths];
   const slopes = [
     1 / ownPaths + 1 / lowerPaths,
@@ -75,10 +75,10 @@ function overlapAt(
   ];
   const measured = pooled.errorOfSum(components, slopes);
   // A few paths that all happen to end alike show too little scatter. This is the least that they should show.
-  const [mean, lowerShare] = [passed / reached, lowerPaths / reached];
-  const binomial = Math.sqrt(
-    (mean * (1 - mean)) / (onward[k].decorrelated * lowerShare * (1 - lowerShare)),
-  );
+  const mean = passed / reached;
+  const fromBelow = onward[k - 1].decorrelated * (onward[k - 1].estimate?.value ?? 0);
+  const inverse = 1 / fromBelow + 1 / Math.max(0, onward[k].decorrelated - fromBelow);
+  const binomial = Math.sqrt(mean * (1 - mean) * inverse);
   return { own, lower, deviate: Math.abs(own - lower) / Math.max(measured, binomial) || 0 };
 }
 

@@ -53,12 +53,12 @@ function hasErrors({ rates, doubts }: RunResult): boolean {
     : !doubts.some(({ cause }) => cause === 'too-short');
 }
 
-function goalsOf(result: RunResult, untilError: number): Goal[] {
+function goalsOf(result: RunResult): Goal[] {
   const { rates, doubts } = result;
   if (rates.length === 0)
-    return [{ isErrorMet: hasErrors(result) && worstError(result) <= untilError, doubts }];
+    return [{ error: hasErrors(result) ? worstError(result) : Infinity, doubts }];
   return rates.map(({ value, error, interval, doubts: own }) => ({
-    isErrorMet: value !== null && interval !== null && (error ?? NaN) <= untilError * value,
+    error: value !== null && error !== null && interval ? error / value : Infinity,
     doubts: own.map((index) => doubts[index]),
   }));
 }
@@ -74,9 +74,9 @@ export function stopAtError(
 ): 'untilError' | 'unreliable' | undefined {
   if (untilError === undefined) return undefined;
   const earlier = (function* () {
-    for (const then of history) yield goalsOf(then, untilError);
+    for (const then of history) yield goalsOf(then);
   })();
-  return reasonToStop(goalsOf(result, untilError), earlier);
+  return reasonToStop(goalsOf(result), earlier, untilError);
 }
 
 /** The time until the first limit, from the pace so far. Undefined if none can be foreseen. */

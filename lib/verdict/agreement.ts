@@ -9,9 +9,9 @@ import { betterOrderParameter, percent, placeOf } from './wording.js';
 const DEVIATE = { doubtful: 4.5, fatal: 8 };
 /**
  * The pilot is short, and may well dwell on paths of one kind. That is explained once the run has had so many
- * ascents of that kind, by the most that the run allows it. Under the `fatal` share it never will be.
+ * ascents of that kind, by the most that the run allows it. Under the `hopeless` share it never will be.
  */
-const PILOTS_KIND = { ascents: 10, fatal: 0.01 };
+const PILOTS_KIND = { ascents: 10, hopeless: 0.01 };
 
 const severityAt = (deviate: number): Doubt['severity'] =>
   deviate > DEVIATE.fatal ? 'fatal' : 'temporary';
@@ -85,7 +85,7 @@ export function doubtOnPilot(evidence: TransitionEvidence): Doubt | undefined {
       ? sum(travel.map((chain) => chain.ascents))
       : Math.min(...levels.map(({ tries, probability }) => tries * (probability.value ?? 0)));
   let worst: { first: number; end: number; pilot: number; share: number } | undefined;
-  let severity: Doubt['severity'] = 'temporary';
+  let isProven = false;
   for (let first = 0; first < levels.length; first++) {
     let [pilot, run, deviates] = [1, 1, 0];
     for (let end = first + 1; end <= levels.length; end++) {
@@ -96,17 +96,18 @@ export function doubtOnPilot(evidence: TransitionEvidence): Doubt | undefined {
       // The largest share that paths like the pilot's can have among those of the run.
       const share = Math.min(run / pilot, (1 - run) / (1 - pilot));
       if (!(deviate > DEVIATE.doubtful && share * ascents < PILOTS_KIND.ascents)) continue;
-      if (deviate > DEVIATE.fatal && share < PILOTS_KIND.fatal) severity = 'fatal';
+      isProven ||= deviate > DEVIATE.fatal && share < PILOTS_KIND.hopeless;
       if (share < (worst?.share ?? Infinity)) worst = { first, end, pilot, share };
     }
   }
   if (!worst) return undefined;
   const { first, end, pilot } = worst;
   const run = levels.slice(first, end).reduce((all, one) => all * (one.probability.value ?? 0), 1);
-  const advice =
-    severity === 'fatal'
-      ? betterOrderParameter(evidence)
-      : `If a longer run does not bring them together, ${cv} is a poor order parameter.`;
+  const isHopeless = worst.share < PILOTS_KIND.hopeless;
+  const severity = isProven ? 'fatal' : isHopeless ? 'lasting' : 'temporary';
+  const advice = isHopeless
+    ? betterOrderParameter(evidence)
+    : `If a longer run does not bring them together, ${cv} is a poor order parameter.`;
   return {
     cause: 'second-channel',
     severity,

@@ -36,17 +36,21 @@ function indexOfMost(values: readonly number[]): number {
   return values.indexOf(Math.max(...values));
 }
 
-/** The bin of the valley before a second peak that holds most of the time, if there is one. */
+const meanFrames = (bins: readonly LengthBin[]): number =>
+  timeIn(bins) / sum(bins.map(({ share }) => share));
+
+/** The bin of the valley between the highest peak and one of far longer paths, if there is one. */
 function valleyIn(bins: readonly LengthBin[]): number | undefined {
   const shares = bins.map(({ share }) => share);
-  const longest = indexOfMost(bins.map(({ share, frames }) => share * frames));
-  const last = longest - Math.log2(SECOND_PEAK.length);
-  const first = indexOfMost(shares.slice(0, Math.max(0, last + 1)));
-  // The first peak must be one, and no foot of the second.
-  if (first < 0 || shares[first] < 0.1 * sum(shares)) return undefined;
-  const valley = first + indexOfMost(shares.slice(first, longest).map((share) => -share));
-  const second = Math.max(...shares.slice(valley + 1));
-  return Math.min(shares[first], second) > SECOND_PEAK.depth * shares[valley] ? valley : undefined;
+  const first = indexOfMost(shares);
+  const valley = shares.findIndex(
+    (share, j) =>
+      j > first &&
+      share <= shares[j + 1] &&
+      Math.max(...shares.slice(j + 1)) > SECOND_PEAK.depth * share &&
+      meanFrames(bins.slice(j + 1)) > SECOND_PEAK.length * bins[first].frames,
+  );
+  return valley < 0 ? undefined : valley;
 }
 
 export function findIntermediate(evidence: TransitionEvidence): Intermediate | undefined {
@@ -55,7 +59,7 @@ export function findIntermediate(evidence: TransitionEvidence): Intermediate | u
     const valley = valleyIn(bins);
     if (valley === undefined) continue;
     const long = bins.slice(valley + 1);
-    const frames = timeIn(long) / sum(long.map(({ share }) => share));
+    const frames = meanFrames(long);
     const time = timeIn(lengths[0].slice(valley + 1));
     // The mean time between crossings may have all of that time in it, or none. This is what is left.
     const cycle = Math.max(cycleFrames - time, timeIn(lengths[0].slice(0, valley + 1)));

@@ -6,8 +6,8 @@ import type { TransitionEvidence, Trials } from './evidence.js';
 
 /** Relative biases. The first is under any error that a run is likely to reach, and the second over any of use. */
 const BIAS = { tolerated: 0.005, fatal: 0.1 };
-/** The first paths may be unlike the others, so a mover's first trials do not end a run. */
-const ATTEMPTS_TO_JUDGE = 50;
+/** The first paths may be unlike the others, and a lost trial or two may be bad luck. Neither ends a run. */
+const TO_JUDGE = { attempts: 50, lost: 3 };
 
 /** `leverage` is the relative change of the result, over the share of its paths that an ensemble lacks. */
 export interface WeighedTrials extends Trials {
@@ -43,7 +43,12 @@ export function doubtsOnLostTrials(
   subject: string,
 ): Doubt[] {
   const kinds = [
-    ['cutOff', 'length-limit', `hit the limit of ${maxFrames} frames`, 'Raise engine.maxFrames'],
+    [
+      'cutOff',
+      'length-limit',
+      `hit the limit of ${maxFrames} frames`,
+      'Raise engine.maxFrames or, if paths are caught between the states, define a state there',
+    ],
     [
       'blownUp',
       'blow-up',
@@ -63,11 +68,11 @@ export function doubtsOnLostTrials(
     const [bias, least] = [biasOf(worst), leastBiasOf(worst)];
     const share = brief((100 * worst[kind]) / worst.attempts, 2);
     const size = bias < BIAS.fatal ? `, perhaps by ${brief(100 * bias, 1)}%` : '';
-    const isFirm = worst.attempts >= ATTEMPTS_TO_JUDGE && least > BIAS.tolerated;
+    const isFirm = worst.attempts >= TO_JUDGE.attempts && worst[kind] >= TO_JUDGE.lost;
     return {
       cause,
       severity: isFirm ? (least > BIAS.fatal ? 'fatal' : 'lasting') : 'temporary',
-      message: `${share}% of the trials of "${worst.mover}" ${what}, which biases ${subject}${size}. ${advice}, and start a new run.`,
+      message: `${share}% of the trials of "${worst.mover}" ${what}, which biases ${subject}${size}. ${advice}. That takes a new run.`,
     };
   });
 }

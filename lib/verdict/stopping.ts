@@ -3,7 +3,8 @@ import type { Doubt } from './doubt.js';
 
 /** One rate, or the whole result of a method that has none. */
 export interface Goal {
-  readonly isErrorMet: boolean;
+  /** As the target has it. Infinite while there is no basis for one. */
+  readonly error: number;
   readonly doubts: readonly Doubt[];
 }
 
@@ -12,6 +13,8 @@ export interface Goal {
  * held at earlier states too: so many for a good one, and all for a bad one, since that ends the run for good.
  */
 const STATES_TO_TRUST = 2;
+/** A doubt that outlasts this share of the target error, or of 10%, has had 16 times the work and counts as lasting. */
+const OUTLASTED = { share: 0.25, error: 0.1 };
 
 /**
  * Whether every goal is either reached or given up, and if so whether all are reached.
@@ -20,12 +23,16 @@ const STATES_TO_TRUST = 2;
 export function reasonToStop(
   goals: readonly Goal[],
   earlier: Iterable<readonly Goal[]>,
+  target: number,
 ): 'untilError' | 'unreliable' | undefined {
+  const endsAt = {
+    fatal: Infinity,
+    lasting: target,
+    temporary: OUTLASTED.share * Math.min(target, OUTLASTED.error),
+  };
   const isGivenUp = ({ doubts }: Goal, i: number): boolean =>
-    doubts.some(
-      ({ severity }) => severity === 'fatal' || (severity === 'lasting' && goals[i].isErrorMet),
-    );
-  const isReached = goals.map(({ isErrorMet, doubts }) => isErrorMet && doubts.length === 0);
+    doubts.some(({ severity }) => goals[i].error <= endsAt[severity]);
+  const isReached = goals.map(({ error, doubts }) => error <= target && doubts.length === 0);
   if (!goals.every((goal, i) => isReached[i] || isGivenUp(goal, i))) return undefined;
   const allReached = isReached.every(Boolean);
   let back = 0;

@@ -20,7 +20,7 @@ export interface Findings {
 const present = <T>(...items: (T | undefined)[]): T[] => items.filter((item) => item !== undefined);
 
 function asksForTime({ cause, severity }: Doubt): boolean {
-  return severity === 'temporary' && (cause === 'too-short' || cause === 'few-paths');
+  return severity === 'temporary' && ['too-short', 'few-paths', 'interfaces'].includes(cause);
 }
 
 function stagnation(advice: string): Doubt {
@@ -58,13 +58,17 @@ export function judgeTransition(
   const { maxFrames, transitions } = legend;
   const isNetwork = transitions.length > 1;
   const length = doubtOnLength(runLength, isNetwork ? `the rates out of ${from}` : undefined);
+  const newPaths = doubtOnNewPaths(present(minus, ...levels));
+  const isFrozen = newPaths?.severity === 'fatal';
+  const backWay = doubtOnBackWay(evidence);
   if (runLength.correlationTimes === 0)
-    return { doubts: present(length, doubtOnBackWay(evidence)), warnings: [] };
+    return { doubts: present(length, isFrozen ? newPaths : undefined, backWay), warnings: [] };
 
   const lost = doubtsOnLostTrials(weighTrials(evidence, maxFrames), maxFrames, 'the rate');
   const gaps = gapsIn(evidence, isNetwork);
-  const warnings = present(overshootWarning(evidence), ...gaps.warnings);
-  let slowness = signsOfSlowMixing(evidence);
+  const warnings = present(overshootWarning(evidence));
+  // An ensemble that gets no new paths disagrees with everything, and that needs no other cause.
+  let slowness = isFrozen ? [] : signsOfSlowMixing(evidence);
   const intermediate = findIntermediate(evidence);
   if (intermediate) {
     const message = describeIntermediate(intermediate, evidence, legend);
@@ -76,13 +80,12 @@ export function judgeTransition(
     else if (intermediate.isNotable || cutOff.length > 0) warnings.unshift(message);
   }
 
-  const newPaths = doubtOnNewPaths(present(minus, ...levels));
-  const backWay = doubtOnBackWay(evidence);
   const shared = present(length, ...gaps.doubts, ...slowness, ...lost, newPaths, backWay);
   const doubts = [...shared, ...doubtsOnTargets(evidence)];
   // Where only another setup will do, it would mislead to advise a longer run.
-  const isHopeless = gravest(shared) === 'fatal';
-  return { doubts: isHopeless ? doubts.filter((doubt) => !asksForTime(doubt)) : doubts, warnings };
+  return gravest(shared) === 'fatal'
+    ? { doubts: doubts.filter((doubt) => !asksForTime(doubt)), warnings }
+    : { doubts, warnings: [...warnings, ...gaps.warnings] };
 }
 
 /** For the one ensemble of TPS. `ensemble.trials` has those of all movers. */
@@ -93,7 +96,6 @@ export function judgeTps(
 ): Doubt[] {
   const leverage = { cutOff: 1, blownUp: 1 };
   const trials = ensemble.trials.map((one) => ({ ...one, leverage }));
-  if (runLength.correlationTimes === 0) return present(doubtOnLength(runLength));
   return present(
     doubtOnLength(runLength),
     ...doubtsOnLostTrials(trials, maxFrames, 'the durations'),

@@ -1,82 +1,8 @@
 // Analysis of made-up records, whose right answer is known.
 import { expect, test } from '@jest/globals';
 
-import { analyseRuns } from '../../lib/analysis/run-analysis.js';
-import { Tally } from '../../lib/analysis/tally.js';
-import { moveWarnings } from '../../lib/analysis/warnings.js';
-import { Random } from '../../lib/index.js';
-import { upgradeLegend } from '../../lib/storage/legend.js';
+import { analyse } from '../support/records.js';
 import { blockMean, expectAgreement, mean } from '../support/statistics.js';
-
-const legendFor = (interfaces) =>
-  upgradeLegend({
-    method: 'retis',
-    frameTime: 0.5,
-    maxFrames: 99,
-    states: ['A', 'B'],
-    from: 0,
-    interfaces: {
-      cv: 'q',
-      rising: true,
-      startsAtBoundary: true,
-      first: 0,
-      later: interfaces.slice(1),
-    },
-    ensembles: ['[0-]', ...interfaces.map((_, i) => `[${i}+]`)],
-    minus: 0,
-    plus: interfaces.map((_, i) => i + 1),
-    hasFluxRun: false,
-    movers: ['first paths', 'two-way shooting'],
-    outcomes: ['accepted', 'max-frames'],
-  });
-
-/**
- * Paths get beyond q with probability exp(-q), and B lies at `end`. Every path has 12 frames, so the flux
- * is 0.1. `renewal` is the chance that a step draws a new path for an ensemble.
- */
-function analyse({
-  interfaces,
-  end,
-  steps,
-  seed = 1,
-  renewal = () => 0.3,
-  boost = () => 0,
-  outcome = 0,
-}) {
-  const [legend, random] = [legendFor(interfaces), new Random(seed)];
-  const tally = new Tally(legend);
-  for (let step = 0; step <= steps; step++) {
-    const ensemble = [...legend.ensembles.keys()].filter(
-      (i) => step === 0 || random.uniform() < renewal(i),
-    );
-    const extreme = ensemble.map(
-      (i) => (interfaces[i - 1] ?? 0) - Math.log(random.uniform()) + boost(step),
-    );
-    tally.add({
-      steps: { mdSteps: [7], moves: [2] },
-      visits: { dwell: [] },
-      sides: { direction: [] },
-      biases: { bias: [] },
-      busy: { step: [], ensemble: [] },
-      foreign: { frames: [] },
-      moves: {
-        mover: [step > 0 ? 1 : 0, 1],
-        outcome: [0, step % 50 === 0 ? outcome : 0],
-        samples: [ensemble.length, 0],
-      },
-      samples: {
-        ensemble,
-        replica: ensemble,
-        oldIndex: ensemble.map(() => 1),
-        newIndex: ensemble.map(() => 2),
-        extreme,
-        length: ensemble.map(() => 12),
-        endState: extreme.map((q) => Number(q >= end)),
-      },
-    });
-  }
-  return analyseRuns(legend, [{ seed, invocations: [], tallies: [tally] }]);
-}
 
 test('twelve interfaces with unequal numbers of samples', () => {
   const interfaces = Array.from({ length: 12 }, (_, i) => i);
@@ -136,30 +62,39 @@ test('short runs and stuck replicas are not trusted', () => {
     const { reliable, warnings } = analyse({ interfaces: [0, 1], end: 2, steps });
     expect([reliable, warnings[0]]).toEqual([false, expect.stringContaining('too short')]);
   }
-  const stuck = analyse({
-    interfaces: [0, 1],
-    end: 2,
-    steps: 20_000,
-    renewal: (i) => (i === 2 ? 0 : 0.5),
-  });
-  expect([stuck.reliable, stuck.warnings[0]]).toEqual([
+  const stuck = (steps) =>
+    analyse({ interfaces: [0, 1], end: 2, steps, renewal: (i) => (i === 2 ? 0 : 0.5) });
+  expect([stuck(2500).reliable, stuck(2500).warnings]).toEqual([
     false,
-    expect.stringContaining('still holds its first path'),
+    expect.arrayContaining([expect.stringContaining('still holds its first path')]),
   ]);
+  expect(stuck(20_000).warnings).toEqual([expect.stringMatching(/^\[1\+\] hardly gets new paths/)]);
 });
 
-test('trials that hit the length limit are counted, with a warning', () => {
-  const { warnings, moves } = analyse({ interfaces: [0, 1], end: 2, steps: 5000, outcome: 1 });
-  expect(moves[0].rejections).toEqual({ 'max-frames': 101 });
-  expect(warnings).toEqual([
-    expect.stringMatching(/^1% of the trials of "two-way shooting" hit the limit of 99 frames/),
-  ]);
+test.each([300, 1000, 4000])('intervals from %d steps cover the rate 95 times in 100', (steps) => {
+  const wanted = 0.1 * Math.exp(-4.5);
+  const rates = Array.from(
+    { length: 300 },
+    (_, seed) =>
+      analyse({ interfaces: [0, 1.5], end: 4.5, steps, seed, renewal: () => 0.2 }).rates[0],
+  );
+  const intervals = rates.flatMap(({ interval }) => (interval ? [interval] : []));
+  const covered = mean(intervals.map(([low, high]) => Number(low <= wanted && wanted <= high)));
+  expect(intervals.length).toBeGreaterThan(200);
+  expect(covered).toBeGreaterThan(0.95 - 3 * Math.sqrt((0.95 * 0.05) / intervals.length));
+  // They must not owe that to being wide. With many paths they are 1.96 standard errors to each side.
+  if (steps < 4000) return;
+  const widths = rates.map(
+    ({ value, error, interval }) => Math.log(interval[1] / interval[0]) / (error / value),
+  );
+  expect(mean(widths) / (2 * 1.96)).toBeLessThan(1.15);
 });
 
-test('rare trials at a limit far above the typical length get a warning too', () => {
-  const moves = [
-    { name: 'swap', attempts: 100_000, accepted: 99_990, rejections: { 'max-frames': 10 } },
-  ];
-  const warningsFor = (flux) => moveWarnings(moves, flux, { maxFrames: 1000, frameTime: 1 });
-  expect([warningsFor(1 / 500).length, warningsFor(1 / 10).length]).toEqual([0, 1]);
+test('the independent paths behind a rate are those that get past its weakest interface', () => {
+  // Renewed with a chance r in each step, a path is worth r / (2 - r) independent ones in each.
+  const [steps, r] = [60_000, 0.3];
+  const { rates } = analyse({ interfaces: [0], end: 4, steps, renewal: () => r });
+  const wanted = (steps * Math.exp(-4) * r) / (2 - r);
+  // The count has an error of 7%, and the error behind it one of 10%.
+  expect(Math.abs(Math.log(rates[0].independentPaths / wanted))).toBeLessThan(0.35);
 });

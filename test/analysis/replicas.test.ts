@@ -1,5 +1,6 @@
 import { expect, test } from '@jest/globals';
 
+import { MixingTally } from '../../lib/analysis/mixing-tally.js';
 import { PathTree } from '../../lib/analysis/path-tree.js';
 import { ReplicaTally } from '../../lib/analysis/replicas.js';
 import { analyze, openStore, report, run } from '../../lib/index.js';
@@ -34,7 +35,6 @@ test('round trips, flow and exchanges follow the replicas', () => {
   expect([...tally.roundTrips]).toEqual([1]);
   expect([...tally.exchanges]).toEqual([0, 2, 0, 2, 0, 2, 0, 2, 0]);
   expect(tally.flow(1, 45)).toEqual({ up: 15, down: 20 });
-  expect([0, 1, 2].map((ensemble) => tally.longestHold(ensemble, 45))).toEqual([30, 10, 20]);
 });
 
 test('a tree lines up shooting points through a reversal, and marks the paths with no old frame', () => {
@@ -107,10 +107,30 @@ test('analyze warns of a stuck replica, and of too few decorrelated paths', asyn
     workers: 1,
   });
   expect((await analyze(stuck)).warnings).toContainEqual(
-    expect.stringMatching(/^A replica is stuck in \[2\+\] for/),
+    expect.stringMatching(/^Too few replicas have travelled from \[0\+\] up to \[2\+\]/),
   );
   await run(doubleWell(), { output: brief, steps: 30, seed: 1, workers: 1 });
   expect((await analyze(brief)).warnings).toContainEqual(
     expect.stringMatching(/^Only \d+ decorrelated path/),
   );
+});
+
+test('paths and ascents count by how long an ensemble holds them', () => {
+  const mixing = new MixingTally({
+    ensembles: ['[0+]', '[1+]'],
+    transitions: [{ minus: null, plus: [0, 1] }],
+  });
+  // Ensemble, replica, generation and step. Replica 1 starts in [1+], and first goes down at step 6.
+  const samples = [
+    [0, 0, 0, 0],
+    [1, 1, 0, 0],
+    [1, 1, 1, 2],
+    [0, 1, 1, 6],
+    [1, 0, 0, 6],
+    [0, 0, 0, 7],
+    [1, 1, 1, 7],
+  ];
+  for (const sample of samples) mixing.addSample(...sample);
+  // [1+] holds its paths for 2, 4 + 3 and 1 steps, and its ascents for 6, 1 and 3.
+  expect(mixing.after(10)[1]).toEqual({ paths: 100 / 54, ascents: 100 / 46, untravelled: 0.6 });
 });

@@ -161,13 +161,20 @@ describe('warnings', () => {
     [/one frame in the region, or none/, { ...base, region: { cv: 'x', min: -0.004, max: 0.004 } }],
     [/With 2 shooting point/, { ...sShooting, populations, points: { positions: [[0], [0.05]] } }],
   ])('%s', async (pattern, sampling) => {
-    expect((await sample(walker(sampling), { steps: 2500 })).warnings).toContainEqual(
-      expect.stringMatching(pattern),
-    );
+    const { warnings, doubts, reliable, rates } = await sample(walker(sampling), { steps: 2500 });
+    expect(warnings).toContainEqual(expect.stringMatching(pattern));
+    expect(doubts.map(({ message }) => message)).toContainEqual(expect.stringMatching(pattern));
+    expect([reliable, ...rates.map((rate) => rate.reliable)]).not.toContain(true);
+  });
+
+  test('a rate that its region biases ends the run at its error, and is not reliable', async () => {
+    const sampling = { ...base, region: { cv: 'x', min: -0.004, max: 0.004 } };
+    const { stoppedBy, reliable } = await sample(walker(sampling), { untilError: 0.3 });
+    expect([stoppedBy, reliable]).toEqual(['unreliable', false]);
   });
 
   test('shots that reach no state are left out, and counted', async () => {
-    const { warnings, committors } = await sample(
+    const { warnings, committors, reliable } = await sample(
       walker(METHODS.committor, { engine: { maxFrames: 30 } }),
       { steps: 2500 },
     );
@@ -175,6 +182,7 @@ describe('warnings', () => {
       expect.stringMatching(/of the shots reach no state within 30 frames/),
     );
     expect(committors.frames[0].shots).toBeLessThan(100);
+    expect(reliable).toBe(false);
   });
 
   test('an error that the given points cannot reach does not keep a run going', async () => {

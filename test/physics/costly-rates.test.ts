@@ -61,6 +61,7 @@ test('runs that stop at a target error scatter as they say, and are not biased',
   const rates = JSON.parse(
     (await execute(process.execPath, [script, written(doubleWell()), runs, 0.12])).stdout,
   );
+  expect(new Set(rates.map(({ stoppedBy }) => stoppedBy))).toEqual(new Set(['untilError']));
   // The root mean square of n standard normal numbers has a standard error of 1 / sqrt(2 n).
   const scores = rates.map(({ value, error }) => (value - LANGEVIN.value) / error);
   expect(Math.abs(Math.sqrt(mean(scores.map((z) => z * z))) - 1)).toBeLessThan(

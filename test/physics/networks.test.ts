@@ -173,10 +173,8 @@ test('TPS whose moves cannot turn a path round is not trusted', async () => {
     shooting: { type: 'one-way' },
   };
   const { reliable, warnings } = await sampled({ sampling }, 5000);
-  expect([reliable, warnings.at(-1)]).toEqual([
-    false,
-    expect.stringContaining('Use two-way shooting or reversals'),
-  ]);
+  expect(reliable).toBe(false);
+  expect(warnings).toContainEqual(expect.stringContaining('Use two-way shooting or reversals'));
 });
 
 test('a run of TPS gives the mean duration and the share of each transition', async () => {

@@ -1,0 +1,160 @@
+// Whole runs on systems that are made to give a wrong rate, and the coverage of intervals from short runs.
+import { join } from 'node:path';
+
+import { expect, test } from '@jest/globals';
+
+import { analyze, resume, run } from '../../lib/index.js';
+import { cli, execute, fresh, outcome, root, written } from '../support/helpers.js';
+import { mean, quickOrLong } from '../support/statistics.js';
+
+const position = (axis) => ({ type: 'position', atom: 0, axis });
+const distanceFrom = (x, y) => ({ type: 'expression', formula: `hypot(x - (${x}), y - (${y}))` });
+
+function particle(formula, start, engine, edge, rest = {}) {
+  return {
+    units: 'reduced',
+    system: {
+      dimensions: start.length,
+      particles: [{ position: start }],
+      potentials: [{ type: 'expression', formula }],
+    },
+    engine: { integrator: 'baoab', timestep: 0.05, ...engine },
+    cvs: { x: position('x'), ...(start.length > 1 && { y: position('y') }) },
+    states: { A: { cv: 'x', max: -edge }, B: { cv: 'x', min: edge } },
+    sampling: { method: 'infinite-retis', interfaces: { A: { cv: 'x', values: 'auto' } } },
+    ...rest,
+  };
+}
+
+const toError = (setup, seed = 1, output = fresh()) =>
+  run(setup, { output, untilError: 0.2, seed, workers: 1 });
+const causesOf = ({ doubts }) => doubts.map(({ cause }) => cause);
+
+test('upper ensembles that hold another channel than the lower ones end the run', async () => {
+  const ring = '5*(x^2+y^2-1)^2+y^2*(1-1.8*x*y)-0.05*y^3';
+  const result = await toError(
+    particle(ring, [-1, 0], { temperature: 0.07, friction: 2 }, 0.95),
+    6,
+  );
+  // The effective positive flux through a line across both channels gives 5.17e-9.
+  expect(result.rates[0].value).toBeGreaterThan(100 * 5.17e-9);
+  expect([result.stoppedBy, result.reliable]).toEqual(['unreliable', false]);
+  expect(causesOf(result)).toEqual(['poor-order-parameter', 'second-channel']);
+  expect(result.warnings[0]).toMatch(/^Replicas hardly travel .* accept under 5% of their shots/);
+});
+
+test('an intermediate state ends the run, and is placed', async () => {
+  const output = fresh();
+  const trap = '((x-0.3)^2-1)^2-1.1*exp(-12*(x-0.3)^2)';
+  const engine = { temperature: 0.1, friction: 1, maxFrames: 30_000 };
+  const states = { A: { cv: 'x', max: -0.6 }, B: { cv: 'x', min: 1.2 } };
+  const result = await toError(particle(trap, [-0.7], engine, 0, { states }), 1, output);
+  expect([result.stoppedBy, result.reliable]).toEqual(['unreliable', false]);
+  const { message } = result.doubts.find(({ cause }) => cause === 'intermediate-state');
+  // The minimum is at x = 0.3, and the particle's thermal spread there is 0.07.
+  expect(Math.abs(Number(/near x = (\S+)\. /.exec(message)[1]) - 0.3)).toBeLessThan(0.05);
+  expect((await analyze(output)).warnings).toEqual(result.warnings);
+});
+
+test('a length limit ends the run with status 0, at the same step when it is resumed', async () => {
+  const flat = '1-exp(-4*(x+4)^2)-exp(-4*(x-4)^2)+(x/4.6)^16';
+  const setup = particle(flat, [-4], { temperature: 0.1, friction: 2, maxFrames: 2000 }, 3.9);
+  const [whole, broken] = [fresh(), fresh()];
+  const flags = ['--until-error', 0.2, '--seed', 1, '--workers', 1];
+  const { status, stdout } = await cli('run', written(setup), '-o', whole, ...flags);
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/NOT RELIABLE[^]*would not mend[^]*Raise engine.maxFrames/);
+  const result = await analyze(whole);
+  expect([result.reliable, causesOf(result)]).toEqual([false, ['length-limit']]);
+
+  await run(setup, { output: broken, steps: result.steps - 150, seed: 1, workers: 1 });
+  expect(outcome(await resume(broken, { untilError: 0.2, workers: 1 }))).toBe(outcome(result));
+  expect((await resume(broken, { workers: 1 })).steps).toBe(result.steps);
+});
+
+test('on a poor CV the pilot stops at the other state, and no more interfaces are advised', async () => {
+  // The Z potential (Rogal et al., J. Chem. Phys. 133, 174109). B spans x from 6.2 to 8.2.
+  const z =
+    '(x^4+y^4)/20480-3*exp(-0.01*(x+5)^2-0.2*(y+5)^2)-3*exp(-0.01*(x-5)^2-0.2*(y-5)^2)' +
+    '+5*exp(-0.2*(x+3*(y-3))^2)/(1+exp(-x-3))+5*exp(-0.2*(x+3*(y+3))^2)/(1+exp(x-3))+3*exp(-0.01*(x^2+y^2))';
+  const setup = particle(z, [-7.2, -5.1], { timestep: 0.1, temperature: 0.35, friction: 1 }, 0, {
+    states: { A: { cv: 'toA', max: 1 }, B: { cv: 'toB', max: 1 } },
+  });
+  Object.assign(setup.cvs, { toA: distanceFrom(-7.2, -5.1), toB: distanceFrom(7.2, 5.1) });
+  const { pilot, warnings } = await run(setup, {
+    output: fresh(),
+    steps: 500,
+    seed: 1,
+    workers: 1,
+  });
+  const [{ values, cap }] = pilot.interfaces;
+  expect(Math.max(...values, cap)).toBeLessThan(8.2);
+  expect(warnings).toContainEqual(expect.stringMatching(/^x is a poor order parameter: B can be/));
+  expect(warnings).not.toContainEqual(expect.stringMatching(/Add an interface near x = (9|1\d)/));
+});
+
+const WELLS = { A: -1, B: 0, C: 1 };
+const byWell = (make) => Object.fromEntries(Object.entries(WELLS).map(make));
+const wellsInARow = particle(
+  `${Object.values(WELLS)
+    .map((x) => `-0.7*exp(-12*((x-(${x}))^2+y^2))`)
+    .join('')}+(x/1.4)^6+2*y^2`,
+  [-1, 0],
+  { temperature: 0.12, friction: 2.5 },
+  0,
+  {
+    cvs: {
+      x: position('x'),
+      y: position('y'),
+      ...byWell(([name, x]) => [`to${name}`, distanceFrom(x, 0)]),
+    },
+    states: byWell(([name]) => [name, { cv: `to${name}`, max: 0.2 }]),
+    sampling: {
+      method: 'mstis',
+      interfaces: byWell(([name]) => [
+        name,
+        { cv: `to${name}`, values: [0.2, 0.3, 0.4], outer: 0.5 },
+      ]),
+    },
+  },
+);
+
+/** From scripts/references/wells_in_a_row.cpp, with 3e9 steps and the mirror images pooled. By the first state. */
+const COUNTED = { AB: 9.71e-3, AC: 1.06e-5, BA: 3.408e-3 };
+const countedFor = ({ from, to }) =>
+  from === 'B' ? COUNTED.BA : to === 'B' ? COUNTED.AB : COUNTED.AC;
+
+test('each rate has a verdict of its own', async () => {
+  const options = { output: fresh(), steps: 120_000, seed: 1, workers: 1 };
+  const { rates, reliable, doubts } = await run(wellsInARow, options);
+  const verdicts = Object.fromEntries(rates.map((rate) => [rate.from + rate.to, rate.reliable]));
+  expect([reliable, verdicts]).toMatchObject([false, { AB: true, AC: false, CA: false, CB: true }]);
+  expect(doubts[rates[1].doubts[0]].message).toMatch(/from A .*to C/);
+});
+
+test('intervals and upper bounds from short runs cover the counted rates', async () => {
+  const [runs, lengths] = [quickOrLong(60, 400), [1000, 2500, 6000]];
+  const script = join(root, 'test/physics/many-runs.js');
+  const words = [script, written(wellsInARow), runs, lengths];
+  const all = JSON.parse((await execute(process.execPath, words, { maxBuffer: 1e8 })).stdout);
+  const expectCoverage = (misses) =>
+    // The two rates of one state fail together, so they count as one.
+    expect(mean(misses.map(Number))).toBeLessThan(0.05 + 3 * Math.sqrt(0.095 / misses.length));
+
+  lengths.forEach((steps, i) => {
+    const rates = all.flatMap((ofRun) => ofRun[i]);
+    // Between the end wells, where hardly a path goes, any bound would hold.
+    const common = rates.filter((rate) => countedFor(rate) !== COUNTED.AC);
+    expectCoverage(common.map((rate) => rate.upperBound < countedFor(rate)));
+    if (steps < 2500) return;
+    for (const some of [common, rates.filter((rate) => !common.includes(rate))]) {
+      const given = some.filter(({ interval }) => interval);
+      expect(given.length).toBeGreaterThan(some.length / 2);
+      expectCoverage(
+        given.map(
+          (rate) => rate.interval[0] > countedFor(rate) || rate.interval[1] < countedFor(rate),
+        ),
+      );
+    }
+  });
+});

@@ -120,7 +120,7 @@ const wellsInARow = particle(
 );
 
 /** From scripts/references/wells_in_a_row.cpp, with 3e9 steps and the mirror images pooled. By the first state. */
-const COUNTED = { AB: 9.71e-3, AC: 1.06e-5, BA: 3.408e-3 };
+const COUNTED = { AB: 9.747e-3, AC: 1.0e-5, BA: 3.399e-3 };
 const countedFor = ({ from, to }) =>
   from === 'B' ? COUNTED.BA : to === 'B' ? COUNTED.AB : COUNTED.AC;
 

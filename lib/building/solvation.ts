@@ -54,9 +54,10 @@ class Additions {
 
   /** Returns its index. */
   addAtom(name: string, element: string, position: Iterable<number>): number {
-    const { atomNames, elements, residueOf, residueNames } = this.topology;
+    const { atomNames, elements, isotopes, residueOf, residueNames } = this.topology;
     this.positions.push(...position);
     elements.push(element);
+    isotopes?.push('');
     residueOf.push(residueNames.length - 1);
     return atomNames.push(name) - 1;
   }

@@ -3,6 +3,7 @@ import { RarepathError } from '../support/errors.js';
 import type { Angles, Bonds, Exceptions } from '../system/molecular-model.js';
 import { type ForceField, type Rule, selects } from './force-field.js';
 import { type Neighbours, pairsOf } from './graph.js';
+import { massesOfTypes } from './isotopes.js';
 import { atomLabel, listed, placeOf, type StructureFile } from './labels.js';
 import { mixLennardJones, type Parameters } from './parameters.js';
 import { cachedByTypes, matchesEitherWay } from './rules.js';
@@ -132,12 +133,17 @@ function assignNonbonded(
 }
 
 /** All is flexible: nothing is constrained yet. */
-export function assignParameters(subject: TypedStructure, forceField: ForceField): Parameters {
+export function assignParameters(
+  subject: TypedStructure,
+  forceField: ForceField,
+  notices: string[],
+): Parameters {
   const { structure, neighbours, typed } = subject;
   const bonds = assignBonds(subject, forceField);
+  const { topology, masses } = massesOfTypes(structure, typed, notices);
   return {
-    topology: { ...structure.topology, bonds: bonds.atoms },
-    masses: typed.map(({ atom }) => atom.type.mass),
+    topology: { ...topology, bonds: bonds.atoms },
+    masses,
     bonds,
     angles: assignAngles(subject, forceField),
     torsions: assignTorsions(structure.topology, neighbours, typed, forceField),

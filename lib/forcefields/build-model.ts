@@ -178,7 +178,7 @@ export async function buildModel(
   }
   const { box, positions, velocities } = structure;
   if (box) checkCutoff(settings.cutoff ?? 0, box, request);
-  checkOverlaps(structure, parameters);
+  checkOverlaps(structure, parameters, request.isMinimized ?? false, notices);
   return {
     model: {
       ...convert(parameters, settings, scales),

@@ -1,9 +1,10 @@
 // Turns bonds into constraints, and moves mass to hydrogens.
 import { InputError } from '../support/errors.js';
 import { brief } from '../support/numbers.js';
+import { isotopeByMass } from '../system/elements.js';
 import type { Constraints } from '../system/molecular-model.js';
 import { pairTest } from './graph.js';
-import { atomLabel } from './labels.js';
+import { atomLabel, listed } from './labels.js';
 import type { MolecularOptions } from './options.js';
 import { filterTerms, type Parameters } from './parameters.js';
 
@@ -54,22 +55,30 @@ export function withoutIdleTerms(parameters: Parameters): Parameters {
 
 /**
  * Gives each hydrogen outside rigid water this mass in Da, and takes the difference from the atom that
- * it is bonded to (Hopkins et al., J. Chem. Theory Comput. 11, 1864).
+ * it is bonded to (Hopkins et al., J. Chem. Theory Comput. 11, 1864). Deuterium and tritium keep their masses.
  */
 export function repartition(
   { topology, masses }: Parameters,
   hydrogenMass: number,
   isRigid: Uint8Array,
+  notices: string[],
 ): number[] {
   const { elements, bonds } = topology;
   const result = [...masses];
+  const spared: string[] = [];
   bonds.forEach((hydrogen, n) => {
     const heavy = bonds[n ^ 1];
     if (elements[hydrogen] !== 'H' || ['H', ''].includes(elements[heavy]) || isRigid[hydrogen])
       return;
+    if (topology.isotopes?.[hydrogen] || isotopeByMass(masses[hydrogen])) {
+      spared.push(atomLabel({ topology }, hydrogen));
+      return;
+    }
     result[heavy] -= hydrogenMass - result[hydrogen];
     result[hydrogen] = hydrogenMass;
   });
+  if (spared.length > 0)
+    notices.push(`hydrogenMass is not given to deuterium or tritium: ${listed(spared, 3)}`);
   const drained = result.findIndex((mass) => mass <= 0);
   if (drained < 0) return result;
   throw new InputError(

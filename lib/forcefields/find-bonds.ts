@@ -1,4 +1,4 @@
-// The bonds of a structure, from its elements and distances. No name of an atom or residue is used.
+// The bonds within residues or molecules, from what a structure declares and from its distances.
 import { RarepathError } from '../support/errors.js';
 import { BOND_SLACK, elementBySymbol } from '../system/elements.js';
 import type { Topology } from '../system/topology.js';
@@ -20,9 +20,10 @@ const VALENCES: Readonly<Record<string, number | undefined>> = { H: 1, C: 4, N: 
 /** Other elements are taken for monatomic ions or noble gases where no residue says otherwise. */
 const COVALENT = new Set('H B C N O F Si P S Cl As Se Br I'.split(' '));
 
-/** The longest link between residues in nm, by its elements: peptide, phosphodiester and disulfide. */
-const LINKS: Readonly<Record<string, number | undefined>> = { CN: 0.2, OP: 0.22, SS: 0.3 };
-const LONGEST_LINK = 0.3;
+/** The share of their covalent radii below which two atoms overlap, and are not likely bonded. */
+const OVERLAP = 0.5;
+/** Added to the rank of a pair that bonds only where better ones do not. */
+const PENALTY = { hydrogens: 10, overlap: 20 };
 
 type Candidate = [i: number, j: number, rank: number];
 
@@ -42,13 +43,17 @@ function bondByDistance(
   space.nearPairs(atoms, 2 * largest + BOND_SLACK, (i, j, distance) => {
     const expected = radiusOf(elements[i]) + radiusOf(elements[j]);
     // Two hydrogens bond only if neither finds another atom.
-    const penalty = elements[i] === 'H' && elements[j] === 'H' ? 10 : 0;
+    const penalty =
+      (elements[i] === 'H' && elements[j] === 'H' ? PENALTY.hydrogens : 0) +
+      (distance < OVERLAP * expected ? PENALTY.overlap : 0);
     if (distance < expected + BOND_SLACK) candidates.push([i, j, distance / expected + penalty]);
   });
   const hasRoom = (atom: number): boolean =>
     neighbours[atom].length < (VALENCES[elements[atom]] ?? Infinity);
-  for (const [i, j] of candidates.sort((a, b) => a[2] - b[2]))
-    if (hasRoom(i) && hasRoom(j)) link(neighbours, i, j);
+  for (const [i, j, rank] of candidates.sort((a, b) => a[2] - b[2])) {
+    const isNeeded = rank < PENALTY.overlap || [i, j].some((atom) => neighbours[atom].length === 0);
+    if (isNeeded && hasRoom(i) && hasRoom(j)) link(neighbours, i, j);
+  }
 }
 
 /** Whether the bonds within a residue hold all of it together. */
@@ -58,46 +63,6 @@ function isConnected(atoms: readonly number[], neighbours: Neighbours): boolean 
   for (const atom of reached)
     for (const other of neighbours[atom]) if (other >= first && other <= last) reached.add(other);
   return reached.size === atoms.length;
-}
-
-/** Links residues at atoms that are a bond short, so that no close contact of whole groups counts. */
-function linkResidues(
-  { elements, residueOf }: Topology,
-  space: Space,
-  neighbours: number[][],
-): void {
-  const isOpen = (atom: number): boolean => {
-    const others = neighbours[atom];
-    switch (elements[atom]) {
-      case 'C':
-        return others.length === 2 || (others.length === 1 && elements[others[0]] !== 'O');
-      case 'N':
-        return others.length === 1 || others.length === 2;
-      case 'O':
-      case 'S':
-        return others.length === 1 && elements[others[0]] !== 'H';
-      case 'P':
-        return others.length === 3;
-      default:
-        return false;
-    }
-  };
-  const isCarbonyl = (atom: number): boolean =>
-    neighbours[atom].some((other) => elements[other] === 'O');
-  const candidates: Candidate[] = [];
-  space.nearPairs([...elements.keys()].filter(isOpen), LONGEST_LINK, (i, j, distance) => {
-    const kind = [elements[i], elements[j]].sort().join('');
-    const gap = residueOf[j] - residueOf[i];
-    const isAmide = gap === 1 || isCarbonyl(elements[i] === 'C' ? i : j);
-    if (gap !== 0 && distance < (LINKS[kind] ?? 0) && (kind !== 'CN' || isAmide))
-      candidates.push([i, j, distance]);
-  });
-  const linked = new Set<number>();
-  for (const [i, j] of candidates.sort((a, b) => a[2] - b[2])) {
-    if (linked.has(i) || linked.has(j)) continue;
-    link(neighbours, i, j);
-    linked.add(i).add(j);
-  }
 }
 
 /**
@@ -121,7 +86,6 @@ export function findBonds(
   }
   for (const atoms of residues)
     if (!isConnected(atoms, neighbours)) bondByDistance(atoms, elements, space, neighbours);
-  linkResidues(topology, space, neighbours);
   return neighbours;
 }
 

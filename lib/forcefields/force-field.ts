@@ -3,6 +3,8 @@ import { dirname, isAbsolute, join, resolve } from 'node:path';
 
 import { RarepathError } from '../support/errors.js';
 import { keywordOf } from '../support/words.js';
+import { isotopeBySymbol } from '../system/elements.js';
+import { mayBeIdle, SUPPORTED_FORCES, SUPPORTED_LIST } from './unsupported-forces.js';
 import { readXml, type XmlElement } from './xml.js';
 
 export interface AtomType {
@@ -10,6 +12,8 @@ export interface AtomType {
   readonly class: string;
   /** Empty if the type has none. */
   readonly element: string;
+  /** `D` or `T` if the file gives that for its element, which is then `H`, and else empty. */
+  readonly isotope: string;
   readonly mass: number;
   readonly source: XmlElement;
 }
@@ -62,14 +66,10 @@ export interface ForceField {
   readonly scales14: { readonly coulomb: number; readonly lennardJones: number };
   readonly dispersionCorrection: boolean | undefined;
   readonly patches: readonly XmlElement[];
+  /** The forces that we do not compute. They must give a structure no terms. */
+  readonly otherForces: readonly XmlElement[];
 }
 
-export const SUPPORTED_FORCES = [
-  'HarmonicBondForce',
-  'HarmonicAngleForce',
-  'PeriodicTorsionForce',
-  'NonbondedForce',
-];
 const OTHER_SECTIONS = ['Info', 'Include', 'AtomTypes', 'Residues', 'Patches'];
 
 const MAX_FILES = 1000;
@@ -95,21 +95,15 @@ async function readSections(files: readonly string[]): Promise<XmlElement[]> {
     seen.add(resolve(file));
     if (include && seen.size > MAX_FILES)
       throw include.mistake(`with what it includes, the force field has over ${MAX_FILES} files`);
-    const root = await readXml(file).catch((error: unknown) => {
+    const root = await readXml(file, 'ForceField').catch((error: unknown) => {
       throw include && error instanceof RarepathError ? include.mistake(error.message) : error;
     });
-    if (root.tag !== 'ForceField') {
-      const advice = root.tag === 'System' ? '. Give a serialised System as "openmmSystem".' : '';
-      throw root.mistake(`expected <ForceField>, but got <${root.tag}>${advice}`);
-    }
     for (const section of root.children) {
-      if (![...SUPPORTED_FORCES, ...OTHER_SECTIONS].includes(section.tag)) {
-        throw section.mistake(
-          `<${section.tag}> is not supported. The supported forces are ${SUPPORTED_FORCES.join(', ')}.`,
-        );
-      }
+      if (![...SUPPORTED_FORCES, ...OTHER_SECTIONS].includes(section.tag) && !mayBeIdle(section))
+        throw section.mistake(`<${section.tag}> is not supported. ${SUPPORTED_LIST}`);
       sections.push(section);
       if (section.tag !== 'Include') continue;
+      section.only();
       const path = section.text('file');
       queue.push([isAbsolute(path) ? path : join(dirname(file), path), section]);
     }
@@ -121,10 +115,12 @@ function readTypes(entries: readonly XmlElement[]): Map<string, AtomType> {
   const types = new Map<string, AtomType>();
   for (const source of entries) {
     const symbol = source.optional('element')?.trim() ?? '';
+    const isotope = isotopeBySymbol(symbol);
     const type = {
       name: source.text('name'),
       class: source.text('class'),
-      element: symbol.charAt(0).toUpperCase() + symbol.slice(1).toLowerCase(),
+      element: isotope ? 'H' : symbol.charAt(0).toUpperCase() + symbol.slice(1).toLowerCase(),
+      isotope,
       mass: source.notNegative('mass'),
       source,
     };
@@ -222,7 +218,7 @@ function readImpropers(force: XmlElement): ForceField['impropers'] {
 }
 
 function readNonbondedAtoms(force: XmlElement): Rule<XmlElement>[] {
-  force.only('Atom', 'UseAttributeFromResidue');
+  force.leaves('Atom', 'UseAttributeFromResidue');
   const fromResidue = force.all('UseAttributeFromResidue').map((use) => {
     const name = keywordOf(use.text('name'), NONBONDED_ATTRIBUTES);
     if (name) return name;
@@ -264,11 +260,13 @@ export async function readForceField(files: readonly string[]): Promise<ForceFie
   const sections = await readSections(files);
   const named = (tag: string): XmlElement[] => sections.filter((section) => section.tag === tag);
   const entries = (section: string, ...tags: string[]): XmlElement[] =>
-    named(section).flatMap((element) => element.only(...tags));
+    named(section).flatMap((element) => element.leaves(...tags));
   const types = readTypes(entries('AtomTypes', 'Type'));
   return {
     templates: withoutOverridden(
-      entries('Residues', 'Residue').map((residue) => readTemplate(residue, types)),
+      named('Residues')
+        .flatMap((section) => section.only('Residue'))
+        .map((residue) => readTemplate(residue, types)),
     ),
     bonds: entries('HarmonicBondForce', 'Bond').map((bond) =>
       readRule(bond, 2, { length: bond.notNegative('length'), k: bond.number('k') }),
@@ -282,6 +280,7 @@ export async function readForceField(files: readonly string[]): Promise<ForceFie
     impropers: named('PeriodicTorsionForce').flatMap(readImpropers),
     nonbonded: named('NonbondedForce').flatMap(readNonbondedAtoms),
     ...readNonbondedSettings(named('NonbondedForce')),
-    patches: named('Patches').flatMap((section) => section.all('Patch')),
+    patches: named('Patches').flatMap((section) => section.only('Patch')),
+    otherForces: sections.filter(mayBeIdle),
   };
 }

@@ -1,4 +1,5 @@
 // Amber coordinates as text: a title, the number of atoms, positions, and perhaps velocities and a box.
+import { namingOtherFormats, textFormatOf, wrongFormat } from '../formats/other-formats.js';
 import type { Structure } from '../formats/structure.js';
 import { decodeText, linesOf, readBytes } from '../formats/text.js';
 import { ANGSTROMS_PER_NM, edgesOfCell } from '../formats/unit-cell.js';
@@ -34,14 +35,30 @@ function boxOf(
   );
 }
 
+/** Without a prmtop such a file is of no use. But other programs have its extensions too. */
+export async function refuseLoneCoordinates(file: string): Promise<never> {
+  const format = textFormatOf(await readCoordinates(file));
+  if (format && format.extension !== '.rst7') throw wrongFormat(file, format);
+  throw new RarepathError(`${file} holds only coordinates, and needs a "prmtop"`);
+}
+
 export async function readInpcrd(file: string, prmtop: Prmtop): Promise<Structure> {
+  const text = await readCoordinates(file);
+  return namingOtherFormats(text, file, '.rst7', () => parseInpcrd(text, file, prmtop));
+}
+
+async function readCoordinates(file: string): Promise<string> {
   const bytes = await readBytes(file);
   if (isNetcdf(bytes)) {
     throw new RarepathError(
       `${file}: NetCDF coordinates are not supported. Write them as text: ntxo=1 in Amber, or "restart" in cpptraj.`,
     );
   }
-  const lines = linesOf(decodeText(bytes, file).trimEnd(), file);
+  return decodeText(bytes, file);
+}
+
+function parseInpcrd(text: string, file: string, prmtop: Prmtop): Structure {
+  const lines = linesOf(text.trimEnd(), file);
   const { topology } = prmtop.parameters;
   const count = Number(/^\s*(\d+)(\s|$)/.exec(lines.at(1) ?? '')?.[1]);
   if (Number.isNaN(count)) throw new RarepathError(`${file}:2: expected the number of atoms`);

@@ -8,9 +8,9 @@ import type {
   Nonbonded,
   Torsions,
 } from '../system/molecular-model.js';
-import { SUPPORTED_FORCES } from './force-field.js';
 import { pairKey } from './graph.js';
 import { mixLennardJones, type Parameters } from './parameters.js';
+import { hasNoTerms, SUPPORTED_FORCES, SUPPORTED_LIST } from './unsupported-forces.js';
 import { readXml, type XmlElement } from './xml.js';
 
 export type NonbondedSettings = Omit<Nonbonded, keyof Parameters['nonbonded'] | 'coulombConstant'>;
@@ -130,12 +130,12 @@ function readNonbonded(force: XmlElement, count: number): Parameters['nonbonded'
     ({ tag, children }) => tag.endsWith('Offsets') && children.length > 0,
   );
   if (offsets) throw offsets.mistake(`parameter offsets (<${offsets.tag}>) are not supported`);
-  const particles = force.one('Particles').only('Particle');
+  const particles = force.one('Particles').leaves('Particle');
   if (particles.length !== count)
     throw force.mistake(
       `the NonbondedForce has ${particles.length} particles, but the System has ${count}`,
     );
-  const pairs = force.one('Exceptions').only('Exception');
+  const pairs = force.one('Exceptions').leaves('Exception');
   const exceptions: Exceptions = {
     atoms: distinctPairs(pairs, count),
     chargeProduct: pairs.map((pair) => pair.number('q')),
@@ -167,21 +167,20 @@ function readForces(root: XmlElement, notices: string[]): XmlElement[] {
         notices.push(`${force.place}: the CMMotionRemover is no force, and is left out`);
         return false;
       }
+      if (hasNoTerms(force)) {
+        if (!SUPPORTED_FORCES.includes(type))
+          notices.push(`${force.place}: the ${type} has no terms, and is left out`);
+        return false;
+      }
       if (!SUPPORTED_FORCES.includes(type))
-        throw force.mistake(
-          `${type} is not supported. The supported forces are ${SUPPORTED_FORCES.join(', ')}.`,
-        );
+        throw force.mistake(`${type} is not supported. ${SUPPORTED_LIST}`);
       checkVersion(force, type);
       return true;
     });
 }
 
 export async function readOpenmmSystem(file: string, notices: string[]): Promise<OpenmmSystem> {
-  const root = await readXml(file);
-  if (root.tag !== 'System') {
-    const advice = root.tag === 'ForceField' ? '. Give a force field as "forceField".' : '';
-    throw root.mistake(`expected <System>, but got <${root.tag}>${advice}`);
-  }
+  const root = await readXml(file, 'System');
   checkVersion(root, 'System');
   root.only('PeriodicBoxVectors', 'Particles', 'Constraints', 'Forces');
   const masses = readMasses(root);
@@ -189,10 +188,10 @@ export async function readOpenmmSystem(file: string, notices: string[]): Promise
   const forces = readForces(root, notices);
   const ofType = (type: string): XmlElement[] => forces.filter((force) => typeOf(force) === type);
   const terms = (type: string, tag: string): XmlElement[] =>
-    ofType(type).flatMap((force) => force.only(`${tag}s`).flatMap((list) => list.only(tag)));
+    ofType(type).flatMap((force) => force.only(`${tag}s`).flatMap((list) => list.leaves(tag)));
 
   const [nonbonded, second] = ofType('NonbondedForce') as (XmlElement | undefined)[];
-  if (!nonbonded) throw root.mistake('the System has no NonbondedForce');
+  if (!nonbonded) throw root.mistake('the System has no NonbondedForce with particles');
   if (second) throw second.mistake('a second NonbondedForce is not supported');
   const { isPeriodic, ...settings } = readSettings(nonbonded, notices);
   const periodicTerms = forces.find((force) => force.flag('usesPeriodic'));
@@ -220,7 +219,7 @@ export async function readOpenmmSystem(file: string, notices: string[]): Promise
     phase: torsionTerms.map((torsion) => torsion.number('phase')),
     k: torsionTerms.map((torsion) => torsion.number('k')),
   };
-  const fixed = root.one('Constraints').only('Constraint');
+  const fixed = root.one('Constraints').leaves('Constraint');
   const constraints: Constraints = {
     atoms: distinctPairs(fixed, count),
     length: fixed.map((constraint) => constraint.positive('d')),

@@ -18,4 +18,6 @@ export interface MolecularOptions {
   constraints?: (typeof CONSTRAINT_CHOICES)[number];
   rigidWater?: boolean;
   hydrogenMass?: number;
+  /** No key of a setup: whether the structure is minimised before use, and so may have atoms that overlap. */
+  isMinimized?: boolean;
 }

@@ -35,15 +35,35 @@ export function wholePositions(structure: StructureFile, neighbours: Neighbours)
   return positions;
 }
 
-export function checkOverlaps(structure: StructureFile, { nonbonded }: Parameters): void {
+/** @param isMinimized whether the structure is minimised before use, which removes an overlap */
+export function checkOverlaps(
+  structure: StructureFile,
+  { nonbonded }: Parameters,
+  isMinimized: boolean,
+  notices: string[],
+): void {
   const space = new Space(structure.positions, structure.box);
   const isExcluded = pairTest(nonbonded.exceptions.atoms);
+  let [first, count] = ['', 0];
   space.nearPairs([...nonbonded.charges.keys()], CLOSEST_CONTACT, (i, j, distance) => {
-    if (distance > CLOSEST_BOND && isExcluded(i, j)) return;
+    const coincide = distance <= CLOSEST_BOND;
+    if (!coincide && isExcluded(i, j)) return;
     const across = space.imageShift(i, j).some((x) => x !== 0) ? ' across the periodic box' : '';
-    throw new RarepathError(
-      `${bothAtoms(structure, i, j)} overlap: they are ${brief(distance, 3)} nm apart${across}, ` +
-        `and the least for atoms that are not bonded is ${CLOSEST_CONTACT} nm`,
-    );
+    const overlap = `${bothAtoms(structure, i, j)} overlap: they are ${brief(distance, 3)} nm apart${across}`;
+    if (coincide)
+      throw new RarepathError(
+        `${overlap}, which leaves no direction to part them in. Is an atom listed twice?`,
+      );
+    if (!isMinimized) {
+      throw new RarepathError(
+        `${overlap}, and the least for atoms that are not bonded is ${CLOSEST_CONTACT} nm. ` +
+          'Relax the structure with "minimize", or set engine.minimize.',
+      );
+    }
+    first ||= overlap;
+    count++;
   });
+  if (count === 0) return;
+  const others = count > 1 ? `, and the atoms of ${count - 1} more pair(s)` : '';
+  notices.push(`${first}. Minimisation is to part them${others}.`);
 }

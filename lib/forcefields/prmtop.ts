@@ -1,9 +1,12 @@
 // An Amber topology. The file is in angstroms and kcal/mol, and its force constants lack the factor 1/2.
+import { elementsOfName } from '../formats/guess-elements.js';
+import { namingOtherFormats } from '../formats/other-formats.js';
 import { readText } from '../formats/text.js';
 import { edgesOfCell } from '../formats/unit-cell.js';
 import { elementByMass, elementByNumber } from '../system/elements.js';
 import type { Angles, Bonds, Exceptions, Torsions } from '../system/molecular-model.js';
 import type { Topology } from '../system/topology.js';
+import { fitsMass } from './agreement.js';
 import { chemicalBonds, pairKey, pairsOf } from './graph.js';
 import { type LennardJonesTable, MAX_LENNARD_JONES_TYPES, type Parameters } from './parameters.js';
 import { Sections } from './prmtop-sections.js';
@@ -12,6 +15,8 @@ const NM = 0.1;
 const KJ = 4.184;
 /** Charges are stored times the square root of Amber's Coulomb constant. */
 const CHARGE_SCALE = 18.2223;
+/** A topology from CHARMM (chamber) has that program's constant. */
+const CHAMBER_CHARGE_SCALE = Math.sqrt(332.0716);
 
 /** Places in POINTERS. */
 const POINTER = {
@@ -24,17 +29,28 @@ const POINTER = {
   extraPoints: 30,
 };
 
-const UNSUPPORTED_FLAGS: [RegExp, string][] = [
-  [/CMAP/, 'CMAP terms are'],
-  [/^(CHARMM_|CTITLE|LENNARD_JONES_14_)/, 'the CHARMM terms of a chamber topology are'],
+/**
+ * The flags of each force that we do not compute, and those of them that count or scale its terms.
+ * Where the file has the latter and they are all 0, the force has no terms.
+ */
+const UNSUPPORTED_FLAGS: [flags: RegExp, what: string, terms?: RegExp][] = [
+  [/CMAP/, 'CMAP terms are', /CMAP_INDEX$/],
+  [/^CHARMM_UREY/, 'the Urey-Bradley terms of a chamber topology are', /^CHARMM_UREY_BRADLEY$/],
+  [/^CHARMM_(NUM_)?IMPR/, 'the harmonic impropers of a chamber topology are', /^CHARMM_IMPROPERS$/],
+  [/^CHARMM_(?!CMAP|UREY|(NUM_)?IMPR)/, 'the CHARMM terms of a chamber topology are'],
   [/^AMOEBA_/, 'AMOEBA is'],
-  [/^LENNARD_JONES_[CD]COEF/, 'the 12-6-4 potential is'],
-  [/^(POLARIZABILITY|DIPOLE_DAMP_FACTOR|POL_GAUSS)/, 'polarisation is'],
+  [/^LENNARD_JONES_[CD]COEF/, 'the 12-6-4 potential is', /COEF$/],
+  [/^(POLARIZABILITY|DIPOLE_DAMP_FACTOR)/, 'polarisation is', /^POLARIZABILITY$/],
+  [/^POL_GAUSS/, 'polarisation is'],
   [/^LES_/, 'locally enhanced sampling is'],
 ];
+/** The first number of such a section counts the terms of its force. */
+const TERM_COUNTS = /(CMAP_COUNT|UREY_BRADLEY_COUNT|NUM_IMPROPERS)$/;
 
 export interface Prmtop {
   readonly parameters: Parameters;
+  /** By atom, from ATOMIC_NUMBER. Where it is empty, the element of the topology is a guess. */
+  readonly statedElements: readonly string[];
   readonly isPeriodic: boolean;
   /** As it was when the topology was made. */
   readonly box?: number[][];
@@ -43,9 +59,14 @@ export interface Prmtop {
 }
 
 function checkSupported(sections: Sections, pointers: readonly number[]): void {
-  for (const [pattern, what] of UNSUPPORTED_FLAGS) {
-    const flag = sections.flags.find((name) => pattern.test(name));
-    if (flag) throw sections.mistake(flag, `${what} not supported`);
+  for (const [pattern, what, terms] of UNSUPPORTED_FLAGS) {
+    const flags = sections.flags.filter((name) => pattern.test(name));
+    const sizes = flags.flatMap((name) => {
+      if (TERM_COUNTS.test(name)) return [sections.numbers(name).slice(0, 1)];
+      return terms?.test(name) ? [sections.numbers(name)] : [];
+    });
+    const isEmpty = sizes.length > 0 && sizes.every((values) => values.every((x) => x === 0));
+    if (flags.length > 0 && !isEmpty) throw sections.mistake(flags[0], `${what} not supported`);
   }
   if (sections.has('IPOL') && sections.numbers('IPOL').some((value) => value !== 0))
     throw sections.mistake('IPOL', 'polarisation is not supported');
@@ -137,8 +158,16 @@ function readTorsions(sections: Sections, count: number): Torsions {
   return torsions;
 }
 
-/** The file has A / r^12 - B / r^6 for each pair of types, which need follow no mixing rule. */
-function readLennardJones(sections: Sections, count: number, typeCount: number): LennardJonesTable {
+/**
+ * The file has A / r^12 - B / r^6 for each pair of types, which need follow no mixing rule.
+ * @param prefix of the flags of A and B
+ */
+function readLennardJones(
+  sections: Sections,
+  count: number,
+  typeCount: number,
+  prefix = 'LENNARD_JONES',
+): LennardJonesTable {
   if (typeCount > MAX_LENNARD_JONES_TYPES)
     throw sections.mistake(
       'POINTERS',
@@ -148,9 +177,7 @@ function readLennardJones(sections: Sections, count: number, typeCount: number):
   if (types.some((type) => !Number.isInteger(type) || type < 0 || type >= typeCount))
     throw sections.mistake('ATOM_TYPE_INDEX', `a type is not from 1 to ${typeCount}`);
   const flag = 'NONBONDED_PARM_INDEX';
-  const [as, bs] = ['LENNARD_JONES_ACOEF', 'LENNARD_JONES_BCOEF'].map((name) =>
-    sections.numbers(name),
-  );
+  const [as, bs] = ['ACOEF', 'BCOEF'].map((name) => sections.numbers(`${prefix}_${name}`));
   const indices = sections.numbers(flag, typeCount ** 2);
   const hbonds = (indices.some((index) => index < 0) ? ['HBOND_ACOEF', 'HBOND_BCOEF'] : []).map(
     (name) => ({ name, values: sections.numbers(name) }),
@@ -166,7 +193,7 @@ function readLennardJones(sections: Sections, count: number, typeCount: number):
     if (a === 0 && b === 0) return { sigma: 1, epsilon: 0 };
     if (a > 0 && b > 0) return { sigma: NM * (a / b) ** (1 / 6), epsilon: (KJ * b * b) / (4 * a) };
     throw sections.mistake(
-      'LENNARD_JONES_ACOEF',
+      `${prefix}_ACOEF`,
       `types ${i + 1} and ${j + 1} have A = ${a} and B = ${b}. Both must be positive, or both 0.`,
     );
   });
@@ -233,18 +260,15 @@ function readExceptions(
   return exceptions;
 }
 
-/** By atomic number, and else by the mass that an atom had before any repartitioning. */
+/** Those that the file states, and else by the mass that an atom had before any repartitioning. */
 function readElements(
-  sections: Sections,
+  stated: readonly string[],
   names: readonly string[],
   masses: readonly number[],
   bonds: readonly number[],
 ): string[] {
-  const numbers = sections.has('ATOMIC_NUMBER')
-    ? sections.numbers('ATOMIC_NUMBER', masses.length)
-    : [];
   const isHydrogen = (atom: number): boolean =>
-    masses[atom] < 2.5 || (masses[atom] < 6 && /^\d?H(?!e)/.test(names[atom]));
+    masses[atom] < 2.5 || (masses[atom] < 6 && /^\d?(H(?!e)|[DT])/.test(names[atom]));
   const original = [...masses];
   bonds.forEach((atom, n) => {
     if (isHydrogen(atom)) original[bonds[n ^ 1]] += masses[atom] - 1.008;
@@ -254,15 +278,21 @@ function readElements(
     if (!guesses.has(mass)) guesses.set(mass, elementByMass(mass)?.symbol ?? '');
     return guesses.get(mass) ?? '';
   };
+  // By its mass alone, oxygen-18 would be fluorine and a united CH2 nitrogen.
+  const byName = (atom: number): string | undefined =>
+    elementsOfName(names[atom]).find(
+      (element) =>
+        element !== 'H' && fitsMass(element, masses[atom], original[atom] - masses[atom]),
+    );
   return names.map(
-    (_, atom) =>
-      elementByNumber(numbers[atom])?.symbol ?? (isHydrogen(atom) ? 'H' : guess(original[atom])),
+    (_, atom) => stated[atom] || (isHydrogen(atom) ? 'H' : (byName(atom) ?? guess(original[atom]))),
   );
 }
 
 function readTopology(
   sections: Sections,
   residueCount: number,
+  stated: readonly string[],
   masses: readonly number[],
   bonds: readonly number[],
 ): Topology {
@@ -275,7 +305,7 @@ function readTopology(
   )
     throw sections.mistake('RESIDUE_POINTER', `it must rise from 1 to at most ${count}`);
   const residueNames = sections.names('RESIDUE_LABEL', residueCount);
-  const elements = readElements(sections, atomNames, masses, bonds);
+  const elements = readElements(stated, atomNames, masses, bonds);
   return {
     atomNames,
     elements,
@@ -302,7 +332,11 @@ function readBox(
 }
 
 export async function readPrmtop(file: string): Promise<Prmtop> {
-  const sections = new Sections(file, await readText(file));
+  const text = await readText(file);
+  return namingOtherFormats(text, file, '.prmtop', () => parsePrmtop(new Sections(file, text)));
+}
+
+function parsePrmtop(sections: Sections): Prmtop {
   const pointers = sections.numbers('POINTERS');
   if (
     pointers.length < 30 ||
@@ -319,17 +353,30 @@ export async function readPrmtop(file: string): Promise<Prmtop> {
       'MASS',
       `atom ${massless} has no mass, and virtual sites and massless particles are not supported`,
     );
-  const charges = sections.numbers('CHARGE', count).map((charge) => charge / CHARGE_SCALE);
+  const scale = sections.has('CTITLE') ? CHAMBER_CHARGE_SCALE : CHARGE_SCALE;
+  const charges = sections.numbers('CHARGE', count).map((charge) => charge / scale);
   const bonds = readBonds(sections, count);
   const table = readLennardJones(sections, count, pointers[POINTER.types]);
+  const table14 = sections.flags.some((flag) => flag.startsWith('LENNARD_JONES_14_'))
+    ? readLennardJones(sections, count, pointers[POINTER.types], 'LENNARD_JONES_14')
+    : table;
+  const numbers = sections.has('ATOMIC_NUMBER') ? sections.numbers('ATOMIC_NUMBER', count) : [];
+  const statedElements = masses.map((_, atom) => elementByNumber(numbers[atom])?.symbol ?? '');
   return {
+    statedElements,
     parameters: {
-      topology: readTopology(sections, pointers[POINTER.residues], masses, bonds.atoms),
+      topology: readTopology(
+        sections,
+        pointers[POINTER.residues],
+        statedElements,
+        masses,
+        bonds.atoms,
+      ),
       masses,
       bonds,
       angles: readAngles(sections, count),
       torsions: readTorsions(sections, count),
-      nonbonded: { charges, ...table, exceptions: readExceptions(sections, charges, table) },
+      nonbonded: { charges, ...table, exceptions: readExceptions(sections, charges, table14) },
       constraints: { atoms: [], length: [] },
     },
     ...readBox(sections, pointers[POINTER.box]),

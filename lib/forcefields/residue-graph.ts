@@ -1,5 +1,6 @@
 // A residue as a graph of its own, and its isomorphism with a template.
 import { RarepathError } from '../support/errors.js';
+import { isotopeByMass } from '../system/elements.js';
 import type { Topology } from '../system/topology.js';
 import type { Template } from './force-field.js';
 import type { Neighbours } from './graph.js';
@@ -7,6 +8,8 @@ import type { Neighbours } from './graph.js';
 export interface ResidueAtom {
   readonly name: string;
   readonly element: string;
+  /** `D`, `T` or empty. */
+  readonly isotope: string;
   /** By index in the residue. */
   readonly neighbours: readonly number[];
   readonly externalBonds: number;
@@ -26,6 +29,7 @@ export function graphOf(
     return {
       name: topology.atomNames[atom],
       element: topology.elements[atom],
+      isotope: topology.isotopes?.[atom] ?? '',
       neighbours: inside,
       externalBonds: neighbours[atom].length - inside.length,
     };
@@ -33,7 +37,20 @@ export function graphOf(
 }
 
 export function graphOfTemplate({ atoms }: Template): ResidueAtom[] {
-  return atoms.map((atom) => ({ ...atom, element: atom.type.element }));
+  return atoms.map(({ type: { element, isotope, mass }, ...atom }) => ({
+    ...atom,
+    element,
+    isotope: isotope || (element === 'H' ? isotopeByMass(mass) : ''),
+  }));
+}
+
+/** The same text for all residues with the same number of each element. */
+export function formulaOf(elements: readonly string[]): string {
+  return elements.toSorted().join(' ');
+}
+
+export function formulaOfTemplate({ atoms }: Template): string {
+  return formulaOf(atoms.map(({ type }) => type.element));
 }
 
 /** By atom: a number that atoms of both graphs share if they have the same surroundings, to that depth. */
@@ -82,12 +99,18 @@ function searchOrder(residue: readonly ResidueAtom[], choices: readonly number[]
  * By atom of the residue: its index in the template, if the two are the same graph. Of symmetric
  * atoms the earlier takes the template's earlier bond, as in OpenMM: the `amber` order of impropers
  * depends on it.
+ * @param byIsotope whether a hydrogen must meet its own isotope
  */
-export function mapOnto(residue: readonly ResidueAtom[], template: Template): number[] | undefined {
+export function mapOnto(
+  residue: readonly ResidueAtom[],
+  template: Template,
+  byIsotope = false,
+): number[] | undefined {
   const target = graphOfTemplate(template);
   const levels = colourings(
     [residue, target],
-    (atom) => `${atom.element || atom.name} ${atom.neighbours.length} ${atom.externalBonds}`,
+    (atom) =>
+      `${(byIsotope && atom.isotope) || atom.element || atom.name} ${atom.neighbours.length} ${atom.externalBonds}`,
   );
   const [own, theirs] = levels[levels.length - 1];
   if (own.toSorted().join() !== theirs.toSorted().join()) return undefined;

@@ -1,9 +1,9 @@
 // The three ways from files to parameters: a force field, a serialised System and a prmtop.
 import { readStructure } from '../formats/structure-files.js';
-import { InputError, RarepathError } from '../support/errors.js';
+import { InputError, RarepathError, within } from '../support/errors.js';
 import { brief } from '../support/numbers.js';
 import { Box } from '../system/box.js';
-import { checkAtomCount, checkElements, checkMasses } from './agreement.js';
+import { agreedElements, bondsOfSprings, checkAtomCount } from './agreement.js';
 import { assignParameters } from './assign.js';
 import { chooseConstraints, repartition } from './constrain.js';
 import {
@@ -13,14 +13,18 @@ import {
   residuesFromMolecules,
 } from './find-bonds.js';
 import { readForceField } from './force-field.js';
-import { chemicalBonds, findWater, type Neighbours, neighboursOf, pairsOf } from './graph.js';
-import { isInpcrd, readInpcrd } from './inpcrd.js';
+import { chemicalBonds, findWater, type Neighbours, pairsOf } from './graph.js';
+import { isInpcrd, readInpcrd, refuseLoneCoordinates } from './inpcrd.js';
+import { withIsotopesOfMasses } from './isotopes.js';
 import type { StructureFile } from './labels.js';
 import { type NonbondedSettings, readOpenmmSystem } from './openmm-system.js';
 import type { MolecularOptions } from './options.js';
 import type { Parameters } from './parameters.js';
 import { readPrmtop } from './prmtop.js';
+import { linkResidues } from './residue-links.js';
+import { withElementsOfForceField, withElementsOfTemplates } from './template-elements.js';
 import { matchTemplates } from './templates.js';
+import { checkOtherForces } from './unsupported-forces.js';
 
 /** The options with quantities in nm and Da. A `box` of null says that there is none, whatever the files have. */
 export interface Request extends Omit<MolecularOptions, 'box'> {
@@ -55,7 +59,7 @@ async function openStructure(
 ): Promise<StructureFile> {
   const file = request.structure;
   if (isInpcrd(file) && request.prmtop === undefined)
-    throw new InputError(['structure'], `${file} holds only coordinates, and needs a "prmtop"`);
+    await under('structure', refuseLoneCoordinates(file));
   const structure = await under('structure', read(file));
   notices.push(...structure.notices);
   return {
@@ -75,6 +79,7 @@ function constrained(
   neighbours: Neighbours,
   request: Request,
   isRigidByDefault: (atom: number) => boolean,
+  notices: string[],
 ): Parameters {
   const { constraints, rigidWater, hydrogenMass } = request;
   const isRigid = findWater(parameters.topology.elements, neighbours).map((isWater, atom) =>
@@ -86,7 +91,7 @@ function constrained(
     masses:
       hydrogenMass === undefined
         ? parameters.masses
-        : repartition(parameters, hydrogenMass, isRigid),
+        : repartition(parameters, hydrogenMass, isRigid, notices),
   };
 }
 
@@ -97,19 +102,27 @@ export async function fromForceField(
 ): Promise<Loaded> {
   let structure = await openStructure(request, notices);
   const forceField = await under('forceField', readForceField(files));
+  const { templates } = forceField;
+  const areNamed = !lacksResidues(structure);
   let neighbours: number[][];
-  if (lacksResidues(structure)) {
+  if (!areNamed) {
+    structure = withElementsOfForceField(structure, templates, notices);
     neighbours = findMolecules(structure);
     structure = { ...structure, topology: residuesFromMolecules(structure.topology, neighbours) };
     checkMoleculesAreConsecutive(structure, neighbours);
   } else {
-    const bondedIons = forceField.templates.flatMap(({ atoms }) =>
+    structure = withElementsOfTemplates(structure, templates, notices);
+    const bondedIons = templates.flatMap(({ atoms }) =>
       atoms.length === 1 && atoms[0].externalBonds > 0 ? atoms[0].type.element : [],
     );
     neighbours = findBonds(structure, new Set(bondedIons));
+    linkResidues(structure, neighbours, templates, notices);
   }
-  const typed = matchTemplates(structure, neighbours, forceField, notices);
-  const flexible = assignParameters({ structure, neighbours, typed }, forceField);
+  const typed = matchTemplates(structure, neighbours, forceField, { areNamed, notices });
+  within(['forceField'], () =>
+    checkOtherForces(forceField.otherForces, neighbours, typed, notices),
+  );
+  const flexible = assignParameters({ structure, neighbours, typed }, forceField, notices);
   return {
     structure,
     neighbours,
@@ -118,6 +131,7 @@ export async function fromForceField(
       neighbours,
       request,
       (atom) => typed[atom].template.source.flag('rigidWater') ?? true,
+      notices,
     ),
     dispersionCorrection: forceField.dispersionCorrection,
   };
@@ -149,21 +163,17 @@ function chooseBox(
   return box;
 }
 
-/** A System has no bonds as such. They are its springs and constraints, but for those across an angle. */
-function bondsOfSystem(
-  elements: readonly string[],
-  { bonds, constraints }: Omit<Parameters, 'topology'>,
-): number[][] {
-  const atoms = bonds.atoms.concat(constraints.atoms);
-  const lengths = bonds.length.concat(constraints.length);
-  const shortest = new Float64Array(elements.length).fill(Infinity);
-  atoms.forEach((atom, n) => (shortest[atom] = Math.min(shortest[atom], lengths[n >> 1])));
-  const isAcross = (n: number): boolean =>
-    elements[atoms[n]] === 'H' && lengths[n >> 1] > 1.2 * shortest[atoms[n]];
-  return chemicalBonds(
-    elements,
-    atoms.filter((_, n) => !isAcross(n) && !isAcross(n ^ 1)),
-  );
+/** The structure with the elements and isotopes that a System or a prmtop leaves it. */
+function agreed(
+  structure: StructureFile,
+  parameters: Omit<Parameters, 'topology'> & { file: string; stated?: readonly string[] },
+  notices: string[],
+): StructureFile {
+  const { file, masses } = parameters;
+  checkAtomCount(structure, masses.length, file);
+  const elements = agreedElements(structure, parameters, notices);
+  const corrected = { ...structure, topology: { ...structure.topology, elements } };
+  return { ...structure, topology: withIsotopesOfMasses(corrected, masses, file, notices) };
 }
 
 export async function fromOpenmmSystem(
@@ -171,7 +181,7 @@ export async function fromOpenmmSystem(
   request: Request,
   notices: string[],
 ): Promise<Loaded> {
-  const structure = await openStructure(request, notices);
+  const given = await openStructure(request, notices);
   const { parameters, settings, box } = await under(
     'openmmSystem',
     readOpenmmSystem(file, notices),
@@ -182,13 +192,13 @@ export async function fromOpenmmSystem(
       : 'is not periodic, so a box would have no effect';
     throw new InputError(['box'], `the nonbonded method of ${file} ${problem}`);
   }
-  if (!box && structure.box)
+  if (!box && given.box)
     notices.push(
-      `the box of ${structure.file} is ignored, since the nonbonded method of ${file} is not periodic`,
+      `the box of ${given.file} is ignored, since the nonbonded method of ${file} is not periodic`,
     );
-  checkAtomCount(structure, parameters.masses.length, file);
-  const neighbours = bondsOfSystem(structure.topology.elements, parameters);
-  checkMasses(structure, parameters.masses, neighbours, file);
+  const structure = agreed({ ...given, box: given.box ?? box }, { ...parameters, file }, notices);
+  const { elements } = structure.topology;
+  const neighbours = chemicalBonds(elements, bondsOfSprings(parameters, elements));
   const names = lacksResidues(structure)
     ? residuesFromMolecules(structure.topology, neighbours)
     : structure.topology;
@@ -212,14 +222,7 @@ export async function fromPrmtop(
 ): Promise<Loaded> {
   const prmtop = await under('prmtop', readPrmtop(file));
   const read = isInpcrd(request.structure) ? (path: string) => readInpcrd(path, prmtop) : undefined;
-  const structure = await openStructure(request, notices, read);
-  const { elements, bonds } = prmtop.parameters.topology;
-  checkAtomCount(structure, elements.length, file);
-  checkElements(structure, elements, file);
-  const topology = lacksResidues(structure)
-    ? prmtop.parameters.topology
-    : { ...structure.topology, elements, bonds };
-  const neighbours = neighboursOf(elements.length, bonds);
+  let structure = await openStructure(request, notices, read);
   let { box } = structure;
   if (!box && request.box !== null && prmtop.isPeriodic) {
     if (!prmtop.box)
@@ -230,9 +233,20 @@ export async function fromPrmtop(
     notices.push(`${structure.file} has no box, so that of ${file} is used`);
     box = prmtop.box;
   }
+  const { parameters, statedElements: stated } = prmtop;
+  if (!read) structure = agreed({ ...structure, box }, { ...parameters, file, stated }, notices);
+  const { isotopes } = structure.topology;
+  const elements = structure.topology.elements.map(
+    (element, atom) => element || parameters.topology.elements[atom],
+  );
+  const neighbours = chemicalBonds(elements, parameters.bonds.atoms);
+  const topology = {
+    ...(lacksResidues(structure) ? parameters.topology : structure.topology),
+    ...{ elements, ...(isotopes && { isotopes }), bonds: pairsOf(neighbours) },
+  };
   return {
     structure: { ...structure, topology, box },
     neighbours,
-    parameters: constrained({ ...prmtop.parameters, topology }, neighbours, request, () => true),
+    parameters: constrained({ ...parameters, topology }, neighbours, request, () => true, notices),
   };
 }

@@ -1,5 +1,5 @@
 // The torsions of a typed structure. Which rule wins, and the order of an improper's atoms, are OpenMM's.
-import { elementBySymbol } from '../system/elements.js';
+import { elementBySymbol, HEAVY_HYDROGENS } from '../system/elements.js';
 import type { Torsions } from '../system/molecular-model.js';
 import type { Topology } from '../system/topology.js';
 import { type Cosine, type ForceField, hasWildcard, selects } from './force-field.js';
@@ -16,18 +16,23 @@ const PERMUTATIONS = [[1, 2, 3], [1, 3, 2], [2, 1, 3], [2, 3, 1], [3, 1, 2], [3,
 function orderImproper(
   rule: Improper,
   [centre, ...outer]: readonly number[],
-  { elements, residueOf }: Topology,
+  { residueOf }: Topology,
   typed: readonly TypedAtom[],
 ): number[] {
   const { ordering } = rule.values;
   const isGeneric = hasWildcard(rule);
   if (ordering === 'smirnoff' || (ordering === 'charmm' && !isGeneric)) return [centre, ...outer];
+  // To OpenMM, deuterium is an element of its own.
+  const elementOf = (atom: number): string => {
+    const { isotope, element } = typed[atom].atom.type;
+    return isotope || element;
+  };
   const swap = (p: number, q: number): void => {
     [outer[p], outer[q]] = [outer[q], outer[p]];
   };
   if (ordering === 'amber') {
     // As in LEaP: atoms that the rule cannot tell apart go by residue, and then as in their template.
-    const kinds = outer.map((atom) => (isGeneric ? elements[atom] : typed[atom].atom.type));
+    const kinds = outer.map((atom) => (isGeneric ? elementOf(atom) : typed[atom].atom.type));
     for (const [p, q] of [
       [0, 2],
       [1, 2],
@@ -40,9 +45,11 @@ function orderImproper(
     }
   } else {
     // Carbon leads, and else the heavier element, and else the earlier atom.
-    const [a, b] = outer.map((atom) => elements[atom]);
+    const [a, b] = outer.map(elementOf);
     const weight = (element: string): number =>
-      element === 'C' ? Infinity : (elementBySymbol(element)?.mass ?? 0);
+      element === 'C'
+        ? Infinity
+        : (HEAVY_HYDROGENS[element] ?? elementBySymbol(element)?.mass ?? 0);
     if (a === b ? outer[0] > outer[1] : weight(a) < weight(b)) swap(0, 1);
   }
   return [outer[0], outer[1], centre, outer[2]];

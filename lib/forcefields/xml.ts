@@ -2,6 +2,7 @@
 import { SaxesParser } from 'saxes';
 
 import { hasMoreThan, lineAt } from '../formats/encodings.js';
+import { namingOtherFormats, textFormatOf, wrongFormat } from '../formats/other-formats.js';
 import { readText } from '../formats/text.js';
 import { RarepathError } from '../support/errors.js';
 import { clipped, keywordOf } from '../support/words.js';
@@ -20,6 +21,11 @@ const TAGS =
   NonbondedForce UseAttributeFromResidue System PeriodicBoxVectors A B C Particles Particle Constraints
   Constraint Forces Force Bonds Angles Torsions Torsion Exceptions Exception GlobalParameters
   ParticleOffsets ExceptionOffsets`.split(/\s+/);
+
+const ROOTS = new Map([
+  ['ForceField', '. Give a force field as "forceField".'],
+  ['System', '. Give a serialised System as "openmmSystem".'],
+]);
 
 const ENTITIES =
   'Entities that a file defines are not expanded: write their text, and "&amp;" for "&".';
@@ -59,6 +65,12 @@ export class XmlElement {
   only(...tags: string[]): readonly XmlElement[] {
     const other = this.children.find(({ tag }) => !tags.includes(tag));
     if (other) throw other.mistake(`<${other.tag}> is not supported in <${this.tag}>`);
+    return this.children;
+  }
+
+  /** As `only`, for children that hold nothing. An entry within another would otherwise be lost. */
+  leaves(...tags: string[]): readonly XmlElement[] {
+    for (const child of this.only(...tags)) child.only();
     return this.children;
   }
 
@@ -117,9 +129,19 @@ export class XmlElement {
   }
 }
 
-/** The root element of a file. No DTD is read, so an entity can reach no other file. */
-export async function readXml(file: string): Promise<XmlElement> {
+/** The root element of a file, which must have this tag. */
+export async function readXml(file: string, tag: 'ForceField' | 'System'): Promise<XmlElement> {
   const text = await readText(file);
+  const root = namingOtherFormats(text, file, '.xml', () => parseXml(text, file));
+  if (root.tag === tag) return root;
+  const advice = ROOTS.get(root.tag);
+  const format = advice ? undefined : textFormatOf(text);
+  if (format && format.extension !== '.xml') throw wrongFormat(file, format);
+  throw root.mistake(`expected <${tag}>, but got <${root.tag}>${advice ?? ''}`);
+}
+
+/** No DTD is read, so an entity can reach no other file. */
+function parseXml(text: string, file: string): XmlElement {
   if (hasMoreThan(MAX_TAGS, '<', text))
     throw new RarepathError(`${file}: it has over ${MAX_TAGS} tags`);
   const parser = new SaxesParser();

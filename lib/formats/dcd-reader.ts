@@ -7,6 +7,9 @@ import { ANGSTROMS_PER_NM, edgesOfCell } from './unit-cell.js';
 
 const CONTROL_BYTES = 84;
 const CELL_BYTES = 48;
+const TITLE_LINE_BYTES = 80;
+/** In ps: those of LAMMPS's styles `real` and `electron`, `metal`, and `nano`. */
+const LAMMPS_TIME_UNITS = { fs: 1e-3, ps: 1, ns: 1e3 };
 /** The integers of the first record, after its four letters. */
 const Slot = {
   interval: 2,
@@ -47,6 +50,27 @@ class Records {
     return Number(this.isLittle ? bytes.readBigUInt64LE() : bytes.readBigUInt64BE());
   }
 
+  /**
+   * The text of the title at `offset`, and the offset after it. Its marks and its count of lines each
+   * give its length, and some writers get one of the two wrong, as MDAnalysis did until 2018.
+   */
+  titleAt(offset: number): { text: string; end: number } {
+    const { file, markBytes } = this;
+    const [mark, start] = [this.markAt(offset), offset + markBytes];
+    const count = file.read(start, 4);
+    const lines = this.isLittle ? count.readUInt32LE() : count.readUInt32BE();
+    // The record that follows holds one integer.
+    const bytes = [mark, 4 + TITLE_LINE_BYTES * lines].find(
+      (length) =>
+        file.has(offset, this.spanOf(length) + markBytes) &&
+        [mark, length].includes(this.markAt(start + length)) &&
+        this.markAt(offset + this.spanOf(length)) === 4,
+    );
+    if (bytes === undefined) throw file.damage('the record of the title has a wrong length');
+    const text = file.read(start, Math.min(bytes, 4 + TITLE_LINE_BYTES)).toString('latin1', 4);
+    return { text, end: offset + this.spanOf(bytes) };
+  }
+
   /** Gives a reader of the records that follow one another from `offset`. */
   from(offset: number): { offset: number; next(bytes: number, what: string): DataView } {
     const cursor = {
@@ -74,15 +98,17 @@ function boxOf(cell: number[], version: number): number[][] | undefined {
   const [a, gamma, b, beta, alpha, c] = cell;
   const given = [alpha, beta, gamma];
   const scaled = (row: number[]): number[] => row.map((value) => value / ANGSTROMS_PER_NM);
-  if (version >= SHAPE_MATRIX_VERSION && !given.every((angle) => angle === 90)) {
-    const rows = [
-      [a, gamma, beta],
-      [gamma, b, alpha],
-      [beta, alpha, c],
-    ];
-    return rows.map(scaled);
-  }
+  // VMD gives frames that have no box a cube of 1 A.
+  if (a === 1 && b === 1 && c === 1) return undefined;
+  const matrix = [
+    [a, gamma, beta],
+    [gamma, b, alpha],
+    [beta, alpha, c],
+  ].map(scaled);
+  if (version >= SHAPE_MATRIX_VERSION && !given.every((angle) => angle === 90)) return matrix;
   const areCosines = given.every((value) => Math.abs(value) <= 1);
+  // No angle is negative, so that is the matrix of a CHARMM which is as old as the others claim to be.
+  if (!areCosines && given.some((value) => value <= 0)) return matrix;
   const angles = areCosines
     ? given.map((cosine) => 90 - (Math.asin(cosine) * 180) / Math.PI)
     : given;
@@ -103,15 +129,20 @@ export function scanDcd(file: BinaryFile): Scan {
     const extra = flag(Slot.hasCharges) ? 'fluctuating charges' : 'a fourth dimension';
     throw new RarepathError(`${file.name} is a DCD file with ${extra}, which is not supported`);
   }
-  const hasCell = flag(Slot.hasCell);
   const timestep = control[version === 0 ? 'getFloat64' : 'getFloat32'](
     at(Slot.timestep),
     isLittle,
   );
+  const title = records.titleAt(header.offset);
+  header.offset = title.end;
+  const interval = timestep * int(Slot.interval);
+  // LAMMPS writes the time step of its input, in whatever unit that has.
+  const isOfLammps = title.text.startsWith('Written by LAMMPS');
+  const unitlessSpacing =
+    isOfLammps && interval > 0 ? { value: interval, units: LAMMPS_TIME_UNITS } : undefined;
   // Writers that do not know the time put 0 or 1 there.
-  const spacing = timestep > 0 && timestep !== 1 ? timestep * int(Slot.interval) * AKMA_PS : 0;
+  const spacing = !isOfLammps && timestep > 0 && timestep !== 1 ? interval * AKMA_PS : 0;
 
-  header.next(records.markAt(header.offset), 'the title');
   const atoms = header.next(4, 'the number of atoms').getInt32(0, isLittle);
   const moving = atoms - int(Slot.fixedAtoms);
   if (atoms < 1 || moving < 0 || moving > atoms)
@@ -123,6 +154,10 @@ export function scanDcd(file: BinaryFile): Scan {
     if (free.some((atom) => atom < 0 || atom >= atoms))
       throw file.damage('it lists a free atom that does not exist');
   }
+
+  // Writers forget to set or clear the flag. Unless x is as long as a cell, the first record shows more.
+  const isTelling = 4 * atoms !== CELL_BYTES && file.has(header.offset, records.spanOf(0));
+  const hasCell = isTelling ? records.markAt(header.offset) === CELL_BYTES : flag(Slot.hasCell);
 
   // Only the first frame holds the fixed atoms.
   const bytesFor = (count: number): number =>
@@ -153,5 +188,5 @@ export function scanDcd(file: BinaryFile): Scan {
       time: spacing > 0 ? index * spacing : undefined,
     };
   };
-  return { length, atoms, frame, isTruncated: offsetOf(length) < file.size };
+  return { length, atoms, frame, unitlessSpacing, isTruncated: offsetOf(length) < file.size };
 }

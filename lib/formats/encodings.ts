@@ -2,21 +2,10 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 
 import { RarepathError } from '../support/errors.js';
+import { binaryFormatOf, wrongFormat } from './other-formats.js';
 
 const MAX_LINES = 16_000_000;
 const PIECE_LENGTH = 2 ** 20;
-
-/** How files start that are given in place of text, with their bytes read as Latin-1. */
-const NOT_TEXT: [start: string, problem: string][] = [
-  ['\x1f\x8b', 'it is compressed with gzip. Unpack it first.'],
-  ['BZh91AY', 'it is compressed with bzip2. Unpack it first.'],
-  ['\xfd7zXZ', 'it is compressed with xz. Unpack it first.'],
-  ['PK\x03\x04', 'it is a ZIP archive or an office document. Save it as plain text.'],
-  ['{\\rtf', 'it is rich text (RTF). Save it as plain text.'],
-  ['\x89HDF', 'it is an HDF5 file, such as a run file, and not text'],
-  ['\xff\xfe\0\0', 'it is UTF-32. Save it as UTF-8.'],
-  ['\0\0\xfe\xff', 'it is UTF-32. Save it as UTF-8.'],
-];
 
 /** UTF-16 shows in its byte-order mark, or else in the zero half of a first character that is ASCII. */
 function utf16Of([first, second]: Uint8Array): string | undefined {
@@ -75,9 +64,8 @@ export function lineAt(text: string, offset: number): number {
  */
 export function decodeText(content: Uint8Array, file: string): string {
   const bytes = Buffer.from(content.buffer, content.byteOffset, content.byteLength);
-  const head = bytes.toString('latin1', 0, 8);
-  const other = NOT_TEXT.find(([start]) => head.startsWith(start));
-  if (other) throw new RarepathError(`${file}: ${other[1]}`);
+  const other = binaryFormatOf(bytes);
+  if (other) throw wrongFormat(file, other);
 
   const utf16 = utf16Of(bytes);
   let text = utf16 ? new TextDecoder(utf16).decode(bytes) : fromUtf8OrWindows(bytes);

@@ -7,6 +7,7 @@ import { scanDcd } from './dcd-reader.js';
 import type { FrameFile, Scan } from './frame-series.js';
 import { scanText } from './frame-texts.js';
 import { openOpsFile } from './ops.js';
+import { binaryFormatOf, HEAD_LENGTH, textFormatOf, wrongFormat } from './other-formats.js';
 import { scanTrr } from './trr.js';
 import { scanXtc } from './xtc.js';
 
@@ -20,24 +21,15 @@ const READERS = new Map<string, (file: BinaryFile) => Scan | Promise<Scan>>([
 ]);
 
 const HDF5_MARK = '\x89HDF';
-const CONVERT = 'Convert it to DCD, XTC or TRR.';
 
-/** Files that people may well have, by how they start. */
-const REFUSED = [
-  ['CDF', `a classic netCDF file, as Amber writes, which is not supported. ${CONVERT}`],
-  [
-    'SQLite format',
-    "an SQLite file, as OpenPathSampling's SimStore writes, which is not supported. Save the trajectory in a .nc file, or as TRR.",
-  ],
-  ['ITEM: ', `a LAMMPS dump, which is not supported. ${CONVERT}`],
-  ['\x1f\x8b', 'compressed. Unpack it first.'],
-];
-
-async function openSingle(file: BinaryFile, start: string, hasKey: boolean): Promise<FrameFile> {
+async function openSingle(file: BinaryFile, head: Buffer, hasKey: boolean): Promise<FrameFile> {
   const { name } = file;
-  const refusal = REFUSED.find(([mark]) => start.startsWith(mark))?.[1];
-  if (refusal) throw new RarepathError(`${name} is ${refusal}`);
-  const reader = READERS.get(extname(name).toLowerCase());
+  const extension = extname(name).toLowerCase();
+  const reader = READERS.get(extension);
+  // The readers of text name other formats themselves, once they have failed.
+  const format =
+    binaryFormatOf(head) ?? (reader === text ? undefined : textFormatOf(head.toString('latin1')));
+  if (format && format.extension !== extension) throw wrongFormat(name, format);
   if (!reader) {
     throw new RarepathError(
       `frames are read from run files, from OpenPathSampling's .nc and from .dcd, .xtc, .trr, .pdb, .gro and .xyz, and ${name} is none of these`,
@@ -60,8 +52,9 @@ async function openSingle(file: BinaryFile, start: string, hasKey: boolean): Pro
 export async function openFrameFile(name: string, key?: string | number): Promise<FrameFile> {
   const file = new BinaryFile(name);
   try {
-    const start = file.read(0, Math.min(16, file.size)).toString('latin1');
-    if (!start.startsWith(HDF5_MARK)) return await openSingle(file, start, key !== undefined);
+    const head = file.read(0, Math.min(HEAD_LENGTH, file.size));
+    if (head.toString('latin1', 0, HDF5_MARK.length) !== HDF5_MARK)
+      return await openSingle(file, head, key !== undefined);
   } catch (error) {
     file.close();
     throw error;

@@ -15,6 +15,11 @@ export interface FrameSeries {
   readonly atoms: number;
   /** Only for a model system, whose numbers have no units: how many coordinates each atom has. */
   readonly bareDimensions?: number;
+  /**
+   * For a file that does not name its unit of time, and so gives its frames none: the time between
+   * them in that unit, and the units that it may be, by name, in ps.
+   */
+  readonly unitlessSpacing?: { value: number; units: Readonly<Record<string, number>> };
   frame(index: number): FileFrame;
 }
 
@@ -26,7 +31,7 @@ export interface FrameFile {
 }
 
 /** What a reader of one trajectory gives. */
-export interface Scan extends Pick<FrameSeries, 'length' | 'atoms' | 'frame'> {
+export interface Scan extends Pick<FrameSeries, 'length' | 'atoms' | 'frame' | 'unitlessSpacing'> {
   /** Whether the file goes on with a frame that is not whole, as when its writer was killed. */
   readonly isTruncated: boolean;
 }

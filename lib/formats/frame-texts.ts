@@ -1,6 +1,8 @@
 // Reads every frame of a PDB, GRO or XYZ file.
 import { RarepathError } from '../support/errors.js';
 import type { FileFrame, Scan } from './frame-series.js';
+import { namingOtherFormats } from './other-formats.js';
+import { boxOfCell, type CellRecord, PdbCells, preferredCell } from './pdb-cells.js';
 import { recordOf } from './pdb-reader.js';
 import { parseStructure, type StructureFormat, structureFormatOf } from './structure-files.js';
 import type { Structure } from './structure.js';
@@ -12,6 +14,9 @@ const TIMES = {
   gro: /^.*\bt= *(\S+)/,
   xyz: /^.*\n.*\bstep=\d+ time=(\S+)/,
 };
+
+/** Up to the last angle. */
+const CRYST1_LENGTH = 54;
 
 const isAtom = (line: string): boolean => ['ATOM', 'HETATM'].includes(recordOf(line) ?? '');
 
@@ -43,10 +48,27 @@ function parseFrame(format: StructureFormat, text: string, file: string, start: 
   }
 }
 
+/** By frame: its CRYST1 record, which may lie outside the frame's own lines. */
+function cellsOf(lines: readonly string[]): (CellRecord | undefined)[] {
+  const cells = new PdbCells();
+  lines.forEach((line, index) => {
+    const record = recordOf(line);
+    if (record) cells.see(record, line, index + 1);
+  });
+  return cells.byModel().map(preferredCell);
+}
+
 export async function scanText(file: string): Promise<Scan> {
   const format = structureFormatOf(file);
   const whole = await readText(file);
+  return namingOtherFormats(whole, file, `.${format}`, () => scanFrames(format, whole, file));
+}
+
+function scanFrames(format: StructureFormat, whole: string, file: string): Scan {
   const lines = linesOf(whole.trimEnd(), file);
+  // A last line that is cut off may hold a part of a box.
+  const isCut = !whole.endsWith('\n') && (lines.at(-1)?.length ?? 0) < CRYST1_LENGTH;
+  const cells = format === 'pdb' ? cellsOf(isCut ? lines.slice(0, -1) : lines) : [];
   const frames: FileFrame[] = [];
   let isTruncated = false;
   for (let start = 0, end; start < lines.length; start = end) {
@@ -54,7 +76,10 @@ export async function scanText(file: string): Promise<Scan> {
     end = endOfFrame(format, lines, start);
     const own = lines.slice(start, end);
     if (format === 'pdb' && start > 0 && !own.some(isAtom)) break;
-    const text = own.join('\n');
+    // The lines of CRYST1 are left empty, since one may be that of another frame.
+    const text = own
+      .map((line) => (format === 'pdb' && recordOf(line) === 'CRYST1' ? '' : line))
+      .join('\n');
     const before = frames.at(-1);
     const mayBeCut = before !== undefined && end >= lines.length;
     let structure: Structure;
@@ -66,8 +91,13 @@ export async function scanText(file: string): Promise<Scan> {
       if (isTruncated) break;
       throw error;
     }
-    // A PDB file may give its box only once.
-    const { positions, velocities, box = before?.box } = structure;
+    // A file may give its box only once.
+    const cell = before ? cells.at(frames.length) : cells.find(Boolean);
+    const {
+      positions,
+      velocities,
+      box = (cell && boxOfCell(cell, file)) ?? before?.box,
+    } = structure;
     isTruncated = mayBeCut && format === 'pdb' && positions.length < before.positions.length;
     if (isTruncated) break;
     const time = Number(TIMES[format].exec(text)?.[1]);

@@ -1,10 +1,10 @@
 // The elements of atoms whose file gives only names. A name alone does not settle it: CA, CD, HG, NA
 // and PB are metals in one residue, and carbon, hydrogen, nitrogen and phosphorus in the next.
-import { type Element, elementBySymbol } from '../system/elements.js';
+import { BOND_SLACK, type Element, elementBySymbol, isotopeBySymbol } from '../system/elements.js';
 import type { Topology } from '../system/topology.js';
 import type { Configuration } from './unit-cell.js';
 
-const WATER = /^(HOH|H2O|DOD|WAT|SOL|TIP[345]?P?|TP[345]|T[345]P|SPCE?|OPC3?)$/i;
+const WATER = /^(HOH|[HDT]2O|DOD|HDO|WAT|SOL|TIP[345]?P?|TP[345]|T[345]P|SPCE?|OPC3?)$/i;
 
 /** Amino acids (with Amber's prefix for a terminus), their caps and nucleotides. */
 const BIOPOLYMER = new RegExp(
@@ -29,6 +29,8 @@ const IONS = new Map(
 
 /** The elements whose symbol is commonly followed by a letter that tells the atoms of a residue apart. */
 const ORGANIC = /^[HDBCNOFPS]/;
+/** No molecule holds these, so HE and NE within reach of a bond are hydrogen and nitrogen. */
+const NOBLE_GASES = ['He', 'Ne'];
 /** Extra points and lone pairs. */
 const MASSLESS = /^(EP|LP|MW?$|DUM)/;
 
@@ -48,6 +50,33 @@ function lettersOf(name: string): string {
 export function elementOfIon(name: string): Element | undefined {
   const letters = lettersOf(name);
   return elementBySymbol(IONS.get(letters) ?? letters);
+}
+
+/** `D` or `T` if that is what the name of a hydrogen starts with, as in DW1 or 1DB, and else empty. */
+export function isotopeOfName(name: string): string {
+  return isotopeBySymbol(lettersOf(name).charAt(0));
+}
+
+/** Every element that the name of an atom may stand for: C and Ca for CA. */
+export function elementsOfName(name: string): string[] {
+  const letters = lettersOf(name);
+  const readings = [letters.slice(0, 1), letters.slice(0, 2), IONS.get(letters) ?? ''];
+  return [...new Set(readings.flatMap((symbol) => elementBySymbol(symbol)?.symbol ?? []))];
+}
+
+/** Whether the residue of an atom settles what its name stands for: a biopolymer, water or an ion. */
+export function isInKnownResidue(
+  { atomNames, residueOf, residueNames }: Topology,
+  atom: number,
+): boolean {
+  const name = residueNames[residueOf[atom]];
+  const ion = elementOfIon(name);
+  return isWater(name) || BIOPOLYMER.test(name) || (!!ion && ion === elementOfIon(atomNames[atom]));
+}
+
+/** Whether a guess had to choose between two elements, with no known residue to go by. */
+export function isDoubtful(topology: Topology, atom: number): boolean {
+  return !isInKnownResidue(topology, atom) && elementsOfName(topology.atomNames[atom]).length > 1;
 }
 
 /** The box must be in the standard orientation. */
@@ -87,7 +116,7 @@ function guess(
   const letters = lettersOf(atomNames[atom]);
   if (MASSLESS.test(letters)) return undefined;
   const short = elementBySymbol(letters.slice(0, 1));
-  if (isWater(residueNames[residue]) && /^[OHD]/.test(letters)) return short;
+  if (isWater(residueNames[residue]) && /^[OHDT]/.test(letters)) return short;
   if (BIOPOLYMER.test(residueNames[residue])) return short;
 
   const long = elementBySymbol(letters.slice(0, 2));
@@ -98,6 +127,8 @@ function guess(
     return long ?? short;
   const room = roomOf(atom, topology, configuration);
   if (room === Infinity) return long;
+  if (NOBLE_GASES.includes(long.symbol))
+    return room < short.covalentRadius + BOND_SLACK ? short : long;
   return Math.abs(room - long.covalentRadius) < Math.abs(room - short.covalentRadius)
     ? long
     : short;

@@ -94,6 +94,20 @@ function describe(
   );
 }
 
+/** Other programs that keep frames in HDF5, by a name at the root of their files. */
+const WRITERS = [
+  ['h5md', ' in the format H5MD'],
+  ['cell_spatial', " in Amber's netCDF format"],
+  ['spatial', " in Amber's netCDF format"],
+  ['replica', ' of OpenMMTools or YANK'],
+  ['iterations', ' of WESTPA'],
+  ['coordinates', " in MDTraj's format"],
+];
+
+function writerOf(tables: OpsTables): string {
+  return WRITERS.find(([name]) => tables.has(name))?.[1] ?? '';
+}
+
 export class OpsService {
   private tables!: OpsTables;
   private trajectories: StoredSnapshot[][] = [];
@@ -112,7 +126,7 @@ export class OpsService {
       const tables = (this.tables = new OpsTables(file, statSync(file).size));
       if (!tables.has('trajectories_snapshots') || !tables.has('snapshots_uuid')) {
         throw new RarepathError(
-          `${file} is an HDF5 file, but neither a run file nor one of OpenPathSampling. Convert it to DCD, XTC or TRR.`,
+          `${file} is an HDF5 file${writerOf(tables)}, but neither a run file nor one of OpenPathSampling. Convert it to DCD, XTC or TRR.`,
         );
       }
       const choice = new OpsChoice(tables);

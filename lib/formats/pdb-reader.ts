@@ -1,18 +1,19 @@
 // The Protein Data Bank's format, version 3.3, and what simulation programs have made of it.
-import { elementBySymbol } from '../system/elements.js';
-import { adviceOnNumber, decimal } from '../units/numerals.js';
+import { decimal } from '../units/numerals.js';
 import { fieldAt, realigned } from './fixed-columns.js';
 import { NameSet } from './name-set.js';
 import { SerialNumbers } from './pdb-bonds.js';
+import { boxOfCell, isPlaceholder, numbersOfCell, PdbCells, preferredCell } from './pdb-cells.js';
+import { ResidueLinks } from './pdb-links.js';
 import { type AtomRecord, StructureBuilder } from './structure-builder.js';
 import type { Structure } from './structure.js';
 import { eachLine } from './text.js';
-import { ANGSTROMS_PER_NM, edgesOfCell } from './unit-cell.js';
+import { ANGSTROMS_PER_NM } from './unit-cell.js';
 
-const RECORD = /^\s*(ATOM(?![A-Z])|HETATM|CRYST1|CONECT|TER|MODEL|END(MDL)?\b)/;
+const RECORD = /^\s*(ATOM(?![A-Z])|HETATM|CRYST1|CONECT|SSBOND|LINK(?=R?\s)|TER|MODEL|END(MDL)?\b)/;
 /** In another letter case, more of the line must fit, since a title may start with such a word. */
 const RECORD_IN_ANY_CASE =
-  /^\s*((?:ATOM|HETATM)(?=.{20,}\d[.,]\d{3})|(?:CRYST1|CONECT)(?=\s*[\d*])|TER(?=\s*(?:\d|$))|MODEL(?=\s*(?:\d+\s*)?$)|END(?:MDL)?(?=\s*$))/i;
+  /^\s*((?:ATOM|HETATM)(?=.{20,}\d[.,]\d{3})|(?:CRYST1|CONECT|SSBOND)(?=\s*[\d*])|LINK(?=R? {7}.{11}[ \d-]{3}\d)|TER(?=\s*(?:\d|$))|MODEL(?=\s*(?:\d+\s*)?$)|END(?:MDL)?(?=\s*$))/i;
 
 const AXES = ['x (columns 31-38)', 'y (columns 39-46)', 'z (columns 47-54)'];
 
@@ -42,22 +43,21 @@ function columns(line: string, first: number, last: number): string {
   return fieldAt(line, first - 1, last);
 }
 
-function readBox(line: string, builder: StructureBuilder): number[][] | undefined {
-  const starts = [7, 16, 25, 34, 41, 48, 55];
-  let values = starts.slice(1).map((next, i) => decimal(columns(line, starts[i], next - 1)));
-  const words = line.slice(6).trim().split(/\s+/).slice(0, 6).map(decimal);
-  if (words.length === 6 && !words.some(Number.isNaN)) values = words;
-  else if (line.trimEnd().length <= 33) values.fill(90, 3);
-  if (values.some(Number.isNaN))
-    throw builder.error(`CRYST1 must give three lengths and three angles${adviceOnNumber(line)}`);
-
-  const [lengths, angles] = [values.slice(0, 3), values.slice(3)];
-  if (lengths.every((length) => length === 0) || lengths.every((length) => length === 1)) {
-    builder.notice(`a CRYST1 of ${lengths[0]} A stands for no box`);
-    return undefined;
-  }
-  const box = edgesOfCell({ lengths: lengths.map((x) => x / ANGSTROMS_PER_NM), angles });
-  if (!box) throw builder.error(`no box has the lengths and angles ${values.join(', ')}`);
+/** The box of the first model. If that has no CRYST1, the first of a later model serves. */
+function readBox(cells: PdbCells, builder: StructureBuilder, file: string): number[][] | undefined {
+  const models = cells.byModel();
+  const own = models.find((records) => records.length > 0) ?? [];
+  const cell = preferredCell(own);
+  if (!cell) return undefined;
+  const box = boxOfCell(cell, file);
+  const numbers = numbersOfCell(cell);
+  builder.line = cell.line;
+  if (!box) builder.notice(`a CRYST1 of ${numbers[0]} A stands for no box`);
+  else if (own !== models[0]) builder.notice('the first model has no CRYST1, so this one is used');
+  const other = own.find(
+    (one) => !isPlaceholder(one) && numbersOfCell(one).join() !== numbers.join(),
+  );
+  if (other) builder.notice(`this CRYST1 is used, and not the other one on line ${other.line}`);
   return box;
 }
 
@@ -83,34 +83,71 @@ function isDamagedAtom(line: string): boolean {
 class AlternateLocations {
   private site = '';
   private residueName = '';
+  private location = ' ';
   private readonly names = new NameSet();
 
   isSpare(line: string, { name, residueName }: AtomRecord): boolean {
     const site = line.slice(21, 27);
     if (site !== this.site) {
-      [this.site, this.residueName] = [site, residueName];
+      [this.site, this.residueName, this.location] = [site, residueName, ' '];
       this.names.clear();
     }
-    const isRepeat = residueName !== this.residueName || this.names.has(name);
-    if (isRepeat && line[16] !== ' ') return true;
+    if (line[16] !== ' ') {
+      if (residueName !== this.residueName || this.names.has(name)) return true;
+      // A neutron structure gives a hydrogen that exchanges as H at one location and as D at another.
+      const twin = name.replace(/^[HD]/, (letter) => (letter === 'H' ? 'D' : 'H'));
+      if (this.location === ' ') this.location = line[16];
+      if (line[16] !== this.location && this.names.has(twin)) return true;
+    }
     this.names.add(name);
     return false;
   }
 }
 
+interface BondRecord {
+  readonly record: string;
+  readonly text: string;
+  readonly line: number;
+}
+
+/** The bonds that SSBOND and LINK records add to those of CONECT. They are put in the topology too. */
+function addLinks(
+  records: readonly BondRecord[],
+  structure: Structure,
+  builder: StructureBuilder,
+  alternates: ReadonlyMap<number, string>,
+): number[] {
+  if (records.length === 0) return [];
+  const { bonds } = structure.topology;
+  const known = new Set(bonds.flatMap((atom, n) => (n % 2 ? [] : `${atom} ${bonds[n + 1]}`)));
+  const finder = new ResidueLinks(builder, structure, alternates);
+  return records.flatMap(({ record, text, line }) => {
+    builder.line = line;
+    const pair = finder.pairOf(text, record)?.sort((i, j) => i - j);
+    if (!pair || known.has(pair.join(' '))) return [];
+    known.add(pair.join(' '));
+    bonds.push(...pair);
+    return pair;
+  });
+}
+
 export function parsePdb(text: string, file: string): Structure {
   const builder = new StructureBuilder(file);
   const serials = new SerialNumbers(builder);
-  const bondRecords: [number, string][] = [];
+  const cells = new PdbCells();
+  const bondRecords: BondRecord[] = [];
+  const alternates = new Map<number, string>();
   let locations = new AlternateLocations();
   let segment = '';
   let [modelEnded, sawSpare, sawLaterModel] = [false, false, false];
+  // Files that were joined each end in END, and each has serial numbers of its own.
+  let [sawEnd, atomsSinceEnd] = [false, 0];
+  let atomsBeforeEnd = 0;
 
   const readAtom = (line: string, record: string): void => {
-    const symbol = columns(line, 77, 78);
     const atom = {
       name: columns(line, 13, 16),
-      element: symbol && (elementBySymbol(symbol)?.symbol ?? ''),
+      symbol: columns(line, 77, 78),
       residueName: columns(line, 18, 21),
       residueId: columns(line, 23, 27),
       chain: columns(line, 22, 22),
@@ -129,6 +166,7 @@ export function parsePdb(text: string, file: string): Structure {
     if (segment && named && named !== segment) builder.endResidue();
     segment = named ?? segment;
     serials.add(serial, builder.atomCount);
+    if (line[16] !== ' ') alternates.set(builder.atomCount, line[16]);
     builder.add(atom);
   };
 
@@ -137,29 +175,34 @@ export function parsePdb(text: string, file: string): Structure {
     builder.line++;
     const line = raw.trimEnd();
     const record = recordOf(line);
+    if (record) cells.see(record, line, builder.line);
     if (record === 'ATOM' || record === 'HETATM') {
       if (/^\s/.test(line)) throw builder.error(`${record} must start in column 1`);
       if (!modelEnded) readAtom(realigned(line, ALIGNMENT), record);
       else if (!sawLaterModel) builder.notice('only the first model is used');
       sawLaterModel = modelEnded;
-    } else if (record === 'CRYST1') {
-      if (!modelEnded) builder.box = readBox(line.trimStart(), builder);
-    } else if (record === 'CONECT') {
-      bondRecords.push([builder.line, line.trimStart()]);
+      if (sawEnd) [sawEnd, atomsSinceEnd] = [false, 0];
+      atomsSinceEnd++;
+    } else if (record === 'CONECT' || record === 'SSBOND' || record === 'LINK') {
+      if (atomsBeforeEnd === 0 || atomsSinceEnd === atomsBeforeEnd)
+        bondRecords.push({ record, text: line.trimStart(), line: builder.line });
     } else if (record === 'TER') {
       builder.endResidue();
       locations = new AlternateLocations();
-    } else if (record) {
+    } else if (record && record !== 'CRYST1') {
       modelEnded = builder.atomCount > 0;
-    } else if (isDamagedAtom(line)) {
+      if (record === 'END') [sawEnd, atomsBeforeEnd] = [true, atomsBeforeEnd || atomsSinceEnd];
+    } else if (!record && isDamagedAtom(line)) {
       throw builder.error('this looks like an atom, but does not start with ATOM or HETATM');
     }
   }
 
+  builder.box = readBox(cells, builder, file);
   const structure = builder.finish();
-  for (const [number, line] of bondRecords) {
-    builder.line = number;
-    serials.connect(line, structure);
+  for (const { text, line } of bondRecords.filter(({ record }) => record === 'CONECT')) {
+    builder.line = line;
+    serials.connect(text, structure);
   }
-  return structure;
+  const declared = bondRecords.filter(({ record }) => record !== 'CONECT');
+  return { ...structure, links: addLinks(declared, structure, builder, alternates) };
 }

@@ -1,4 +1,4 @@
-import type { Topology } from '../system/topology.js';
+import { symbolOf, type Topology } from '../system/topology.js';
 import { fixed, fixedVector, label, residueLabels } from './fixed-columns.js';
 import { isWater } from './guess-elements.js';
 import {
@@ -49,7 +49,7 @@ export function* pdbAtoms(topology: Topology, configuration: Configuration): Gen
     const indent = atomNames[i].length < 4 && elements[i].length < 2 ? ' ' : '';
     const name = (indent + label(atomNames[i], 4)).padEnd(4);
     const xyz = fixedVector(positions, i, COORDINATES);
-    const element = elements[i].toUpperCase().padStart(12);
+    const element = symbolOf(topology, i).toUpperCase().padStart(12);
     yield `ATOM  ${serial(i)} ${name} ${residue}   ${xyz}  1.00  0.00${element}\n`;
   }
 }

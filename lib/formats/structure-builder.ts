@@ -1,15 +1,16 @@
 import { RarepathError } from '../support/errors.js';
 import { clipped } from '../support/words.js';
-import { emptyTopology } from '../system/topology.js';
+import { elementBySymbol, isotopeBySymbol } from '../system/elements.js';
+import { emptyTopology, withIsotopes } from '../system/topology.js';
 import { adviceOnNumber, decimal, decimalAt } from '../units/numerals.js';
-import { elementOfIon, guessElements, isWater } from './guess-elements.js';
+import { elementOfIon, guessElements, isotopeOfName, isWater } from './guess-elements.js';
 import { NameSet } from './name-set.js';
 import type { Structure } from './structure.js';
 
 export interface AtomRecord {
   name: string;
-  /** Empty to have it guessed. */
-  element: string;
+  /** The symbol that the file states, of an element or of D or T. Any other text has the element guessed. */
+  symbol: string;
   residueName: string;
   residueId: string;
   chain: string;
@@ -26,7 +27,9 @@ export class StructureBuilder {
   readonly velocities: number[] = [];
   readonly topology = emptyTopology();
   private readonly lines: number[] = [];
+  private readonly isotopes = new Map<number, string>();
   private readonly notices: string[] = [];
+  private readonly noticeLines: number[] = [];
   /** The residue that further atoms may join, as the file labels it. */
   private open: AtomRecord | undefined;
   private readonly namesInResidue = new NameSet();
@@ -42,7 +45,10 @@ export class StructureBuilder {
   }
 
   notice(text: string): void {
-    this.notices.push(`${this.file}:${this.line}: ${text}`);
+    // Some records are judged only once the whole file is read. Notices still go by their lines.
+    const place = this.noticeLines.findLastIndex((line) => line <= this.line) + 1;
+    this.noticeLines.splice(place, 0, this.line);
+    this.notices.splice(place, 0, `${this.file}:${this.line}: ${text}`);
   }
 
   /** @param what such as "the x coordinate" */
@@ -80,7 +86,10 @@ export class StructureBuilder {
       this.namesInResidue.clear();
     }
     topology.atomNames.push(this.namesInResidue.add(atom.name));
-    topology.elements.push(atom.element);
+    const element = elementBySymbol(atom.symbol)?.symbol ?? '';
+    if (element === 'H' && isotopeBySymbol(atom.symbol))
+      this.isotopes.set(this.atomCount, isotopeBySymbol(atom.symbol));
+    topology.elements.push(element);
     topology.residueOf.push(topology.residueNames.length - 1);
     this.positions.push(atom.position[0], atom.position[1], atom.position[2]);
     this.lines.push(this.line);
@@ -97,7 +106,7 @@ export class StructureBuilder {
     if (!this.namesInResidue.has(name)) return true;
     if (/^(\*+|9999+)$/.test(residueId) || isWater(residueName)) {
       // A water may be O H H, or H H O.
-      return name !== open.name || (this.namesInResidue.size === 1 && /^H\d?$/.test(name));
+      return name !== open.name || (this.namesInResidue.size === 1 && /^[HDT]\d?$/.test(name));
     }
     const ion = this.namesInResidue.size === 1 ? elementOfIon(name) : undefined;
     return !ion || ion !== elementOfIon(residueName);
@@ -108,7 +117,14 @@ export class StructureBuilder {
     if (lines.length === 0) throw new RarepathError(`${this.file}: it holds no atoms`);
     const positions = new Float64Array(this.positions);
     const velocities = this.velocities.length > 0 ? new Float64Array(this.velocities) : undefined;
+    const guessed = Uint8Array.from(topology.elements, (element) => Number(element === ''));
     guessElements(topology, { positions, box });
-    return { topology, positions, velocities, box, lines, notices };
+    const isotopes = topology.elements.map((element, atom) =>
+      guessed[atom] && element === 'H'
+        ? isotopeOfName(topology.atomNames[atom])
+        : (this.isotopes.get(atom) ?? ''),
+    );
+    const named = withIsotopes(topology, isotopes);
+    return { topology: named, guessed, positions, velocities, box, lines, notices };
   }
 }

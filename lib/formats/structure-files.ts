@@ -2,7 +2,10 @@ import { rename, rm, writeFile } from 'node:fs/promises';
 import { extname } from 'node:path';
 
 import { causeOf, RarepathError } from '../support/errors.js';
+import { atomLabel, type Topology } from '../system/topology.js';
 import { groLines, parseGro } from './gro.js';
+import { isotopeOfName } from './guess-elements.js';
+import { namingOtherFormats } from './other-formats.js';
 import { parsePdb } from './pdb-reader.js';
 import { pdbLines } from './pdb-writer.js';
 import type { Structure } from './structure.js';
@@ -12,7 +15,7 @@ import { xyzLines, parseXyz } from './xyz.js';
 export type StructureFormat = 'pdb' | 'gro' | 'xyz';
 
 /** What is needed to write a structure. */
-export type NamedConfiguration = Omit<Structure, 'lines' | 'notices'>;
+export type NamedConfiguration = Omit<Structure, 'lines' | 'notices' | 'guessed' | 'links'>;
 
 const EXTENSIONS = new Map<string, StructureFormat>([
   ['.pdb', 'pdb'],
@@ -40,7 +43,11 @@ export function parseStructure(format: StructureFormat, text: string, file: stri
 }
 
 export async function readStructure(file: string): Promise<Structure> {
-  return parseStructure(structureFormatOf(file), await readText(file), file);
+  if (/\.(gz|bz2|xz|zst|zip|z)$/i.test(file))
+    throw new RarepathError(`${file}: by its name it is compressed. Unpack it first.`);
+  const format = structureFormatOf(file);
+  const text = await readText(file);
+  return namingOtherFormats(text, file, `.${format}`, () => parseStructure(format, text, file));
 }
 
 function linesOf(format: StructureFormat, structure: NamedConfiguration): Iterable<string> {
@@ -68,6 +75,16 @@ export function encodeStructure(file: string, structure: NamedConfiguration): Bu
     if (!(error instanceof RarepathError)) throw error;
     throw new RarepathError(`cannot write ${file}: ${error.message}`);
   }
+}
+
+/** GRO has no elements, so only its name can show that a hydrogen is heavy. */
+export function noticesOnWriting(file: string, topology: Topology): string[] {
+  const { isotopes = [], atomNames } = topology;
+  const lost = isotopes.findIndex((one, atom) => one && one !== isotopeOfName(atomNames[atom]));
+  if (lost < 0 || structureFormatOf(file) !== 'gro') return [];
+  return [
+    `${file} cannot show that ${atomLabel(topology, lost)} is ${isotopes[lost]}, since GRO has no elements. Write PDB or XYZ to keep the isotopes.`,
+  ];
 }
 
 /** Replaces any file of that name, but only once the new one is whole. */

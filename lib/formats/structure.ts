@@ -4,6 +4,10 @@ import type { Topology } from '../system/topology.js';
 export interface Structure {
   /** Its bonds are only those that the file lists, which may be none. */
   readonly topology: Topology;
+  /** By atom: 1 if the file does not state its element, which was then guessed from its name. */
+  readonly guessed?: Uint8Array;
+  /** Those of its bonds that only SSBOND or LINK records declare, two atoms each. */
+  readonly links?: readonly number[];
   /** x0 y0 z0 x1 y1 z1 ... */
   readonly positions: Float64Array;
   readonly velocities?: Float64Array;

@@ -1,8 +1,13 @@
 // XYZ: the number of atoms, a comment, and a line for each atom, in angstroms. In extended XYZ the
 // comment holds the box (Lattice) and the meaning of the columns (Properties).
-import { type Element, elementByNumber, elementBySymbol } from '../system/elements.js';
-import type { Topology } from '../system/topology.js';
-import { DECIMAL_COMMA } from '../units/numerals.js';
+import {
+  elementByNumber,
+  elementBySymbol,
+  isotopeByMass,
+  isotopeBySymbol,
+} from '../system/elements.js';
+import { symbolOf, type Topology } from '../system/topology.js';
+import { decimal, DECIMAL_COMMA } from '../units/numerals.js';
 import { label, residueLabels } from './fixed-columns.js';
 import { StructureBuilder } from './structure-builder.js';
 import type { Structure } from './structure.js';
@@ -12,6 +17,13 @@ import { ANGSTROMS_PER_NM, cellOfEdges, type Configuration, edgesOfCell } from '
 const PLAIN_COLUMNS = 'species:S:1:pos:R:3';
 /** Under the names that ASE gives them. */
 const NAME_COLUMNS = 'atomtypes:S:1:residuenames:S:1:residuenumbers:I:1';
+
+/** LAMMPS writes this comment, and the numbers of its atom types in place of elements. */
+const OF_LAMMPS = /^\s*Atoms\. Timestep:/;
+/** As i-PI, PyRETIS and some viewers give a box, each in units of its own. */
+const OTHER_BOX = /\b(cell|box|cryst1)\b[^\d]{0,12}(\d+(\.\d*)?[ \t,]+){2}\d/i;
+/** Da. Tables of atomic weights differ by less. */
+const MASS_TOLERANCE = 0.05;
 
 function valueOf(key: string, comment: string): string | undefined {
   const pattern = `(?:^|\\s)${key}\\s*=\\s*("[^"]*"|'[^']*'|\\{[^}]*\\}|\\[[^=]*\\]|\\S+)`;
@@ -23,6 +35,8 @@ function valueOf(key: string, comment: string): string | undefined {
 
 function readBox(comment: string, builder: StructureBuilder): number[][] | undefined {
   const words = valueOf('Lattice', comment)?.split(/\s+/);
+  if (!words && OTHER_BOX.test(comment))
+    builder.notice('the box in this comment is left out, since only a Lattice is read');
   if (!words) return undefined;
   if (words.length !== 9) {
     const advice = words.length > 9 && /\d,\d/.test(comment) ? `. ${DECIMAL_COMMA}` : '';
@@ -54,10 +68,11 @@ function readColumns(comment: string, builder: StructureBuilder): Map<string, nu
   return columns;
 }
 
-/** Some programs write the names of atoms, so CA or HG in capitals is left to be guessed. */
-function elementOfSpecies(species: string): Element | undefined {
-  if (/^\d+$/.test(species)) return elementByNumber(Number(species));
-  return /^[A-Z]{2}$/.test(species) ? undefined : elementBySymbol(species);
+/** Some programs write the names of atoms, so CA or HG in capitals states no element. */
+function symbolOfSpecies(species: string): string {
+  if (/^\d+$/.test(species)) return elementByNumber(Number(species))?.symbol ?? '';
+  if (/^[A-Z]{2}$/.test(species)) return '';
+  return isotopeBySymbol(species) || (elementBySymbol(species)?.symbol ?? '');
 }
 
 export function parseXyz(text: string, file: string): Structure {
@@ -72,6 +87,8 @@ export function parseXyz(text: string, file: string): Structure {
   builder.line = 2;
   builder.box = readBox(lines[1], builder);
   const columns = readColumns(lines[1], builder);
+  const hasTypes = OF_LAMMPS.test(lines[1]);
+  let sawOtherMass = false;
 
   for (let atom = 0; atom < count; atom++) {
     builder.line = atom + 3;
@@ -79,10 +96,18 @@ export function parseXyz(text: string, file: string): Structure {
     const word = (property: string, k = 0): string | undefined =>
       words[(columns.get(property) ?? words.length) + k];
     const species = word('species') ?? word('z') ?? '';
-    const known = elementOfSpecies(species);
+    const known = symbolOfSpecies(species);
+    // ASE marks an isotope by its mass alone.
+    const mass = decimal(word('masses') ?? word('mass') ?? '');
+    const isotope = elementBySymbol(known)?.symbol === 'H' ? isotopeByMass(mass) : '';
+    const usual = elementBySymbol(known)?.mass ?? NaN;
+    if (!isotope && !sawOtherMass && Math.abs(mass - usual) > MASS_TOLERANCE) {
+      builder.notice(`masses such as ${mass} for ${known} are left out, but for those of D and T`);
+      sawOtherMass = true;
+    }
     builder.add({
-      name: word('atomtypes') ?? known?.symbol ?? species,
-      element: known?.symbol ?? '',
+      name: word('atomtypes') ?? (known || species),
+      symbol: hasTypes && /^\d+$/.test(species) ? '' : isotope || known,
       residueName: word('residuenames') ?? 'UNK',
       residueId: word('residuenumbers') ?? '1',
       chain: '',
@@ -113,7 +138,7 @@ export function* xyzLines(
   { positions, box }: Configuration,
   { names, comment }: XyzOptions,
 ): Generator<string> {
-  const { atomNames, elements, residueOf, residueNames } = topology;
+  const { atomNames, residueOf, residueNames } = topology;
   const length = (nm: number): string => (nm * ANGSTROMS_PER_NM).toFixed(6);
   const word = (name: string): string => label(name, Infinity) || 'X';
   const header = [
@@ -125,7 +150,7 @@ export function* xyzLines(
   const labelOf = names ? residueLabels(topology, 9, true) : undefined;
   for (let i = 0; i < atomNames.length; i++) {
     const xyz = [0, 1, 2].map((k) => length(positions[3 * i + k]).padStart(12));
-    const fields = [word(elements[i] || atomNames[i]).padEnd(2), ...xyz];
+    const fields = [word(symbolOf(topology, i) || atomNames[i]).padEnd(2), ...xyz];
     const residue = residueOf[i];
     if (labelOf)
       fields.push(word(atomNames[i]), word(residueNames[residue]), String(labelOf(residue).number));

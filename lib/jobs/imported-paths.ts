@@ -48,6 +48,8 @@ interface Findings {
   kinetic: number;
   strain: number;
   spacing?: number;
+  /** The unit that was taken for the times of a file that names none. */
+  timeUnit?: string;
   tornBond?: string;
 }
 
@@ -60,6 +62,7 @@ export class Importer {
   private readonly nm: number;
   private readonly ps: number;
   private readonly boltzmann: number;
+  private readonly isReduced: boolean;
   /** Without those between beads, which may stretch severalfold. */
   private readonly stiffBonds: readonly number[];
 
@@ -73,6 +76,7 @@ export class Importer {
     // In the files of a system in reduced units, the units count as an angstrom and a picosecond.
     this.nm = units?.parse('1 nm') ?? ANGSTROMS_PER_NM;
     this.ps = units?.parse('1 ps') ?? 1;
+    this.isReduced = !units;
     this.boltzmann = units?.boltzmann ?? 1;
     this.stiffBonds = setup.system.bonds ? [] : (topology?.bonds ?? []);
     this.constraints = new ConstraintProjector(system);
@@ -113,11 +117,28 @@ export class Importer {
       await nextTurn();
       turnAt = performance.now() + TURN_MS;
     }
+    if (series.unitlessSpacing && series.length > 1)
+      this.chooseTimeUnit(series.unitlessSpacing, findings);
     // Files that were joined have a jump in time at each joint.
     findings.spacing ??= gaps.sort((a, b) => a - b).at(gaps.length >> 1);
   }
 
-  private noticesOf({ frames, atRest, kinetic, strain, spacing, tornBond }: Findings): string[] {
+  /** The units are a thousand times apart, so that which comes nearest to the engine's spacing is meant. */
+  private chooseTimeUnit(
+    { value, units }: NonNullable<FrameSeries['unitlessSpacing']>,
+    findings: Findings,
+  ): void {
+    const frameTime = this.dynamics?.engine.frameTime ?? 1;
+    const misfit = (ps: number): number => Math.abs(Math.log((value * ps * this.ps) / frameTime));
+    const choices: [string | undefined, number][] = this.isReduced
+      ? [[undefined, 1]]
+      : Object.entries(units);
+    const [[name, ps]] = choices.sort((a, b) => misfit(a[1]) - misfit(b[1]));
+    [findings.spacing, findings.timeUnit] = [value * ps * this.ps, name];
+  }
+
+  private noticesOf(findings: Findings): string[] {
+    const { frames, atRest, kinetic, strain, spacing, timeUnit, tornBond } = findings;
     const notices: string[] = [];
     if (tornBond) notices.push(`the bonded ${tornBond} in the structure. ${ORDER_ADVICE}`);
     if (strain > ROUNDING_STRAIN) {
@@ -132,8 +153,11 @@ export class Importer {
         spacing > engine.frameTime
           ? 'A shot that is much longer than its path is seldom accepted, so equilibration may be slow.'
           : 'Its paths may be over engine.maxFrames.';
+      const assumed = timeUnit ? ` (taken to be in ${timeUnit}, since it names no unit)` : '';
+      const time = (value: number): string =>
+        this.isReduced ? brief(value) : `${brief(value / this.ps)} ps`;
       notices.push(
-        `by its times, frames are ${brief(spacing)} apart, but the engine's are ${brief(engine.frameTime)}. ${effect} The result is not affected.`,
+        `by its times${assumed}, frames are ${time(spacing)} apart, but the engine's are ${time(engine.frameTime)}. ${effect} The result is not affected.`,
       );
     }
     const { degreesOfFreedom } = engine;

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
 import type { PlatformChoice } from '../engines/platform.js';
-import { structureFormatOf, writeStructure } from '../formats/structure-files.js';
+import { noticesOnWriting, structureFormatOf, writeStructure } from '../formats/structure-files.js';
 import { FileView } from '../sampling/file-view.js';
 import { buildEngine } from '../sampling/model.js';
 import { Minimization } from '../sampling/starting-point.js';
@@ -70,9 +70,11 @@ const minimizeOptions = mapping({
 /** It needs no engine, and its CVs may refer to the very file that is yet to be written. */
 function resolveWithoutCvs(source: Source): ReturnType<typeof resolveDynamics> {
   const { data } = source;
-  return resolveDynamics(
-    isMapping(data) ? { ...source, data: { engine: IDLE_ENGINE, ...data, cvs: {} } } : source,
-  );
+  return resolveDynamics({
+    ...source,
+    data: isMapping(data) ? { engine: IDLE_ENGINE, ...data, cvs: {} } : data,
+    isMinimized: true,
+  });
 }
 
 function forceIn(units: UnitsDescription, given: number | Pending | undefined): number | undefined {
@@ -121,5 +123,6 @@ export async function minimize(
   const atRest = { positions, velocities: new Float64Array(positions.length) };
   const structure = new FileView(engine.system, resolved, false).of(atRest);
   await writeStructure(output, { ...structure, velocities: undefined });
+  for (const notice of noticesOnWriting(output, structure.topology)) checked.onNotice?.(notice);
   return result();
 }

@@ -3,15 +3,21 @@ import { z } from 'zod';
 import { type Anion, ANIONS, type Cation, CATIONS } from '../building/ions.js';
 import { addSolvent } from '../building/solvation.js';
 import { BOX_SHAPES, type BoxShape, boxSolute } from '../building/solvent-box.js';
-import { readStructure, structureFormatOf, writeStructure } from '../formats/structure-files.js';
+import { isDoubtful } from '../formats/guess-elements.js';
+import {
+  noticesOnWriting,
+  readStructure,
+  structureFormatOf,
+  writeStructure,
+} from '../formats/structure-files.js';
 import type { Structure } from '../formats/structure.js';
 import { Purpose, Random } from '../random/random.js';
 import { count } from '../setup/options.js';
 import { choice, expecting, flag, list, mapping, numeric, text } from '../setup/schema-parts.js';
 import { formatPlace, InputError, OptionError, RarepathError } from '../support/errors.js';
 import { brief, sum } from '../support/numbers.js';
-import { elementBySymbol } from '../system/elements.js';
-import { emptyTopology } from '../system/topology.js';
+import { elementBySymbol, HEAVY_HYDROGENS } from '../system/elements.js';
+import { emptyTopology, symbolOf } from '../system/topology.js';
 import { constants } from '../units/constants.js';
 import { DIMENSIONS } from '../units/dimensions.js';
 import { UnitSystem } from '../units/unit-system.js';
@@ -173,10 +179,18 @@ export async function solvate(options: SolvateOptions): Promise<SolvateResult> {
     solvent,
     random,
   );
-  await writeStructure(output, structure);
+  const { topology } = structure;
+  const { elements } = topology;
+  // In the output a guess would read as a fact, which no parameter file could correct.
+  const stated = elements.map((element, atom) =>
+    given.guessed?.[atom] && isDoubtful(topology, atom) ? '' : element,
+  );
+  await writeStructure(output, { ...structure, topology: { ...topology, elements: stated } });
+  for (const notice of noticesOnWriting(output, topology)) onNotice?.(notice);
 
-  const { elements } = structure.topology;
-  const molarMass = sum(elements.map((symbol) => elementBySymbol(symbol)?.mass ?? 0));
+  const massOf = (symbol: string): number =>
+    HEAVY_HYDROGENS[symbol] ?? elementBySymbol(symbol)?.mass ?? 0;
+  const molarMass = sum(elements.map((_, atom) => massOf(symbolOf(topology, atom))));
   return {
     atoms: elements.length,
     waters,

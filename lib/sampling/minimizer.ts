@@ -1,4 +1,5 @@
 import type { CoreEngine } from '../engines/core-engine.js';
+import { CloseContacts } from '../forcefields/close-contacts.js';
 import { RarepathError } from '../support/errors.js';
 import { dot } from '../system/geometry.js';
 import { atomLabel } from '../system/topology.js';
@@ -10,6 +11,10 @@ const SHRINK = 0.3;
 const GROW = 1.5;
 /** Once the bound has shrunk to this share of its start, the forces are mere rounding. */
 const LEAST_BOUND = 1e-9;
+/** Opposite charges within so many of the longest steps are pushed apart. For molecules that is 0.1 nm. */
+const CONTACT_STEPS = 5;
+/** Once the largest force has fallen by this factor in one step, the curvature behind it says nothing. */
+const STEEPEST_FALL = 1e6;
 
 interface Point {
   readonly positions: Float64Array;
@@ -45,6 +50,7 @@ export class Minimizer {
   private secants: Secant[] = [];
   /** By coordinate. */
   private readonly masses: Float64Array;
+  private readonly contacts: CloseContacts;
 
   /** @param maxStep the furthest that an atom moves at once */
   constructor(
@@ -54,6 +60,7 @@ export class Minimizer {
     const { positions, masses, dimensions } = engine.system;
     this.masses = positions.map((_, k) => masses[Math.floor(k / dimensions)]);
     this.bound = maxStep;
+    this.contacts = new CloseContacts(engine.system, CONTACT_STEPS * maxStep);
     const start = positions.slice();
     engine.constrainPositions(start);
     this.point = this.evaluate(start);
@@ -94,7 +101,9 @@ export class Minimizer {
           fall: difference(point.forces, next.forces),
           curvature: before - after,
         };
-        this.secants = after < before ? [...this.secants.slice(1 - MEMORY), secant] : [];
+        const hasLeftCore = this.longest(point.forces) > STEEPEST_FALL * this.longest(next.forces);
+        this.secants =
+          after < before && !hasLeftCore ? [...this.secants.slice(1 - MEMORY), secant] : [];
         this.bound = Math.min(this.maxStep, GROW * this.bound);
         this.point = next;
         return;
@@ -140,6 +149,7 @@ export class Minimizer {
 
   private evaluate(positions: Float64Array): Point {
     const { total, forces } = this.engine.energies(positions);
+    this.contacts.repel(positions, forces);
     const free = this.perMass(forces);
     this.engine.constrainVelocities(positions, free);
     for (let k = 0; k < free.length; k++) free[k] *= this.masses[k];

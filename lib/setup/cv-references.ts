@@ -4,6 +4,7 @@ import { resolve as resolvePath } from 'node:path';
 import type { CvDescriptions, RmsdCv } from '../cv/descriptions.js';
 import { selectShape } from '../cv/group-cvs.js';
 import { gatherGroup, planGroup } from '../cv/groups.js';
+import { elementsOfName } from '../formats/guess-elements.js';
 import type { Structure } from '../formats/structure.js';
 import type { DynamicsSetup } from '../sampling/descriptions.js';
 import { InputError, RarepathError, within } from '../support/errors.js';
@@ -56,11 +57,14 @@ function coordinatesOf(cv: RmsdCv, system: System, reference: Structure): number
     const match = matchAtoms(atoms, system, reference.topology);
     const { topology } = system;
     for (const atom of atoms) {
-      const [own, other] = [
-        topology?.elements[atom],
-        reference.topology.elements[match(atom) ?? 0],
-      ];
-      if (topology && own && other && own !== other)
+      const there = match(atom) ?? 0;
+      const [own, other] = [topology?.elements[atom], reference.topology.elements[there]];
+      // An element that was guessed from a name may be any that the name stands for.
+      const name = reference.topology.atomNames[there];
+      const mayAgree =
+        reference.guessed?.[there] &&
+        (name === topology?.atomNames[atom] || elementsOfName(name).includes(own ?? ''));
+      if (topology && own && other && own !== other && !mayAgree)
         throw new RarepathError(
           `it has an atom of ${other} where the system has ${atomLabel(topology, atom)}`,
         );

@@ -32,6 +32,7 @@ const columns = mapping({
   topology: mapping({
     atomNames: texts,
     elements: texts,
+    isotopes: texts.optional(),
     residueOf: indices,
     residueNames: texts,
     residueIds: texts,
@@ -109,6 +110,7 @@ function* repeatedPairs(path: string, atoms: readonly number[], count: number): 
 function* topologyMistakes({ topology, masses }: MolecularModel): Generator<Mistake> {
   const { atomNames, elements, residueOf, residueNames, residueIds, chains, bonds } = topology;
   yield* lengthMistakes('topology.', { atomNames, elements, residueOf }, masses.length);
+  yield* lengthMistakes('topology.', { isotopes: topology.isotopes }, masses.length);
   if (
     residueOf[0] !== 0 ||
     residueOf.some((r, n) => n > 0 && r !== residueOf[n - 1] && r !== residueOf[n - 1] + 1)

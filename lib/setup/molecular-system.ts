@@ -89,7 +89,7 @@ function locate(path: string, folder: string): string {
 export async function resolveMolecules(
   given: GivenSystem,
   units: UnitsDescription,
-  folder: string,
+  { folder, isMinimized }: { folder: string; isMinimized: boolean },
 ): Promise<{ system: SystemDescription; notices: string[] }> {
   const { dimensions, particles, potentials, structure, forceField, openmmSystem, prmtop } = given;
   if (structure === undefined) {
@@ -117,6 +117,7 @@ export async function resolveMolecules(
     constraints,
     rigidWater,
     hydrogenMass,
+    isMinimized,
   };
   // The parsers are loaded on demand, which spares `resume` their start-up.
   const { loadModel } = await import('./model-service.js');

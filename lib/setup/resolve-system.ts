@@ -34,7 +34,7 @@ function couplingPerLength(source: Source, units: UnitsDescription): number | un
 }
 
 export async function staticPart(
-  parsed: Pick<z.output<typeof staticSchema>, 'units' | 'system'>,
+  parsed: Pick<z.output<typeof staticSchema>, 'units' | 'system' | 'engine'>,
   source: Source,
 ): Promise<StaticPart> {
   const inSystem = <T>(check: () => T): T => source.locating(() => within(['system'], check));
@@ -80,9 +80,10 @@ export async function staticPart(
   const hasMolecules = inSystem(() =>
     isMolecular({ ...given, model, ...(isOfParticles && { structure: undefined }) }),
   );
+  const isMinimized = source.isMinimized ?? (isMapping(parsed.engine) && !!parsed.engine.minimize);
   const { system, notices } = await (
     hasMolecules
-      ? resolveMolecules({ ...given, model }, parsed.units, source.folder)
+      ? resolveMolecules({ ...given, model }, parsed.units, { folder: source.folder, isMinimized })
       : resolveParticles(given, parsed.units, source.folder)
   ).catch(failInSystem);
   const finished = { ...system, potentials: inSystem(() => withAtoms(potentials, system)) };

@@ -22,6 +22,8 @@ export interface Source {
   readonly folder: string;
   /** What was left out in making `data`, for a file of another program. */
   readonly notices?: readonly string[];
+  /** Whether the caller minimises the structure, whatever the engine says. */
+  readonly isMinimized?: boolean;
   /** Only for the setup of a run file. */
   readonly permit?: Permit;
   /** Runs a check of the data, and adds the file and the line to a mistake. */

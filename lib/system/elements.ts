@@ -36,9 +36,11 @@ const BY_SYMBOL = new Map(
     [element.symbol, element],
     [element.symbol.toUpperCase(), element],
   ]),
-).set('D', ELEMENTS[0]);
+)
+  .set('D', ELEMENTS[0])
+  .set('T', ELEMENTS[0]);
 
-/** The symbol may be in any case. `D`, for deuterium, gives hydrogen. */
+/** The symbol may be in any case. `D` and `T`, for deuterium and tritium, give hydrogen. */
 export function elementBySymbol(symbol: string): Element | undefined {
   return BY_SYMBOL.get(symbol) ?? BY_SYMBOL.get(symbol.toUpperCase());
 }
@@ -57,6 +59,40 @@ export function elementByMass(mass: number): Element | undefined {
     Math.abs(element.mass - mass) < Math.abs(best.mass - mass) ? element : best,
   );
 }
+
+/** In daltons. These isotopes have symbols of their own. */
+export const HEAVY_HYDROGENS: Readonly<Record<string, number | undefined>> = {
+  D: 2.014102,
+  T: 3.016049,
+};
+
+/** `D` or `T` for such a symbol in any case, and empty for any other. */
+export function isotopeBySymbol(symbol: string): string {
+  return /^[DT]$/i.test(symbol) ? symbol.toUpperCase() : '';
+}
+
+/**
+ * `D` or `T` for a hydrogen of that mass in daltons, and else empty. The margin takes in the mass of
+ * the bare nucleus, and leaves out the 2.016 and 3.024 of repartitioning.
+ */
+export function isotopeByMass(mass: number): string {
+  return ['D', 'T'].find((one) => Math.abs(mass - (HEAVY_HYDROGENS[one] ?? NaN)) < 0.0015) ?? '';
+}
+
+/** In daltons: the other isotopes that molecules are labelled with. */
+export const LABEL_MASSES: Readonly<Record<string, readonly number[] | undefined>> = {
+  He: [3.016],
+  Li: [6.015],
+  B: [10.013],
+  C: [13.003, 14.003],
+  N: [15],
+  O: [16.999, 17.999],
+  F: [18.001],
+  P: [31.974, 32.972],
+  S: [32.971, 33.968, 34.969, 35.967],
+  Cl: [36.966],
+  Br: [78.918, 80.916],
+};
 
 /** nm that a bond may be longer than the covalent radii add up to. Atoms two bonds apart are beyond it. */
 export const BOND_SLACK = 0.045;

@@ -4,6 +4,8 @@ export interface Topology {
   atomNames: string[];
   /** By atom: a symbol such as `C` or `Na`, or empty if it is not known. */
   elements: string[];
+  /** By atom: `D` or `T` for a heavy hydrogen, whose element is `H`, and else empty. Absent if there is none. */
+  isotopes?: string[];
   /** By atom: the index of its residue. The atoms of a residue are consecutive. */
   residueOf: number[];
   /** By residue. */
@@ -26,6 +28,18 @@ export function emptyTopology(): Topology {
     chains: [],
     bonds: [],
   };
+}
+
+/** The symbol that a file gives an atom: that of its isotope, or else that of its element. */
+export function symbolOf({ elements, isotopes }: Topology, atom: number): string {
+  return isotopes?.[atom] ? isotopes[atom] : elements[atom];
+}
+
+/** The topology with these isotopes, by atom. */
+export function withIsotopes(topology: Topology, isotopes: string[]): Topology {
+  const result: Topology = { ...topology, isotopes };
+  if (!isotopes.some(Boolean)) delete result.isotopes;
+  return result;
 }
 
 /** Such as `ALA2`. */

@@ -46,9 +46,16 @@ describe('ForceField XML', () => {
     <NonbondedForce coulomb14scale="0.800001" lj14scale="0.4"><Atom type="x" charge="1" sigma="0.2" epsilon="1"/></NonbondedForce>`;
 
   refuses(peptide, 'forceField', 'peptide.xml', [
-    ...['CMAPTorsionForce', 'GBSAOBCForce', 'CustomBondForce', 'LennardJonesForce', 'Script'].map(
-      (tag) => [added(`<${tag}\n/>`), tag, `<${tag}> is not supported`],
-    ),
+    ...['GBSAOBCForce', 'CustomNonbondedForce', 'LennardJonesForce', 'Script'].map((tag) => [
+      added(`<${tag}\n><Atom type="none"/></${tag}>`),
+      tag,
+      `<${tag}> is not supported`,
+    ]),
+    [
+      [/(<Bond class1="S" class2="S"[^>]*)\/>/, '$1><Angle/></Bond>'],
+      '<Angle/>',
+      '<Angle> is not supported in <Bond>',
+    ],
     [
       ['<HarmonicAngleForce>', '<HarmonicAngleForce><UreyBradley/>'],
       'UreyBradley',
@@ -92,8 +99,13 @@ describe('ForceField XML', () => {
     ],
     [['mass="32.06"', 'mass="0"'], /SG of CYX has no mass/],
     [
-      added(otherSodium + sodium('name="SOD"', 'x')),
-      /NA 1 of chain B fits templates with different parameters: SOD \(.*\) and NA \(/,
+      added(
+        otherSodium +
+          sodium('name="NA" override="1"', 'p-S') +
+          sodium('name="SOD"', 'x') +
+          sodium('name="NA+"', 'sodium').replace('"2"', '"3"'),
+      ),
+      /NA 1 of chain B fits templates with different parameters: SOD \(.*\) and NA\+ \(/,
     ],
     [added(sodium('name="NA"', 'sodium')), /the residue NA is defined at .* too/],
     [

@@ -64,6 +64,30 @@ describe('GRO', () => {
     expect([found.velocities, found.box]).toEqual([undefined, undefined]);
   });
 
+  test.each([
+    ['12000.0000013000.0000014000.00000', [12_000, 13_000, 14_000]],
+    ['   5.00000120000.00000 999.00000', [5, 120_000, 999]],
+    [`1000.0002000.0003000.000${' 0.000'.repeat(5)}-1500.000`, [1000, 2000, 3000]],
+  ])('the box %s has numbers that outgrow their fields', (line, sides) => {
+    expect(gro('t', '2', ions, line).box.map((edge, k) => edge[k])).toEqual(sides);
+  });
+
+  test('so may positions', () => {
+    const far = '    1NA      NA    112000.001-1000.002   0.003';
+    const wanted = [12_000.001, -1000.002, 0.003];
+    expect([...gro('t', '2', far, ions[1], '0 0 0').positions]).toEqual([...wanted, 1.1, 1.2, 1.3]);
+    expect([...gro('t', '2', ions[0], far, '0 0 0').positions]).toEqual([0.1, 0.2, 0.3, ...wanted]);
+  });
+
+  test.each([0, 1])('velocities that only atom %d has are left out with a notice', (moving) => {
+    const atoms = ions.map((line, i) => (i === moving ? line + '  0.1000'.repeat(3) : line));
+    const { velocities, notices } = gro('t', '2', atoms, '1 1 1');
+    expect([velocities, notices]).toEqual([
+      undefined,
+      [expect.stringContaining(`a.gro:${4 - moving}: this atom has no velocity`)],
+    ]);
+  });
+
   test('a box of nine numbers is triclinic, and a second frame is left out', () => {
     const frame = ['t= 0.0', '2', ...ions, '3 4 5 0 0 0.1 0 0.2 -0.3'];
     const { box, topology, notices } = gro(frame, frame);
@@ -81,8 +105,8 @@ describe('GRO', () => {
       'a.gro:4: the line ends before the end of z',
     ],
     [
-      ['t', '2', `${ions[0]}${'  0.1000'.repeat(3)}`, ions[1], '1 1 1'],
-      'a.gro:4: the line ends before the end of vx',
+      ['t', '2', `${ions[0]}${'  0.1000'.repeat(3)}`, `${ions[1]}  0.1000`, '1 1 1'],
+      'a.gro:4: the line ends before the end of vy',
     ],
     [['t', '1', '1 NA NA 1 0.1 0.2 0.3', '1 1 1'], 'a.gro:3: an atom needs x, y and z in fields'],
     [['t', '2', ...ions, '1 1 0'], 'a.gro:5: the first three numbers of the box must be positive'],
@@ -108,6 +132,16 @@ describe('XYZ', () => {
   test('capitals may be the name of an atom', () => {
     const { topology } = xyz('4', '', 'CA 0 0 0', 'HG 1.1 0 0', 'CL -1.8 0 0', 'CA 9 0 0');
     expect(topology.elements).toEqual(['C', 'H', 'Cl', 'Ca']);
+  });
+
+  test('HE and NE are noble gases only where they have no bond', () => {
+    const { topology } = xyz('4', '', 'NE 0 0 0', 'HE 1 0 0', 'NE 5 0 0', 'HE 8 0 0');
+    expect(topology.elements).toEqual(['N', 'H', 'Ne', 'He']);
+  });
+
+  test('a box that is no Lattice is left out with a notice', () => {
+    const { box, notices } = xyz('1', '# CELL(abcABC):  9.0 9.0 9.0 90 90 90', 'H 0 0 0');
+    expect([box, notices]).toEqual([undefined, [expect.stringContaining('a.xyz:2: the box in')]]);
   });
 
   test('extended XYZ gives the box and the order of the columns', () => {

@@ -158,6 +158,12 @@ describe('DCD', () => {
       { version: 41, cell: [40, 30, 40, 0, 0, 70] },
       [5, 5, 7, 90, 90, (Math.acos(24 / 25) * 180) / Math.PI],
     ],
+    [
+      "with an old CHARMM's matrix",
+      { cell: [40, -30, 40, 0, 0, 70] },
+      [5, 5, 7, 90, 90, (Math.acos(-24 / 25) * 180) / Math.PI],
+    ],
+    ["with VMD's cube for no box", { cell: [1, 0, 1, 0, 0, 1] }, undefined],
     ['with a cell of zeros', { cell: [0, 0, 0, 0, 0, 0] }, undefined],
     ['of X-PLOR', { version: 0, order: 'BE' }, undefined],
     ['with wide marks', { mark: 8 }, undefined],
@@ -172,6 +178,20 @@ describe('DCD', () => {
       if (cell) expectClose(cellOf(box), cell);
       else expect(box).toBeUndefined();
     });
+  });
+
+  test.each([
+    ['marks of the title that are too short, as from MDAnalysis', [92, 84], [260, 84]],
+    ['a wrong count of title lines', [96, 7]],
+    ['a cell that the header does not announce', [48, 0]],
+  ])('is read with %s', async (_, ...changes) => {
+    const bytes = dcd({ cell: [30, 0.5, 40, 0, 0, 50] });
+    for (const [at, value] of changes) bytes.writeInt32LE(value, at);
+    const { frames } = await readAll(written(bytes, 'dcd'));
+    expect(frames.map(({ positions }) => [...positions])).toEqual(
+      FRAMES.map((frame) => frame.map((x) => x / 10)),
+    );
+    expectClose(cellOf(frames[1].box), slanted);
   });
 
   test('of 8 GB is not read whole', async () => {

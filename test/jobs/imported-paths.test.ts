@@ -229,6 +229,41 @@ test.each([
   await expect(imported(doubleWell(), trr(frames))).rejects.toThrow(message);
 });
 
+test.each([
+  ['gromacs', 2, 5, undefined],
+  ['gromacs', 0.002, 5, undefined],
+  ['real', 1, 10, undefined],
+  [
+    'real',
+    2,
+    50,
+    "(taken to be in fs, since it names no unit), frames are 0.1 ps apart, but the engine's are 0.01 ps",
+  ],
+  ['reduced', 0.002, 5, undefined],
+  ['reduced', 0.002, 50, "by its times, frames are 0.1 apart, but the engine's are 0.01"],
+])(
+  'in %s units, a DCD of LAMMPS has steps of %d, and %d to a frame',
+  async (units, step, interval, notice) => {
+    const header = dcdHeader({ atoms: 1, hasBox: false, timestep: 1, interval }, 2);
+    header.writeFloatLE(step, 44);
+    header.write('Written by LAMMPS  ', 100);
+    const frame = dcdFrame({ positions: new Float64Array(3) });
+    const timestep = units === 'reduced' ? 0.002 : '2 fs';
+    const setup = {
+      units,
+      system: { particles: [{ position: [0, 0, 0], mass: 1 }] },
+      engine: { integrator: 'baoab', timestep, stepsPerFrame: 5, temperature: 1, friction: 1 },
+    };
+    const { notices } = await imported(
+      setup,
+      written(Buffer.concat([header, ...frame, ...frame]), 'dcd'),
+    );
+    expect(notices.filter((one) => one.includes('by its times'))).toEqual(
+      notice ? [expect.stringContaining(notice)] : [],
+    );
+  },
+);
+
 test.each([{ type: 'one-way' }, { kick: 0.3 }])(
   'a coarse, hot DCD file gives the right rate with the shooting %j',
   async (shooting) => {

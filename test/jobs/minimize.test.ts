@@ -6,6 +6,7 @@ import { expect, test } from '@jest/globals';
 import { readStructure } from '../../lib/formats/structure-files.js';
 import { createSampler, energy, md, minimize, Random, solvate } from '../../lib/index.js';
 import { cli, doubleWell, expectClose, fresh, root, written } from '../support/helpers.js';
+import { atom } from '../support/pdb.js';
 
 const forceField = [join(root, 'examples/alanine-dipeptide/force-field.xml')];
 const lennardJones = { type: 'lennard-jones', parameters: [{ epsilon: 1, sigma: 1 }] };
@@ -76,6 +77,63 @@ test.each([
   expectClose([distanceIn(dimer, 3, 4), distanceIn(dimer, 4, 5)], [0.09572, 0.15139], 3e-6);
   const again = await energy({ units, system: { structure: output, forceField } });
   expectClose(again.total, result.energy, 1e-4);
+});
+
+/** Two waters, the second of them moved by `shift` in angstroms. */
+function twoWaters(shift, more = {}) {
+  const first = [
+    [0, 0, 0],
+    [0.957, 0, 0],
+    [-0.24, 0.927, 0],
+  ];
+  const second = [
+    [0, 0, 0],
+    [-0.957, 0, 0],
+    [0.24, 0, 0.927],
+  ].map((at) => at.map((x, k) => x + shift[k]));
+  const lines = [...first, ...second].map((at, i) =>
+    atom(['O', 'H1', 'H2'][i % 3], 'HOH', i < 3 ? 1 : 2, at),
+  );
+  return {
+    units: 'gromacs',
+    system: { structure: written(lines.join('\n'), 'pdb'), forceField, ...more },
+  };
+}
+
+test.each([
+  ['hydrogens', [2.25, 0.1, 0]],
+  ['oxygens', [0.01, 0.015, 0.01]],
+  ['a hydrogen and an oxygen', [0.98, 0.02, 0]],
+])('waters whose %s overlap find the dimer, rigid or not', async (_, shift) => {
+  await expect(energy(twoWaters(shift))).rejects.toThrow('Relax the structure with "minimize"');
+  const options = () => ({ output: fresh('pdb'), tolerance: 0.01 });
+  // The minima of OpenMM 8.6 with this force field.
+  for (const [rigidWater, minimum] of [
+    [true, -27.363],
+    [false, -28.189],
+  ]) {
+    const result = await minimize(twoWaters(shift, { rigidWater }), options());
+    expect(result.converged).toBe(true);
+    expect(Math.abs(result.energy - minimum)).toBeLessThan(0.01);
+  }
+});
+
+test('engine.minimize removes an overlap too, but not of atoms in one place', async () => {
+  const engine = {
+    integrator: 'baoab',
+    timestep: '1 fs',
+    temperature: 10,
+    friction: 1,
+    minimize: true,
+  };
+  const notices = [];
+  const options = { steps: 10, seed: 1, onNotice: (notice) => notices.push(notice) };
+  const { averages } = await md({ ...twoWaters([2.25, 0.1, 0]), engine }, options);
+  expect(averages.potentialEnergy).toBeLessThan(-20);
+  expect(notices).toEqual([expect.stringContaining('overlap: they are 0.0351 nm apart')]);
+  await expect(minimize(twoWaters([0, 0, 0]), { output: fresh('pdb') })).rejects.toThrow(
+    'listed twice',
+  );
 });
 
 test('a box from solvate is minimised and then runs at its temperature', async () => {

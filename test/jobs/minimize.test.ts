@@ -185,6 +185,18 @@ test('what is stopped early is written, and not called converged', async () => {
   expect(stdout).toContain('Not converged after 2 iterations');
 });
 
+test('the curvature deep within a core does not end the search', async () => {
+  const corners = [
+    [0, 0, 0],
+    [0.0011, 0.0003, 0.0002],
+    [0.4, 1, 0.1],
+    [0.3, 0.3, 1],
+  ];
+  const result = await minimize(clusterOf(corners), { output: fresh('xyz'), tolerance: 1e-6 });
+  // A tetrahedron has six pairs at the bottom of their well.
+  expectClose(result.energy, -6, 1e-9);
+});
+
 test('a tolerance below rounding ends the search', async () => {
   const triangle = clusterOf([...pair.system.particles.map((p) => p.position), [0, 1.3, 0.2]]);
   const result = await minimize(triangle, { output: fresh('xyz'), tolerance: 1e-300 });

@@ -51,6 +51,8 @@ export class TransitionTally {
 
   /** The current paths, as one step adds them to the sums. */
   private readonly vector: Float64Array;
+  /** The components that may not be 0. Among many states, paths reach only a few. */
+  private readonly used: number[];
   /** By rank: how many interfaces the current path crosses after the first, and its target or -1. */
   private readonly levels: number[];
   private readonly targets: number[];
@@ -75,6 +77,7 @@ export class TransitionTally {
     this.components = new Components(this.ladder.length, to.length);
     this.sums = new BlockSums(this.components.width);
     this.vector = new Float64Array(this.components.width);
+    this.used = [...this.vector.keys()].slice(0, this.components.ended(0));
     this.turnedBack = this.ladder.map(() => ({ count: 0, extremes: 0 }));
     this.levels = this.ladder.map(() => -1);
     this.targets = this.ladder.map(() => -1);
@@ -98,6 +101,8 @@ export class TransitionTally {
       const extreme = samples.extreme[row];
       target = legend.to.indexOf(samples.endState[row]);
       level = target >= 0 ? components.levels : laterCrossed(legend.interfaces, extreme);
+      if (target >= 0 && !this.used.includes(components.ended(target)))
+        this.used.push(components.ended(target));
       if (target < 0) {
         this.turnedBack[level].count++;
         this.turnedBack[level].extremes += extreme;
@@ -136,7 +141,7 @@ export class TransitionTally {
     const { vector, components, leftOut } = this;
     vector[components.crossings] = crossings;
     vector[components.frames] = frames;
-    this.sums.add(vector);
+    this.sums.addSparse(vector, this.used);
     while (leftOut.length > 0) this.count(leftOut.pop() as number, 1);
     this.lacksFlux = false;
     if (this.isWeighted) this.rescale();

@@ -31,6 +31,12 @@ export class BlockSums {
     for (let k = 0; k < this.width; k++) this.sums[start + k] += vector[k];
   }
 
+  /** As `add`, for a vector whose other components are 0. */
+  addSparse(vector: Float64Array, components: readonly number[]): void {
+    const start = this.nextStart();
+    for (const k of components) this.sums[start + k] += vector[k];
+  }
+
   /** Adds the vector that counts how often each component is named. */
   count(components: readonly number[]): void {
     const start = this.nextStart();

@@ -1,5 +1,6 @@
 import type { StepRecords } from '../storage/format.js';
 import type { Legend } from '../storage/legend.js';
+import { fluxTurnOf } from './renumbering.js';
 import { ReplicaTally } from './replicas.js';
 import { TpsTally } from './transition-paths.js';
 import { TransitionTally } from './transition-tally.js';
@@ -79,7 +80,7 @@ export class Tally {
       for (; busyRow < busy.step.length && busy.step[busyRow] === this.rows; busyRow++)
         for (const transition of transitions) transition.leaveOut(busy.ensemble[busyRow]);
       // The flux runs of the transitions take turns.
-      const turn = this.rows % transitions.length;
+      const turn = fluxTurnOf(records, this.rows % transitions.length);
       for (let i = 0; i < transitions.length; i++) {
         if (!hasFluxRun) transitions[i].addStepWithOwnFlux();
         else if (i === turn) transitions[i].addStep(flux.crossings[step], flux.frames[step]);

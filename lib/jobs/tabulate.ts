@@ -1,7 +1,8 @@
 import type { RunResult } from '../analysis/result.js';
-import { differenceBetween, physicsOf } from '../setup/stored-setup.js';
+import { physicsOf, SetupComparison } from '../setup/stored-setup.js';
 import type { RunContents } from '../storage/format.js';
 import { RunFile } from '../storage/run-file.js';
+import { isSameData } from '../support/equality.js';
 import { formatPlace, type Place, RarepathError } from '../support/errors.js';
 import { analyze } from './analyze.js';
 
@@ -13,35 +14,53 @@ export interface SweepRow {
   readonly result: RunResult;
 }
 
-/** The places at which some trees differ, with what each has there. */
-function differences(trees: readonly unknown[], place: Place): [string, unknown[]][] {
-  if (new Set(trees.map((tree) => JSON.stringify(tree))).size === 1) return [];
+const under = (tree: unknown, key: string): unknown =>
+  typeof tree === 'object' && tree !== null && Object.hasOwn(tree, key)
+    ? Reflect.get(tree, key)
+    : undefined;
+
+const areAlike = (trees: readonly unknown[]): boolean =>
+  trees.every((tree) => isSameData(tree, trees[0]));
+
+/**
+ * The places at which some trees differ, with what each has there. Where their canonical forms agree they
+ * differ only in spelling. The lists of those forms may be sorted, so they say nothing of single items.
+ */
+function differences(
+  trees: readonly unknown[],
+  canonical: readonly unknown[] | undefined,
+  place: Place,
+): [string, unknown[]][] {
+  if (areAlike(trees) || (canonical && areAlike(canonical))) return [];
   const objects = trees.filter((tree) => typeof tree === 'object' && tree !== null);
   const lengths = new Set(objects.map((tree) => Array.isArray(tree) && tree.length));
   if (objects.length < trees.length || lengths.size > 1) return [[formatPlace(place), [...trees]]];
-  return [...new Set(objects.flatMap((tree) => Object.keys(tree)))].flatMap((key) =>
-    differences(
-      objects.map((tree): unknown =>
-        Object.hasOwn(tree, key) ? Reflect.get(tree, key) : undefined,
-      ),
-      [...place, Array.isArray(objects[0]) ? Number(key) : key],
-    ),
-  );
+  const isList = Array.isArray(objects[0]);
+  return [...new Set(objects.flatMap((tree) => Object.keys(tree)))].flatMap((key) => {
+    const forms = isList ? undefined : canonical?.map((form) => under(form, key));
+    return differences(
+      objects.map((tree) => under(tree, key)),
+      forms?.includes(undefined) ? undefined : forms,
+      [...place, isList ? Number(key) : key],
+    );
+  });
 }
 
 /** Pools the runs of each setup among the files, in the order of the first file of each. */
 export async function tabulate(files: readonly string[]): Promise<{ rows: SweepRow[] }> {
   const groups: (RunContents & { files: string[] })[] = [];
+  const setups = new SetupComparison();
   for (const path of [files].flat()) {
     const file = new RunFile(path, 'read');
     const contents = await file.runContents().finally(() => file.close());
-    const group = groups.find(({ setup }) => !differenceBetween(setup, contents.setup));
+    const group = groups.find(({ setup }) => !setups.difference(setup, contents.setup));
     if (group) group.files.push(path);
     else groups.push({ ...contents, files: [path] });
   }
   if (groups.length === 0) throw new RarepathError('name at least one run file');
   const all = differences(
     groups.map(({ setup }) => physicsOf(setup)),
+    groups.length > 1 ? groups.map(({ setup }) => setups.canonical(setup)) : undefined,
     [],
   );
   // Interfaces that a pilot placed follow from the other differences.

@@ -7,6 +7,8 @@ import type { SampleSet } from './sample-set.js';
 import { Shooting } from './shooting.js';
 import type { Proposal } from './trial-mover.js';
 
+export const SPRING_DEFAULTS = { stiffness: 0.5, maxShift: 5 };
+
 export interface SpringShootingOptions {
   /** Per frame: a shift of n frames the way that a shot goes is exp(-stiffness n) times as likely as one against it. 0.5 unless given. */
   stiffness?: number;
@@ -24,7 +26,13 @@ export class SpringShooting extends Shooting {
   /** Of the shifts from `-maxShift` to `maxShift`, in the direction of the shot. */
   private readonly weights: number[];
 
-  constructor(ensemble: Ensemble, { stiffness = 0.5, maxShift = 5 }: SpringShootingOptions = {}) {
+  constructor(
+    ensemble: Ensemble,
+    {
+      stiffness = SPRING_DEFAULTS.stiffness,
+      maxShift = SPRING_DEFAULTS.maxShift,
+    }: SpringShootingOptions = {},
+  ) {
     super('spring', ensemble);
     if (!(stiffness >= 0) || !Number.isInteger(maxShift) || maxShift < 1 || maxShift > 1e6) {
       throw new RarepathError(

@@ -70,7 +70,7 @@ export class Stops {
   }
 }
 
-const DEFAULT_SUBPATHS = 4;
+export const DEFAULT_SUBPATHS = 4;
 
 /**
  * Picks a piece of the path, replaces it by a series of short trials, and continues the last of them into

@@ -1,13 +1,14 @@
 // A setup in a run file. It names the user's code but never loads it: the caller must name it again.
 import { basename } from 'node:path';
-import { isDeepStrictEqual } from 'node:util';
 
 import { z } from 'zod';
 
 import { withoutPlatform } from '../engines/options.js';
 import { codeIn, type DynamicsSetup, type SamplingSetup } from '../sampling/descriptions.js';
 import type { RunSetup } from '../sampling/survey-setup.js';
+import { isSameData } from '../support/equality.js';
 import { formatPlace, OptionError, RarepathError, suggest } from '../support/errors.js';
+import { canonicalSetup } from './canonical-setup.js';
 import type { NamedAgain } from './external-schema.js';
 import type { Restored } from './source.js';
 
@@ -112,8 +113,21 @@ export function physicsOf(stored: string): Record<string, unknown> {
   };
 }
 
-/** The first section of that in which two stored setups differ. */
-export function differenceBetween(first: string, second: string): string | undefined {
-  const [a, b] = [first, second].map(physicsOf);
-  return Object.keys(a).find((section) => !isDeepStrictEqual(a[section], b[section]));
+/** Compares stored setups by what they say, and not by how they spell it. It remembers each that it has worked out. */
+export class SetupComparison {
+  private readonly known = new Map<string, Record<string, unknown>>();
+
+  /** The first section of their physics in which two differ. */
+  difference(first: string, second: string): string | undefined {
+    if (first === second) return undefined;
+    const [a, b] = [first, second].map((stored) => this.canonical(stored));
+    return Object.keys(a).find((section) => !isSameData(a[section], b[section]));
+  }
+
+  /** With the sections of `physicsOf`. */
+  canonical(stored: string): Record<string, unknown> {
+    const form = this.known.get(stored) ?? canonicalSetup(JSON.parse(stored) as RunSetup);
+    this.known.set(stored, form);
+    return form;
+  }
 }

@@ -51,8 +51,8 @@ function scalesOf(units: CustomUnits): number[] {
 export class UnitSystem {
   /** The Boltzmann constant, in units of energy per unit of temperature. */
   readonly boltzmann: number;
-  /** The SI value of each base unit. Reduced units have none. */
-  private readonly scales: readonly number[] | undefined;
+  /** @internal The SI value of each base unit. Reduced units have none. */
+  readonly scales: readonly number[] | undefined;
 
   constructor(description: UnitsDescription) {
     if (typeof description === 'string' && !Object.hasOwn(SYSTEMS, description)) {

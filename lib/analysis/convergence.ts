@@ -6,21 +6,24 @@ import { PooledSums, type Ratio } from './pooled-sums.js';
 const LOOKS = 24;
 const MIN_BLOCKS = 8;
 
-/** The product of the ratios times `scale`, from ever more of each chain. Equilibration stays left out. */
-export function runningEstimate(
+/** Each product of ratios times `scale`, from ever more of each chain. Equilibration stays left out. */
+export function runningEstimates(
   { stretches, width }: PooledSums,
-  ratios: readonly Ratio[],
+  products: readonly (readonly Ratio[])[],
   scale: number,
-): (Estimate & { steps: number })[] {
-  return Array.from({ length: LOOKS }, (_, look) => {
+): (Estimate & { steps: number })[][] {
+  const looks = Array.from({ length: LOOKS }, (_, look) => {
     const early = stretches.map(({ sums, start }) => ({
       sums,
       start,
       end: start + Math.ceil(((sums.blocks - start) * (look + 1)) / LOOKS),
     }));
     const steps = sum(early.map(({ sums, end }) => Math.min(sums.length, end * sums.blockLength)));
-    return { steps, ...new PooledSums(early, width).estimateIfObserved(ratios, scale) };
+    return { steps, pooled: new PooledSums(early, width) };
   });
+  return products.map((ratios) =>
+    looks.map(({ steps, pooled }) => ({ steps, ...pooled.estimateIfObserved(ratios, scale) })),
+  );
 }
 
 /** The relative error that would follow if blocks of each length were independent (Flyvbjerg and Petersen). */

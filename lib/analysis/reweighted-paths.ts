@@ -24,8 +24,8 @@ export function binIn({ low, high, count }: Bins, value: number): number {
 export interface Profile {
   /** By bin, in kT from the lowest. */
   readonly freeEnergy: Estimate[];
-  /** By state and bin: the probability that it is the next state reached. */
-  readonly committors: Estimate[][];
+  /** For each state that a path ends in, and by bin: the probability that it is the next state reached. */
+  readonly committors: ReadonlyMap<number, Estimate[]>;
 }
 
 /** The paths of one kind: stays, those that turn back between two interfaces, or those to one state. */
@@ -45,6 +45,7 @@ export class ReweightedPaths {
   private readonly strata: Stratum[] = [];
   /** By ensemble: what gives the inverse biases of its traces a mean of 1. */
   private readonly scales: number[];
+  private readonly knownWeights = new Map<Products, number[]>();
 
   /** @param traces in the order of their making, chain after chain */
   constructor(
@@ -66,10 +67,10 @@ export class ReweightedPaths {
 
   /** The traces that end in another state, each with its weight in a long trajectory. */
   transitionPaths(): { trace: Trace; weight: number }[] {
-    const weights = this.sums.estimate((products) => this.weightsOf(products));
+    const weights = this.weightsOf(this.sums.products);
     return this.strata.flatMap(({ traces }, i) => {
       const all = traces.flat();
-      const weight = (weights[i].value ?? 0) / this.countOf(all);
+      const weight = weights[i] / this.countOf(all);
       return all
         .filter(({ startState, endState }) => startState !== endState && weight > 0)
         .filter((trace) => !this.isStay(trace))
@@ -80,24 +81,32 @@ export class ReweightedPaths {
   /** Over the time in which `origin` was the last state, or with none over all time. */
   profile(cv: number, bins: Bins, origin?: number): Profile {
     const { legend } = this.sums;
-    const [states, { count }] = [legend.states.length, bins];
-    const histograms = this.strata.map(({ transition, traces }) => {
+    const { count } = bins;
+    const parts = this.strata.flatMap(({ transition, traces }, stratum) => {
       const { from } = legend.transitions[transition];
-      return origin === undefined || origin === from
-        ? traces.map((group) => this.histogramsOf(group, from, cv, bins))
-        : [];
+      if (origin !== undefined && origin !== from) return [];
+      const paths = traces.map((group) => this.countOf(group));
+      return {
+        stratum,
+        paths,
+        histograms: traces.map((group) => this.histogramsOf(group, from, cv, bins)),
+      };
     });
-    const counts = this.strata.map(({ traces }) => traces.map((group) => this.countOf(group)));
+    const ends = new Set(
+      parts.flatMap(({ histograms }) => histograms.flatMap((some) => [...some.keys()])),
+    );
+    const fates = [...legend.states.keys()].filter((state) => ends.has(state));
+    const starts = legend.states.map((_, state) => fates.indexOf(state) * count);
     const profileOf = (weights: readonly number[], kept: ArrayLike<number>): number[] => {
-      const byFate = new Float64Array(states * count);
-      counts.forEach((byGroup, i) => {
-        const weight = weights[i] / sum(byGroup.map((paths, group) => paths * kept[group]));
-        histograms[i].forEach((fates, group) => {
-          for (const [fate, frames] of kept[group] ? fates : [])
+      const byFate = new Float64Array(fates.length * count);
+      for (const { stratum, paths, histograms } of parts) {
+        const weight = weights[stratum] / sum(paths.map((some, group) => some * kept[group]));
+        histograms.forEach((byState, group) => {
+          for (const [fate, frames] of kept[group] ? byState : [])
             for (let bin = 0; bin < count; bin++)
-              byFate[fate * count + bin] += weight * frames[bin];
+              byFate[starts[fate] + bin] += weight * frames[bin];
         });
-      });
+      }
       const density = new Float64Array(count);
       byFate.forEach((frames, i) => (density[i % count] += frames));
       const total = sum(density);
@@ -109,9 +118,7 @@ export class ReweightedPaths {
 
     // The weights rest on all steps and the histograms on a few, so their errors are nearly independent.
     const all = new Float64Array(GROUPS).fill(1);
-    const weights = this.sums
-      .estimate((products) => this.weightsOf(products))
-      .map(({ value }) => value ?? 0);
+    const weights = this.weightsOf(this.sums.products);
     const fromWeights = this.sums.estimate((products) => profileOf(this.weightsOf(products), all));
     const each = Array.from(all, (_, group) => new Float64Array(GROUPS).with(group, 1));
     const estimates = jackknife(each, GROUPS, (kept) => profileOf(weights, kept)).map(
@@ -124,7 +131,7 @@ export class ReweightedPaths {
       freeEnergy: energies.map(({ value, error }) =>
         estimateOf((value ?? NaN) - lowest, error ?? NaN),
       ),
-      committors: legend.states.map(() => estimates.splice(0, count)),
+      committors: new Map(fates.map((state) => [state, estimates.splice(0, count)])),
     };
   }
 
@@ -159,6 +166,8 @@ export class ReweightedPaths {
 
   /** By stratum: how many of its paths a long trajectory has for each frame. */
   private weightsOf(products: Products): number[] {
+    const known = this.knownWeights.get(products);
+    if (known) return known;
     const { legend } = this.sums;
     const populations = this.isEquilibrium
       ? populationsOf(this.sums.ratesFrom(products))
@@ -167,7 +176,11 @@ export class ReweightedPaths {
       (transition, i) =>
         (populations?.[transition.from] ?? 1) * products(i, [factorsOf(transition).flux]),
     );
-    return this.strata.map(({ transition, share }) => fluxes[transition] * share(products));
+    const weights = this.strata.map(
+      ({ transition, share }) => fluxes[transition] * share(products),
+    );
+    this.knownWeights.set(products, weights);
+    return weights;
   }
 
   private stratify(transition: number, traces: readonly Trace[]): void {
@@ -202,6 +215,8 @@ export class ReweightedPaths {
         Math.floor((GROUPS * i) / traces.length)
       ].push(trace);
     });
-    this.strata.push(...strata);
+    this.strata.push(
+      ...strata.filter((stratum) => stratum.traces.some((group) => group.length > 0)),
+    );
   }
 }

@@ -3,19 +3,21 @@ import { basename, join } from 'node:path';
 
 import { analysisOf } from '../analysis/analysis.js';
 import { Tally } from '../analysis/tally.js';
+import type { CvDescriptions } from '../cv/descriptions.js';
 import type { Report } from '../report/report.js';
+import type { RunSource } from '../report/run-source.js';
 import type { RunSetup } from '../sampling/survey-setup.js';
 import { count } from '../setup/options.js';
 import { flag, list, mapping, text } from '../setup/schema-parts.js';
 import type { UserCode } from '../setup/stored-setup.js';
 import type { RunLegend } from '../storage/legend.js';
-import type { Store } from '../store/store.js';
+import { RunFile } from '../storage/run-file.js';
 import { causeOf, OptionError, suggest } from '../support/errors.js';
 import { startOf } from '../support/files.js';
-import { openStore } from './open-store.js';
+import { withStore } from './open-store.js';
 import { checkOptions, cvCodeShape } from './options.js';
 import { checkOutputs, refuseSame } from './outputs.js';
-import { readRuns } from './pool-runs.js';
+import { type PooledRun, readRuns } from './pool-runs.js';
 
 /** Code is needed only for a custom CV that was saved after the run, and is not cached. */
 export interface ReportOptions extends Omit<UserCode, 'external'> {
@@ -66,21 +68,42 @@ function writeFigures(folder: string, { figures }: Report): void {
   }
 }
 
-function chooseCvs(
+/** The CVs to draw, with the descriptions of all. Only one that was saved after the run needs the stores. */
+async function chooseCvs(
   wanted: readonly string[] | undefined,
-  legend: RunLegend,
-  stores: readonly Store[],
-): string[] {
-  for (const { file } of stores) {
-    const known = 'survey' in legend ? legend.cvs : Object.keys(file.catalog.cvs);
-    const unknown = wanted?.find((cv) => !known.includes(cv));
+  runs: readonly PooledRun[],
+  code: UserCode,
+): Promise<{ names: string[]; descriptions: CvDescriptions }> {
+  const [{ legend, setup }] = runs;
+  const names = wanted ? [...new Set(wanted)] : legend.cvs.slice(0, DEFAULT_CVS);
+  const { cvs: recorded } = JSON.parse(setup) as RunSetup;
+  if (names.every((cv) => legend.cvs.includes(cv))) return { names, descriptions: recorded };
+  let descriptions: CvDescriptions | undefined;
+  for (const { path } of runs) {
+    const known =
+      'survey' in legend ? recorded : await withStore(path, code, ({ file }) => file.catalog.cvs);
+    const unknown = names.find((cv) => !Object.hasOwn(known, cv));
     if (unknown !== undefined)
       throw new OptionError(
         'cvs',
-        `${file.runFile.path} has no CV named "${unknown}". ${suggest(unknown, known)}`,
+        `${path} has no CV named "${unknown}". ${suggest(unknown, Object.keys(known))}`,
       );
+    descriptions ??= known;
   }
-  return wanted ? [...new Set(wanted)] : legend.cvs.slice(0, DEFAULT_CVS);
+  return { names, descriptions: descriptions ?? recorded };
+}
+
+function sourceOf(run: PooledRun, code: UserCode): RunSource {
+  const { path, id, legend, renumbering, chains, tallies } = run;
+  return {
+    ...{ id, legend, renumbering, chains },
+    tallies: tallies.filter((tally) => tally instanceof Tally),
+    withFile: (use) => {
+      const file = new RunFile(path, 'read');
+      return use(file).finally(() => file.close());
+    },
+    withStore: (use) => withStore(path, code, use),
+  };
 }
 
 function chooseReplica(wanted: number | undefined, legend: RunLegend): number {
@@ -107,30 +130,20 @@ export async function report(
   }
   const runs = await readRuns(files);
   const [{ legend }] = runs;
-  const stores: Store[] = [];
-  try {
-    for (const { path } of runs) stores.push(await openStore(path, code));
-    const { units, states } = JSON.parse(runs[0].setup) as RunSetup;
-    const made = await composeReport(
-      runs.map(({ id, chains, tallies }, i) => ({
-        store: stores[i],
-        id,
-        chains,
-        tallies: tallies.filter((tally) => tally instanceof Tally),
-      })),
-      {
-        name: runs.map(({ path }) => basename(path)).join(', '),
-        legend,
-        setup: { units, states, cvs: stores[0].file.catalog.cvs },
-        result: analysisOf(legend).analyse(runs),
-        cvs: chooseCvs(cvs, legend, stores),
-        replica: chooseReplica(replica, legend),
-      },
-    );
-    if (output !== undefined) write('output', output, made.toHtml());
-    if (figures !== undefined) writeFigures(figures, made);
-    return made;
-  } finally {
-    await Promise.all(stores.map((store) => store.close()));
-  }
+  const { units, states } = JSON.parse(runs[0].setup) as RunSetup;
+  const { names, descriptions } = await chooseCvs(cvs, runs, code);
+  const made = await composeReport(
+    runs.map((run) => sourceOf(run, code)),
+    {
+      names: runs.map(({ path }) => basename(path)),
+      legend,
+      setup: { units, states, cvs: descriptions },
+      result: analysisOf(legend).analyse(runs),
+      cvs: names,
+      replica: chooseReplica(replica, legend),
+    },
+  );
+  if (output !== undefined) write('output', output, made.toHtml());
+  if (figures !== undefined) writeFigures(figures, made);
+  return made;
 }

@@ -1,5 +1,8 @@
 // What a figure shows, apart from how it is drawn, and its numbers as a table.
 
+/** As many as have colours that can be told apart. */
+export const MOST_CURVES = 7;
+
 export interface Axis {
   /** With its unit. */
   readonly label: string;
@@ -21,6 +24,8 @@ export interface Series {
   readonly points: readonly Point[];
   /** A thin line unless given. */
   readonly style?: 'bold' | 'dots' | 'steps';
+  /** Whether it is in the table of numbers alone, since the figure has too many curves. */
+  readonly isHidden?: boolean;
 }
 
 export interface LinesChart {

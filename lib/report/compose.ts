@@ -5,9 +5,10 @@ import type { DrawnSetup } from './cv-axes.js';
 import { figuresOf, type Panel } from './figure.js';
 import { mechanismPanels } from './mechanism-panels.js';
 import { pageOf } from './page.js';
-import { gatherPathRun, type OpenRun, type PathRun } from './path-run.js';
+import { gatherPathRun, type PathRun } from './path-run.js';
 import { blockErrorPanel, kineticsPanels, ratePanels, runningPanel } from './rate-panels.js';
 import type { Report } from './report.js';
+import type { RunSource } from './run-source.js';
 import {
   crossingPanel,
   decorrelationPanel,
@@ -22,8 +23,8 @@ import { verdictOn } from './verdict.js';
 export { GENERATOR } from './page.js';
 
 interface ReportParts {
-  /** For the heading. */
-  readonly name: string;
+  /** Those of the run files, for the heading. */
+  readonly names: readonly string[];
   readonly legend: RunLegend;
   readonly setup: DrawnSetup;
   readonly result: RunResult;
@@ -55,8 +56,8 @@ function notesOn({ traces, legend, sums }: PathRun): string[] {
 }
 
 export async function composeReport(
-  runs: readonly OpenRun[],
-  { name, legend, ...parts }: ReportParts,
+  runs: readonly RunSource[],
+  { names, legend, ...parts }: ReportParts,
 ): Promise<Report> {
   const { result, setup, cvs } = parts;
   const verdict = verdictOn(result);
@@ -74,5 +75,5 @@ export async function composeReport(
     panels.flatMap((panel) => figuresOf(section, panel)),
   );
   const content = { result, verdict, figures, notes };
-  return { ...content, toHtml: () => pageOf(name, content) };
+  return { ...content, toHtml: () => pageOf(names, content) };
 }

@@ -7,10 +7,20 @@ import type { BarsChart, Cell, GraphChart, MatrixChart } from './charts.js';
 /** With more columns, a cell has room for its colour alone. */
 const MOST_WRITTEN = 8;
 const KEY_STEPS = 5;
+const EMPTY = '#eeeeee';
+/** In pixels: the most that a matrix of colours takes, and the least from one of its labels to the next. */
+const [MATRIX_SIDE, LABEL_GAP] = [520, 14];
+/** With more bars, the axis is above them too. With more arms, only the rim of a graph is named. */
+const [MOST_BARS, MOST_NAMED_ARMS] = [30, 8];
 
-const labelsAt = (names: readonly string[], label: string | null): Plot.ScaleOptions => ({
+const labelsAt = (
+  names: readonly string[],
+  label: string | null,
+  every = 1,
+): Plot.ScaleOptions => ({
   type: 'band',
   domain: [...names.keys()],
+  ticks: [...names.keys()].filter((index) => index % every === 0),
   tickFormat: (index: number) => clipped(names[index]),
   tickSize: 0,
   label,
@@ -25,14 +35,17 @@ function textOf({ value, error, upperBound }: Cell): string {
 
 export function drawMatrix({ labels, rows, columns, cells }: MatrixChart): Plot.PlotOptions {
   const isWritten = columns.length <= MOST_WRITTEN;
-  const side = Math.max(8, Math.min(30, 520 / columns.length));
-  const [width, height] = isWritten ? [Math.max(92, roomFor(columns) + 8), 42] : [side, side];
+  const side = Math.min(30, MATRIX_SIDE / columns.length);
+  const every = isWritten ? 1 : Math.ceil(LABEL_GAP / side);
+  const [width, height] = isWritten
+    ? [Math.max(92, roomFor(columns) + 8), rows.length > MOST_BARS ? 34 : 42]
+    : [side, side];
   // Colours span a factor of ten or more, so that noise does not look like a pattern.
   const values = cells.flatMap(({ value }) => (value ? [value] : []));
   const top = Math.max(...values);
   const span = Math.max(1, Math.log10(top / Math.min(...values)));
   const depthOf = ({ value }: Cell): number => (value ? 1 + Math.log10(value / top) / span : NaN);
-  const fillOf = (cell: Cell): string => (cell.value ? shade(1 - 0.8 * depthOf(cell)) : '#eeeeee');
+  const fillOf = (cell: Cell): string => (cell.value ? shade(1 - 0.8 * depthOf(cell)) : EMPTY);
   const steps = Array.from({ length: isWritten ? 0 : KEY_STEPS }, (_, i) => i / (KEY_STEPS - 1));
   const key = keyFor(
     steps.map((step) => ({
@@ -57,12 +70,27 @@ export function drawMatrix({ labels, rows, columns, cells }: MatrixChart): Plot.
     marginRight,
     width: margins.marginLeft + inner + marginRight,
     height: margins.marginTop + rows.length * height + margins.marginBottom,
-    padding: 0.04,
-    x: { ...labelsAt(columns, labels.column), axis: 'top', tickRotate: isWritten ? 0 : -90 },
-    y: labelsAt(rows, labels.row),
+    padding: side > 4 ? 0.04 : 0,
+    round: isWritten,
+    x: { ...labelsAt(columns, labels.column, every), axis: 'top', tickRotate: isWritten ? 0 : -90 },
+    y: labelsAt(rows, labels.row, every),
     color: { type: 'identity' },
     marks: [
-      Plot.cell(cells, { ...place, fill: fillOf }),
+      // Cells too small for their numbers give them under the pointer. Of those without a value, the frame is enough.
+      isWritten
+        ? Plot.cell(cells, { ...place, fill: fillOf })
+        : [
+            Plot.frame({ fill: EMPTY }),
+            Plot.cell(
+              cells.filter(({ value }) => value),
+              {
+                ...place,
+                fill: fillOf,
+                title: (cell: Cell) =>
+                  `${cell.row} → ${cell.column}: ${textOf(cell).replace('\n', ' ')}`,
+              },
+            ),
+          ],
       Plot.text(isWritten ? cells : [], {
         ...place,
         text: textOf,
@@ -77,7 +105,9 @@ export function drawMatrix({ labels, rows, columns, cells }: MatrixChart): Plot.
 
 export function drawBars({ labels, rows, columns, cells }: BarsChart): Plot.PlotOptions {
   const colourFor = (name: string): string => colourOf(columns.indexOf(name), columns.length);
-  const height = 60 + Math.max(22 * rows.length, 18 * columns.length);
+  const isLong = rows.length > MOST_BARS;
+  const marginTop = isLong ? 44 : 12;
+  const height = marginTop + 48 + Math.max((isLong ? 16 : 22) * rows.length, 18 * columns.length);
   const key = keyFor(
     columns.length > 1 ? columns.map((name) => ({ name, colour: colourFor(name) })) : [],
     Infinity,
@@ -95,9 +125,10 @@ export function drawBars({ labels, rows, columns, cells }: BarsChart): Plot.Plot
     height,
     marginLeft,
     marginRight,
-    marginTop: 12,
+    marginTop,
     marginBottom: 44,
     x: {
+      axis: isLong ? 'both' : 'bottom',
       label: labels.value,
       labelAnchor: 'center',
       labelArrow: 'none',
@@ -150,15 +181,33 @@ export function drawGraph(chart: GraphChart): Plot.PlotOptions {
       y1: from?.y,
       x2: to?.x,
       y2: to?.y,
-      width: 0.5 + (8 * (value ?? 0)) / thickest,
+      width: 0.5 + ((arms.length > MOST_NAMED_ARMS ? 4 : 8) * (value ?? 0)) / thickest,
     };
   });
   const scale = { axis: null, domain: [-1.05, 1.05] };
+  const isCrowded = arms.length > MOST_NAMED_ARMS;
+  const room = 20 + roomFor([...places.keys()]);
+  type Node = (typeof nodes)[number];
+  const name = ({ name: ensemble }: Node): string => clipped(ensemble);
+  // The names on the rim of a crowded wheel point outward, and none is upside down.
+  const rim = (side: number): Plot.Markish =>
+    Plot.text(
+      nodes.filter(
+        (node) => node.name === arms.at(node.arm)?.[0] && (node.x < 0 ? -1 : 1) === side,
+      ),
+      {
+        x: ({ x }: Node) => 1.04 * x,
+        y: ({ y }: Node) => 1.04 * y,
+        rotate: ({ x, y }: Node) => (-180 / Math.PI) * Math.atan(y / x),
+        textAnchor: side < 0 ? 'end' : 'start',
+        text: name,
+      },
+    );
   return {
     width: WIDTH,
-    height: arms.length === 1 ? 180 : 520,
-    marginLeft: 30,
-    marginRight: 20 + roomFor([...places.keys()]),
+    ...(isCrowded
+      ? { height: WIDTH, margin: room }
+      : { height: arms.length === 1 ? 180 : 520, marginLeft: 30, marginRight: room }),
     x: scale,
     y: scale,
     color: { type: 'identity' },
@@ -174,18 +223,21 @@ export function drawGraph(chart: GraphChart): Plot.PlotOptions {
       Plot.dot(nodes, {
         x: 'x',
         y: 'y',
-        r: 7,
+        r: isCrowded ? 3 : 7,
+        title: name,
         fill: ({ arm }: { arm: number }) => (arm < 0 ? INK : colourOf(arm, arms.length)),
       }),
-      Plot.text(nodes, {
-        x: 'x',
-        y: 'y',
-        dx: 11,
-        textAnchor: 'start',
-        fill: INK,
-        stroke: 'white',
-        text: ({ name }: { name: string }) => clipped(name),
-      }),
+      isCrowded
+        ? [rim(-1), rim(1)]
+        : Plot.text(nodes, {
+            x: 'x',
+            y: 'y',
+            dx: 11,
+            textAnchor: 'start',
+            fill: INK,
+            stroke: 'white',
+            text: name,
+          }),
     ],
   };
 }

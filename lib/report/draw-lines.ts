@@ -51,11 +51,12 @@ function marksOf({ points, style }: Series, colour: string, axis: Axis): Plot.Ma
 export function drawLines({
   x,
   y,
-  series,
+  series: all,
   isOrdered,
   rules = [],
   bands = [],
 }: LinesChart): Plot.PlotOptions {
+  const series = all.filter(({ isHidden }) => !isHidden);
   const points = series.flatMap((one) => one.points).filter((point) => isDrawn(point, y));
   const [left, right] = domainOf(
     x,

@@ -17,6 +17,8 @@ import type { Outline, PlaneChart, Polyline } from './charts.js';
 const SIDE = 460;
 /** A density has so many shades, each for a factor of two. */
 const SHADES = 8;
+/** With more, their names are smaller. */
+const MANY_STATES = 16;
 const GAP = [NaN, NaN] as const;
 
 /** A step across the end of a period leaves the frame on one side, and enters it on the other. */
@@ -98,26 +100,31 @@ function contentOf({ x, y, content }: PlaneChart): {
   };
 }
 
-function outlineMarks({ name, isState, rings, anchor }: Outline): Plot.Markish[] {
-  const points = rings.flatMap((ring) => [...ring, GAP]);
-  if (!isState) {
-    return [
-      Plot.line(points, { stroke: 'white', strokeWidth: 0.8, strokeOpacity: 0.7, clip: true }),
-      Plot.line(points, {
-        stroke: '#555555',
-        strokeWidth: 0.8,
-        strokeDasharray: '3 3',
-        clip: true,
-      }),
-    ];
-  }
+/** The interfaces, and over them the states with their names. */
+function outlineMarks(outlines: readonly Outline[]): Plot.Markish[] {
+  const states = outlines.filter(({ isState }) => isState);
+  const pointsOf = (some: readonly Outline[]): Polyline =>
+    some.flatMap(({ rings }) => rings.flatMap((ring) => [...ring, GAP]));
+  const interfaces = pointsOf(outlines.filter(({ isState }) => !isState));
+  const named = states.flatMap(({ name, anchor }) =>
+    anchor ? { name, x: anchor[0], y: anchor[1] } : [],
+  );
   return [
-    Plot.line(points, { stroke: INK, strokeWidth: 1.8, clip: true }),
-    Plot.text(anchor ? [anchor] : [], {
-      text: () => clipped(name),
+    Plot.line(interfaces, { stroke: 'white', strokeWidth: 0.8, strokeOpacity: 0.7, clip: true }),
+    Plot.line(interfaces, {
+      stroke: '#555555',
+      strokeWidth: 0.8,
+      strokeDasharray: '3 3',
+      clip: true,
+    }),
+    Plot.line(pointsOf(states), { stroke: INK, strokeWidth: 1.8, clip: true }),
+    Plot.text(named, {
+      x: 'x',
+      y: 'y',
+      text: ({ name }: { name: string }) => clipped(name),
       fill: INK,
       stroke: 'white',
-      fontSize: 14,
+      fontSize: states.length > MANY_STATES ? 10 : 14,
       fontWeight: 'bold',
     }),
   ];
@@ -135,6 +142,6 @@ export function drawPlane(chart: PlaneChart): Plot.PlotOptions {
     x: scaleOf(x, x.domain),
     y: scaleOf(y, y.domain),
     color: { type: 'identity' },
-    marks: [marks, outlines.map(outlineMarks), Plot.frame({ stroke: FAINT }), key.marks],
+    marks: [marks, outlineMarks(outlines), Plot.frame({ stroke: FAINT }), key.marks],
   };
 }

@@ -7,6 +7,7 @@ import { drawBars, drawGraph, drawMatrix } from './draw-cells.js';
 import { drawLines } from './draw-lines.js';
 import { drawPlane } from './draw-plane.js';
 import { drawTree } from './draw-tree.js';
+import { fileNamesOf } from './file-names.js';
 import type { Figure } from './report.js';
 
 /** The figures of one kind, of which the page shows one at a time. */
@@ -46,22 +47,18 @@ function csvOf({ columns, rows }: NumberTable): string {
   return [columns, ...rows].map(csvRow).join('');
 }
 
-/** A user's name never becomes part of a path as it is. */
-function slugOf(name: string): string {
-  return (name.match(/[A-Za-z0-9]+/g) ?? []).join('-').slice(0, 60);
-}
-
 /** Without the variants that have nothing to show. */
 export function figuresOf(section: string, { kind, title, variants }: Panel): Figure[] {
-  const ids = new Set<string>();
-  return variants.flatMap(({ name, caption, chart }, i) => {
-    const table = tableOf(chart);
-    if (table.rows.length === 0) return [];
-    let id = name === '' ? kind : `${kind}-${slugOf(name) || i}`;
-    while (ids.has(id.toLowerCase())) id += `-${i}`;
-    ids.add(id.toLowerCase());
+  const shown = variants
+    .map((variant) => ({ ...variant, table: tableOf(variant.chart) }))
+    .filter(({ table }) => table.rows.length > 0);
+  const ids = fileNamesOf(
+    kind,
+    shown.map(({ name }) => name),
+  );
+  return shown.map(({ name, caption, chart, table }, i) => {
     return {
-      id,
+      id: ids[i],
       kind,
       section,
       title,

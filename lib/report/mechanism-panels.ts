@@ -4,7 +4,14 @@ import type { Estimate } from '../statistics/estimate.js';
 import type { Trace } from '../storage/format.js';
 import { rounded, sum } from '../support/numbers.js';
 import { wrap } from '../volumes/axis.js';
-import type { Axis, LinesChart, PlaneChart, Point } from './charts.js';
+import {
+  type Axis,
+  type LinesChart,
+  MOST_CURVES,
+  type PlaneChart,
+  type Point,
+  type Series,
+} from './charts.js';
 import { axisOf, bandsOf } from './cv-axes.js';
 import type { Panel } from './figure.js';
 import { outlinesIn } from './outlines.js';
@@ -14,12 +21,20 @@ const PROFILE_BINS = 48;
 const DENSITY_BINS = { least: 24, most: 56, framesEach: 6 };
 const PATHS_SHOWN = 12;
 const MOST_PAIRS = 6;
+const NAMES_SHOWN = 6;
+/** Up to so many curves, a key can name them all. */
+const MOST_PROFILES = 16;
 
 type Variant = Panel['variants'][number];
 type Weighted = readonly { trace: Trace; weight: number }[];
 
 /** Traces are in single precision, and more digits would be noise. */
 const tidy = (value: number): number => rounded(value, 6);
+
+const someOf = (names: readonly string[]): string =>
+  names.length > NAMES_SHOWN + 1
+    ? `${names.slice(0, NAMES_SHOWN).join(', ')} and ${names.length - NAMES_SHOWN} more`
+    : names.join(', ');
 
 /** The first CVs first. */
 export function pairsOf(cvs: readonly string[]): [number, number][] {
@@ -48,7 +63,7 @@ function binsOf({ domain: [low, high] }: PlaneChart['x'], count: number): Bins {
 const middleOf = ({ low, high, count }: Bins, bin: number): number =>
   low + ((bin + 0.5) * (high - low)) / count;
 
-/** Spread over the run, and over the pairs of states. */
+/** Spread over the run, and over the pairs of states. Of many pairs, those with the most traces are taken. */
 function examplesOf(
   traces: readonly Trace[],
   states: readonly string[],
@@ -60,8 +75,11 @@ function examplesOf(
     if (!kinds.has(name)) kinds.set(name, []);
     kinds.get(name)?.push(trace);
   }
-  const each = Math.ceil(PATHS_SHOWN / kinds.size);
+  const most = kinds.size > PATHS_SHOWN ? MOST_CURVES : kinds.size;
+  const each = Math.ceil(PATHS_SHOWN / most);
   return [...kinds]
+    .sort(([, a], [, b]) => b.length - a.length)
+    .slice(0, most)
     .sort(([a], [b]) => a.localeCompare(b, 'en'))
     .flatMap(([name, all]) =>
       all
@@ -138,7 +156,7 @@ function pathPanels(run: PathRun, axes: readonly PlaneChart['x'][], paths: Weigh
   const planes = pairsOf(cvs).map((pair) => {
     const [names, [x, y]] = [pair.map((cv) => cvs[cv]), pair.map((cv) => axes[cv])];
     const { outlines, hidden } = outlinesIn(setup, legend.transitions, names, [x.domain, y.domain]);
-    const key = `States are solid and interfaces dashed, where these two CVs alone fix them${hidden.length > 0 ? `, as they do not for ${hidden.join(', ')}` : ''}.`;
+    const key = `States are solid and interfaces dashed, where these two CVs alone fix them${hidden.length > 0 ? `, as they do not for ${someOf(hidden)}` : ''}.`;
     const variantOf = (caption: string, content: PlaneChart['content']): Variant => ({
       name: names.join(', '),
       caption: `${caption}. ${key}`,
@@ -163,6 +181,17 @@ function pathPanels(run: PathRun, axes: readonly PlaneChart['x'][], paths: Weigh
     { kind: 'paths', title: 'Paths', variants: planes.map(([lines]) => lines) },
     { kind: 'path-density', title: 'Path density', variants: planes.map(([, density]) => density) },
   ];
+}
+
+/** Of more curves than can be told apart, those with the most area under them are drawn. */
+function leading(all: readonly Series[]): { series: readonly Series[]; remark: string } {
+  if (all.length <= MOST_PROFILES) return { series: all, remark: '' };
+  const areas = all.map(({ points }) => sum(points.map(({ y }) => y ?? 0)));
+  const drawn = [...all.keys()].sort((a, b) => areas[b] - areas[a]).slice(0, MOST_CURVES);
+  return {
+    series: all.map((one, i) => ({ ...one, isHidden: !drawn.includes(i) })),
+    remark: ` Drawn are the ${MOST_CURVES} of ${all.length} curves with the most area under them. The CSV has all.`,
+  };
 }
 
 function profilePanels(
@@ -195,34 +224,26 @@ function profilePanels(
       points: pointsOf(freeEnergy),
     }));
     const committors = profiles.flatMap(([given, profile]) =>
-      states.flatMap((state, i) =>
-        states.length === 2 && i === origins[0]
-          ? []
-          : [
-              {
-                name: `to ${state}${given && `, ${given}`}`,
-                points: pointsOf(profile.committors[i]),
-              },
-            ],
-      ),
+      [...profile.committors]
+        .filter(([state]) => states.length > 2 || state !== origins[0])
+        .map(([state, estimates]) => ({
+          name: `to ${states[state]}${given && `, ${given}`}`,
+          points: pointsOf(estimates),
+        })),
     );
     const conditional = isEquilibrium ? '' : 'conditional ';
+    const variantOf = (caption: string, y: Axis, all: readonly Series[]): Variant => {
+      const { series, remark } = leading(all);
+      return { name, caption: caption + scope + lacking + remark, chart: { ...common, y, series } };
+    };
     return [
-      {
-        name,
-        caption: scope + lacking,
-        chart: { ...common, y: { label: `${conditional}free energy (kT)` }, series: energies },
-      },
-      {
-        name,
-        caption: `The probability of reaching each state next, averaged over the frames with this value. ${scope}${lacking}`,
-        chart: {
-          ...common,
-          y: { label: `${conditional}committor`, domain: [-0.02, 1.02] },
-          series: committors,
-        },
-      },
-    ] as const;
+      variantOf('', { label: `${conditional}free energy (kT)` }, energies),
+      variantOf(
+        'The probability of reaching each state next, averaged over the frames with this value. ',
+        { label: `${conditional}committor`, domain: [-0.02, 1.02] },
+        committors,
+      ),
+    ];
   });
   return [
     { kind: 'free-energy', title: 'Free energy', variants: variants.map(([energy]) => energy) },

@@ -9,6 +9,8 @@ nav a { margin-right: 1.2rem; color: #0062a0; }
 table { margin-bottom: 0.8rem; border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.15rem 1.6rem 0.15rem 0; text-align: left; border-bottom: 1px solid #e4e4e4; }
 figure { margin: 0; }
+.drawing { max-height: 44rem; overflow: auto; }
+summary { margin: 0.3rem 0; color: #0062a0; cursor: pointer; }
 figcaption { max-width: 40rem; margin: 0.3rem 0; }
 figcaption, footer, .effort { color: #555; font-size: 0.9rem; }
 footer { margin-top: 3rem; }
@@ -18,7 +20,7 @@ footer { margin-top: 3rem; }
 .verdict p { font-size: 1.1rem; font-weight: 600; }
 .verdict.warnings { border-color: #e69f00; background: #fdf7e6; }
 .verdict.converged { border-color: #0072b2; background: #e9f3f9; }
-@media print { nav, button { display: none; } article { break-inside: avoid; } .numbers { max-height: none; } }
+@media print { nav, button { display: none; } article { break-inside: avoid; } .numbers, .drawing { max-height: none; } }
 `;
 
 export const SCRIPT = `

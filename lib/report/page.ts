@@ -5,14 +5,29 @@ import { short } from './canvas.js';
 import { SCRIPT, STYLE } from './page-assets.js';
 import type { Figure, Report } from './report.js';
 
-/** For all figures with their numbers. The first of each kind comes first. */
-const MOST_BYTES = 4.5e6;
+/** For the summary, and all figures with their numbers. The first of each kind comes first. */
+const MOST_BYTES = 4.8e6;
+/** Lists that are longer than these are folded away. */
+const LONGEST = { files: 4, warnings: 6, unobservedRates: 20 };
 const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
 
 const text = (given: string): string => given.replace(/[&<>"]/g, (character) => ESCAPES[character]);
 const count = (value: number): string => value.toLocaleString('en-US');
 const list = (items: readonly string[]): string =>
   items.length === 0 ? '' : `<ul>${items.map((item) => `<li>${text(item)}</li>`).join('')}</ul>`;
+
+/** What a reader opens with a click. `content` is markup. */
+const folded = (summary: string, content: string): string =>
+  `<details><summary>${text(summary)}</summary>${content}</details>`;
+
+function warningList(warnings: readonly string[]): string {
+  if (warnings.length <= LONGEST.warnings + 1) return list(warnings);
+  const rest = warnings.slice(LONGEST.warnings);
+  return (
+    list(warnings.slice(0, LONGEST.warnings)) +
+    folded(`${count(rest.length)} more warnings`, list(rest))
+  );
+}
 
 function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
   const groups = new Map<string, T[]>();
@@ -49,8 +64,16 @@ function headline({
     ...pair,
     name: `${pair.from} → ${pair.to}`,
   });
+  const rateTable = (some: typeof rates): string =>
+    table(['transition', `rate per ${timeUnit}`], some.map(named));
+  const unobserved = rates.filter(({ value }) => value === null);
   return [
-    table(['transition', `rate per ${timeUnit}`], rates.map(named)),
+    unobserved.length > LONGEST.unobservedRates
+      ? folded(
+          `${count(unobserved.length)} of the ${count(rates.length)} rates are not observed`,
+          rateTable(unobserved),
+        ) + rateTable(rates.filter(({ value }) => value !== null))
+      : rateTable(rates),
     table(
       ['', `time (${timeUnit})`],
       transitionPaths ? [{ name: 'mean time between states', ...transitionPaths.duration }] : [],
@@ -70,35 +93,42 @@ function headline({
 }
 
 function effort({ method, steps, chains, equilibrationSteps, mdSteps, seeds }: RunResult): string {
-  return `${method.toUpperCase()}: ${count(steps)} steps in ${chains} chain(s), less ${count(equilibrationSteps)} for equilibration. ${count(mdSteps)} MD steps. Seed ${seeds.join(', ')}.`;
+  const seeding = seeds.length > LONGEST.files ? '' : ` Seed ${seeds.join(', ')}.`;
+  return `${method.toUpperCase()}: ${count(steps)} steps in ${chains} chain(s), less ${count(equilibrationSteps)} for equilibration. ${count(mdSteps)} MD steps.${seeding}`;
 }
 
 function figureBody(figure: Figure): string {
   const buttons = ['svg', 'csv'].map(
     (kind) => `<button type="button" data-save="${kind}">Save ${kind.toUpperCase()}</button>`,
   );
-  return `${figure.toSvg()}<figcaption>${text(figure.caption)}</figcaption>${buttons.join(' ')}<pre hidden>${text(figure.toCsv())}</pre>`;
+  return `<div class="drawing">${figure.toSvg()}</div><figcaption>${text(figure.caption)}</figcaption>${buttons.join(' ')}<pre hidden>${text(figure.toCsv())}</pre>`;
 }
 
 /** The kinds take turns, until the page is full. */
-function fitting(figures: readonly Figure[]): Map<Figure, string> {
+function fitting(figures: readonly Figure[], bytes: number): Map<Figure, string> {
   const turns = [...groupBy(figures, ({ kind }) => kind).values()]
     .flatMap((variants) => variants.map((figure, turn) => ({ figure, turn })))
     .sort((a, b) => a.turn - b.turn);
   const bodies = new Map<Figure, string>();
-  let left = MOST_BYTES;
+  let left = bytes;
   for (const { figure, turn } of turns) {
     const body = figureBody(figure);
-    const bytes = Buffer.byteLength(body);
-    if (bytes > left && turn > 0) break;
-    if (bytes > left) continue;
-    left -= bytes;
+    const size = Buffer.byteLength(body);
+    if (size > left && turn > 0) break;
+    if (size > left) continue;
+    left -= size;
     bodies.set(figure, body);
   }
   return bodies;
 }
 
-function panel(variants: readonly Figure[], bodies: ReadonlyMap<Figure, string>): string {
+function panel(all: readonly Figure[], bodies: ReadonlyMap<Figure, string>): string {
+  const variants = all.filter((figure) => bodies.has(figure));
+  if (variants.length === 0) return '';
+  const remark =
+    variants.length < all.length
+      ? `<p class="effort">The page has room for ${variants.length} of these ${all.length} figures. --figures writes them all.</p>`
+      : '';
   const [{ title, variant }] = variants;
   const options = variants.map(
     (figure) => `<option value="${figure.id}">${text(figure.variant)}</option>`,
@@ -111,23 +141,28 @@ function panel(variants: readonly Figure[], bodies: ReadonlyMap<Figure, string>)
     (figure, i) =>
       `<figure id="${figure.id}"${i > 0 ? ' hidden' : ''}>${bodies.get(figure) ?? ''}</figure>`,
   );
-  return `<article><h3>${text(title)}${choice}</h3>\n${shown.join('\n')}</article>`;
+  return `<article><h3>${text(title)}${choice}</h3>\n${shown.join('\n')}${remark}</article>`;
 }
 
 /** Pages with this in their head may be written over. */
 export const GENERATOR = '<meta name="generator" content="rarepath';
 
 export function pageOf(
-  name: string,
+  files: readonly string[],
   { result, verdict, figures, notes }: Omit<Report, 'toHtml'>,
 ): string {
-  const bodies = fitting(figures);
-  const sections = [
-    ...groupBy(
-      figures.filter((figure) => bodies.has(figure)),
-      ({ section }) => section,
-    ),
-  ];
+  const areMany = files.length > LONGEST.files;
+  const name = areMany ? `${files[0]} and ${count(files.length - 1)} more runs` : files.join(', ');
+  const seeded = files.map((file, i) => `${file} (seed ${result.seeds[i]})`).join(', ');
+  const header = `<h1>${text(name)}</h1>
+<p class="effort">${text(effort(result))}</p>
+${areMany ? folded('The files and their seeds', `<p class="effort">${text(seeded)}</p>`) : ''}
+<div class="summary"><div class="verdict ${verdict.status}"><p>${text(verdict.text)}</p>${warningList(result.warnings)}</div>
+<div class="numbers">${verdict.status === 'too-short' ? '' : headline(result)}</div></div>`;
+  const bodies = fitting(figures, MOST_BYTES - Buffer.byteLength(header));
+  const sections = [...groupBy(figures, ({ section }) => section)].filter(([, all]) =>
+    all.some((figure) => bodies.has(figure)),
+  );
   const omitted = figures.length - bodies.size;
   const remarks =
     omitted > 0
@@ -155,10 +190,7 @@ ${GENERATOR} ${version}">
 </head>
 <body>
 <header>
-<h1>${text(name)}</h1>
-<p class="effort">${text(effort(result))}</p>
-<div class="summary"><div class="verdict ${verdict.status}"><p>${text(verdict.text)}</p>${list(result.warnings)}</div>
-<div class="numbers">${verdict.status === 'too-short' ? '' : headline(result)}</div></div>
+${header}
 <nav>${links.join(' ')}</nav>
 </header>
 <main>

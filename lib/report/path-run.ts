@@ -4,13 +4,14 @@ import { crossingGrid, PathStatistics, readChain } from '../analysis/path-statis
 import { PathTree } from '../analysis/path-tree.js';
 import type { PooledSums } from '../analysis/pooled-sums.js';
 import { analyseTransition } from '../analysis/rates.js';
+import { renumberAll } from '../analysis/renumbering.js';
 import type { RunResult } from '../analysis/result.js';
 import type { Tally } from '../analysis/tally.js';
 import { analyseTransitionPaths } from '../analysis/transition-paths.js';
-import type { ChainContents, Trace } from '../storage/format.js';
+import type { Trace } from '../storage/format.js';
 import type { Legend } from '../storage/legend.js';
-import type { Store } from '../store/store.js';
 import type { DrawnSetup } from './cv-axes.js';
+import type { RunSource } from './run-source.js';
 import { readTraces, tracesOfStoredPaths } from './traces.js';
 
 /** Of all chains together. They bound the time and the memory that a report takes. */
@@ -31,14 +32,6 @@ export interface PathRun {
   readonly traces: readonly Trace[];
 }
 
-export interface OpenRun {
-  readonly store: Store;
-  readonly id: string;
-  readonly chains: readonly ChainContents[];
-  /** One for each chain. */
-  readonly tallies: readonly Tally[];
-}
-
 /** The last step that any estimate leaves out. */
 function endOfEquilibration(tally: Tally, pooled: readonly PooledSums[]): number {
   const ends = pooled.map(({ stretches }, i) => {
@@ -49,7 +42,7 @@ function endOfEquilibration(tally: Tally, pooled: readonly PooledSums[]): number
 }
 
 export async function gatherPathRun(
-  runs: readonly OpenRun[],
+  runs: readonly RunSource[],
   { replica, ...given }: Pick<PathRun, 'legend' | 'setup' | 'result' | 'cvs'> & { replica: number },
 ): Promise<PathRun> {
   const { legend, cvs } = given;
@@ -66,20 +59,31 @@ export async function gatherPathRun(
   const tree = new PathTree(legend, replica);
   const sets = Math.ceil(MOST_TRACES / legend.ensembles.length / tallies.length);
   const traces: Trace[] = [];
-  for (const { store, id, chains, tallies: own } of runs) {
-    const { runFile } = store.file;
-    for (const [i, chain] of chains.entries()) {
+  for (const run of runs) {
+    const { id, chains, renumbering, tallies: own } = run;
+    const file = { id, legend: run.legend as Legend };
+    const requests = chains.map((chain, i) => {
       const start = endOfEquilibration(own[i], pooled);
-      const reader = statistics.reader(start, own[i].steps);
-      const readers = own[i] === tallies[0] ? [reader, tree] : [reader];
-      await readChain(runFile.steps({ id, legend }, chain), readers);
-      reader.finish();
-      if (start === Infinity) continue;
-      const request = { id, legend, chain, start, cvs, sets };
-      for (const trace of (await readTraces(runFile, request)) ??
-        (await tracesOfStoredPaths(store, request)))
-        traces.push(trace);
+      return { ...file, chain, start, cvs, sets };
+    });
+    const byChain: (Trace[] | undefined)[] = [];
+    await run.withFile(async (runFile) => {
+      for (const [i, request] of requests.entries()) {
+        const reader = statistics.reader(request.start, own[i].steps);
+        const records = renumberAll(runFile.steps(file, request.chain), renumbering);
+        await readChain(records, own[i] === tallies[0] ? [reader, tree] : [reader]);
+        reader.finish();
+        byChain.push(request.start === Infinity ? [] : await readTraces(runFile, request));
+      }
+    });
+    if (byChain.includes(undefined)) {
+      await run.withStore(async (store) => {
+        for (const [i, request] of requests.entries())
+          byChain[i] ??= await tracesOfStoredPaths(store, request);
+      });
     }
+    for (const trace of byChain.flatMap((some) => some ?? []))
+      traces.push(renumbering.trace(trace));
   }
   return {
     ...given,

@@ -1,10 +1,10 @@
 // The rates, their factors, what follows from them, and how they converge.
-import { blockErrors, runningEstimate } from '../analysis/convergence.js';
+import { blockErrors, runningEstimates } from '../analysis/convergence.js';
 import type { PooledSums, Ratio } from '../analysis/pooled-sums.js';
 import { factorsOf } from '../analysis/rates.js';
 import type { Estimate, Rate } from '../analysis/result.js';
 import { DURATION } from '../analysis/transition-paths.js';
-import type { Cell, MatrixChart } from './charts.js';
+import { type Cell, type MatrixChart, MOST_CURVES } from './charts.js';
 import { type Panel, single } from './figure.js';
 import type { PathRun } from './path-run.js';
 
@@ -14,9 +14,11 @@ function matrixOf(
   cells: Cell[],
   column = 'to',
 ): MatrixChart {
-  const rows = states.filter((state) => cells.some(({ row }) => row === state));
-  const names = [...new Set([...states, ...cells.map((cell) => cell.column)])];
-  const columns = names.filter((name) => cells.some((cell) => cell.column === name));
+  const [origins, ends] = (['row', 'column'] as const).map(
+    (side) => new Set(cells.map((cell) => cell[side])),
+  );
+  const rows = states.filter((state) => origins.has(state));
+  const columns = [...new Set([...states, ...ends])].filter((name) => ends.has(name));
   return { kind: 'matrix', labels: { row: 'from', column, value }, rows, columns, cells };
 }
 
@@ -90,34 +92,50 @@ export function kineticsPanels({ legend: { states, timeUnit }, sums }: PathRun):
   ];
 }
 
+/** The rates of one set of interfaces, or the duration of TPS. */
 interface Measured {
-  readonly name: string;
   readonly pooled: PooledSums;
-  readonly ratios: readonly Ratio[];
   readonly scale: number;
+  readonly curves: readonly { name: string; ratios: readonly Ratio[] }[];
 }
 
-/** By the name of a variant. */
-function measuredIn({ legend, pooled }: PathRun): [string, Measured[]][] {
+/** By variant. Of many rates out of one state, only the largest are drawn, and `remark` says so. */
+function measuredIn({
+  legend,
+  pooled,
+  sums,
+}: PathRun): { name: string; remark: string; all: Measured[] }[] {
   const { states, transitions, frameTime, tps } = legend;
-  if (tps)
-    return [['', [{ name: 'duration', pooled: pooled[0], ratios: [DURATION], scale: frameTime }]]];
-  return states.flatMap((state, origin): [string, Measured[]][] => {
-    const rates = transitions.flatMap((transition, i) =>
-      factorsOf(transition).rates.flatMap((ratios, k) =>
-        transition.from === origin
-          ? [
-              {
-                name: `${state} → ${states[transition.to[k]]}`,
-                pooled: pooled[i],
-                ratios,
-                scale: 1 / frameTime,
-              },
-            ]
-          : [],
-      ),
+  if (tps) {
+    const curves = [{ name: 'duration', ratios: [DURATION] }];
+    return [{ name: '', remark: '', all: [{ pooled: pooled[0], scale: frameTime, curves }] }];
+  }
+  return states.flatMap((state, origin) => {
+    const sets = [...transitions.keys()].filter((i) => transitions[i].from === origin);
+    const rates = sets.flatMap((set) =>
+      factorsOf(transitions[set]).rates.map((ratios, k) => ({
+        name: `${state} → ${states[transitions[set].to[k]]}`,
+        set,
+        ratios,
+        value: sums.products(set, ratios),
+      })),
     );
-    return rates.length > 0 ? [[`from ${state}`, rates]] : [];
+    const observed = rates.filter(({ value }) => value > 0);
+    const largest = observed.toSorted((a, b) => b.value - a.value).slice(0, MOST_CURVES);
+    const drawn =
+      rates.length > MOST_CURVES ? rates.filter((rate) => largest.includes(rate)) : rates;
+    return {
+      name: `from ${state}`,
+      remark:
+        observed.length > MOST_CURVES
+          ? ` These are the ${MOST_CURVES} largest of ${observed.length} observed rates.`
+          : '',
+      all: sets.map((set) => ({
+        pooled: pooled[set],
+        scale: 1 / frameTime,
+        curves: drawn.filter((rate) => rate.set === set),
+      })),
+    };
   });
 }
 
@@ -126,24 +144,25 @@ export function runningPanel(run: PathRun): Panel {
   return {
     kind: 'running-estimate',
     title: 'Running estimate',
-    variants: measuredIn(run).map(([name, all]) => ({
+    variants: measuredIn(run).map(({ name, remark, all }) => ({
       name,
-      caption:
-        'From the steps so far, less equilibration. It should wander within its band, and not drift.',
+      caption: `From the steps so far, less equilibration. It should wander within its band, and not drift.${remark}`,
       chart: {
         kind: 'lines',
         x: { label: 'steps' },
         y: tps
           ? { label: `mean duration (${timeUnit})` }
           : { label: `rate (per ${timeUnit})`, isLog: true },
-        series: all.map(({ name: series, pooled, ratios, scale }) => ({
-          name: series,
-          points: runningEstimate(pooled, ratios, scale).map(({ steps, value, error }) => ({
-            x: steps,
-            y: value,
-            error,
+        series: all.flatMap(({ pooled, scale, curves }) =>
+          runningEstimates(
+            pooled,
+            curves.map(({ ratios }) => ratios),
+            scale,
+          ).map((looks, i) => ({
+            name: curves[i].name,
+            points: looks.map(({ steps, value, error }) => ({ x: steps, y: value, error })),
           })),
-        })),
+        ),
       },
     })),
   };
@@ -153,22 +172,23 @@ export function blockErrorPanel(run: PathRun): Panel {
   return {
     kind: 'block-errors',
     title: 'Block errors',
-    variants: measuredIn(run).map(([name, all]) => {
-      const series = all.map(({ name: label, pooled, ratios }) => ({
-        name: label,
-        points: blockErrors(pooled, ratios).map(({ blockSteps, error }) => ({
-          x: blockSteps,
-          y: 100 * error,
-          error: (100 * error) / Math.sqrt(2 * (pooled.steps / blockSteps - 1)),
+    variants: measuredIn(run).map(({ name, remark, all }) => {
+      const series = all.flatMap(({ pooled, curves }) =>
+        curves.map(({ name: label, ratios }) => ({
+          name: label,
+          points: blockErrors(pooled, ratios).map(({ blockSteps, error }) => ({
+            x: blockSteps,
+            y: 100 * error,
+            error: (100 * error) / Math.sqrt(2 * (pooled.steps / blockSteps - 1)),
+          })),
         })),
-      }));
+      );
       const top = Math.max(
         ...series.flatMap(({ points }) => points.map(({ y, error }) => y + error)),
       );
       return {
         name,
-        caption:
-          'The error if blocks of this length were independent. It levels off at the true error; if it still rises at the right, the run is too short.',
+        caption: `The error if blocks of this length were independent. It levels off at the true error; if it still rises at the right, the run is too short.${remark}`,
         chart: {
           kind: 'lines',
           x: { label: 'block length (steps)', isLog: true },

@@ -3,10 +3,16 @@ import { ladderOf } from '../analysis/replicas.js';
 import type { MoveSummary } from '../analysis/result.js';
 import type { Legend } from '../storage/legend.js';
 import { sum } from '../support/numbers.js';
-import type { BarsChart, Cell } from './charts.js';
+import { type BarsChart, type Cell, MOST_CURVES } from './charts.js';
 import { axisOf } from './cv-axes.js';
 import { type Panel, single } from './figure.js';
 import type { PathRun } from './path-run.js';
+
+/** Up to so many, the flows of all ladders are in one figure. */
+const MOST_LADDERS = 16;
+
+const rangeOf = (names: readonly string[]): string =>
+  [...new Set([names[0], names.at(-1)])].join(' ... ');
 
 function nameOf({ states, transitions, method }: Legend, transition: number): string {
   const { from, to } = transitions[transition];
@@ -57,9 +63,8 @@ export function crossingPanel({ legend, setup, statistics }: PathRun): Panel {
 /** The ensembles of each ladder, and then all others. */
 function familiesOf(legend: Legend): [name: string, ensembles: number[]][] {
   const ladders = legend.transitions.map(ladderOf);
-  const others = [...legend.ensembles.keys()].filter(
-    (ensemble) => !ladders.flat().includes(ensemble),
-  );
+  const inLadders = new Set(ladders.flat());
+  const others = [...legend.ensembles.keys()].filter((ensemble) => !inLadders.has(ensemble));
   const families = ladders.map((ladder, i): [string, number[]] => [nameOf(legend, i), ladder]);
   return others.length > 0
     ? [...families, [ladders.length > 0 ? 'other ensembles' : '', others]]
@@ -188,6 +193,12 @@ export function exchangePanels({ legend, tallies, result }: PathRun): Panel[] {
     return sum(flows.map(({ up }) => up)) / sum(flows.map(({ up, down }) => up + down));
   };
   const names = transitions.map((_, i) => nameOf(legend, i));
+  const flows = transitions.map((transition, i) => ({
+    name: names[i],
+    points: ladderOf(transition).map((ensemble, x) => ({ x, y: flowAt(ensemble) })),
+  }));
+  const perPage = flows.length > MOST_LADDERS ? MOST_CURVES : flows.length;
+  const pages = flows.flatMap((_, i) => (i % perPage === 0 ? [flows.slice(i, i + perPage)] : []));
   const trips = names.map((_, i) => sum(tallies.map(({ replicas }) => replicas.roundTrips[i])));
   return [
     single(
@@ -216,20 +227,21 @@ export function exchangePanels({ legend, tallies, result }: PathRun): Panel[] {
         hub: typeof hub === 'number' ? ensembles[hub] : undefined,
       },
     ),
-    single(
-      'replica-flow',
-      'Replica flow',
-      'The share of the replicas in an ensemble that were at the bottom of the ladder more lately than at its top. It should fall evenly; a steep step wants another interface.',
-      {
-        kind: 'lines',
-        x: { label: 'rung of the ladder', isWhole: true },
-        y: { label: 'share going up', domain: [0, 1] },
-        series: transitions.map((transition, i) => ({
-          name: names[i],
-          points: ladderOf(transition).map((ensemble, x) => ({ x, y: flowAt(ensemble) })),
-        })),
-      },
-    ),
+    {
+      kind: 'replica-flow',
+      title: 'Replica flow',
+      variants: pages.map((series) => ({
+        name: pages.length > 1 ? rangeOf(series.map(({ name }) => name)) : '',
+        caption:
+          'The share of the replicas in an ensemble that were at the bottom of the ladder more lately than at its top. It should fall evenly; a steep step wants another interface.',
+        chart: {
+          kind: 'lines',
+          x: { label: 'rung of the ladder', isWhole: true },
+          y: { label: 'share going up', domain: [0, 1] },
+          series,
+        },
+      })),
+    },
     single(
       'round-trips',
       'Round trips',

@@ -19,10 +19,10 @@ const seen = await page.evaluate(() => ({
   injected: document.querySelectorAll('b, i, img').length,
   verdict: document.querySelector('.verdict p').textContent,
   firstRate: document.querySelector('td').textContent,
-  figures: document.querySelectorAll('figure > svg').length,
+  figures: document.querySelectorAll('.drawing > svg').length,
   overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
   cutOff: [...document.querySelectorAll('figure:not([hidden]) text')].flatMap((text) => {
-    const [inner, outer] = [text, text.closest('figure > svg')].map((one) =>
+    const [inner, outer] = [text, text.closest('.drawing > svg')].map((one) =>
       one.getBoundingClientRect(),
     );
     const isOutside =

@@ -1,8 +1,8 @@
-// `submit`, and the table of a sweep.
+// The command `submit`.
 import type { CommandModule, InferredOptionTypes } from 'yargs';
 
-import { submit, type SubmitOptions, type SubmitResult, type SweepRow } from '../index.js';
-import { estimate, table } from './format.js';
+import { submit, type SubmitOptions, type SubmitResult } from '../index.js';
+import { table } from './format.js';
 import { onNotice, print, repeated, SETUP, value } from './parts.js';
 import { SAMPLING_FLAGS } from './sampling-flags.js';
 
@@ -67,36 +67,3 @@ export const SUBMIT: CommandModule<
     print(await submit(flags.setup, { ...options, onNotice }), flags.json, formatSubmission);
   },
 };
-
-const MOST_KEYS = 5;
-
-export function formatSweep({ rows }: { rows: readonly SweepRow[] }): string {
-  const all = Object.keys(rows[0].settings);
-  const keys = all.slice(0, MOST_KEYS);
-  const estimates = rows.map(
-    ({ result: { rates, transitionPaths, timeUnit } }) =>
-      new Map([
-        ...rates.map(
-          (rate) => [`${rate.from} -> ${rate.to} per ${timeUnit}`, estimate(rate)] as const,
-        ),
-        ...(transitionPaths ? [['duration', estimate(transitionPaths.duration)] as const] : []),
-      ]),
-  );
-  const columns = [...new Set(estimates.flatMap((row) => [...row.keys()]))];
-  return [
-    ...table([
-      [...keys, 'runs', ...columns],
-      ...rows.map(({ settings, files }, i) => [
-        ...keys.map((key) => JSON.stringify(settings[key]).replace(/^(.{37}).{4,}/, '$1...')),
-        String(files.length),
-        ...columns.map((column) => estimates[i].get(column) ?? ''),
-      ]),
-    ]),
-    ...(all.length > keys.length
-      ? [`They differ in ${all.length - keys.length} more keys, which --json gives.`]
-      : []),
-    ...rows.flatMap(({ files, result }) =>
-      result.warnings.map((warning) => `Warning, ${files[0]}: ${warning}`),
-    ),
-  ].join('\n');
-}

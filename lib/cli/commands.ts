@@ -2,11 +2,12 @@ import yargs, { type Argv } from 'yargs';
 
 import { analyze, energy, md, RarepathError, resume, run, tabulate, version } from '../index.js';
 import { COARSE_GRAIN, THERMODYNAMIC_FORCE } from './adaptive-commands.js';
-import { formatSweep, SUBMIT } from './cluster.js';
+import { SUBMIT } from './cluster.js';
 import { CONVERT } from './convert-command.js';
 import { formatEnergy, formatMd } from './format.js';
 import { formatOutcome } from './format-plain.js';
 import { formatMoves, formatRun } from './format-run.js';
+import { formatSweep } from './format-sweep.js';
 import { INFO, SELFTEST } from './machine-commands.js';
 import { MELT } from './melt-command.js';
 import {

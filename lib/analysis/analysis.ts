@@ -20,6 +20,7 @@ export interface TalliedRun<T = ChainTally> {
   readonly seed: number;
   readonly invocations: readonly Invocation[];
   readonly tallies: readonly T[];
+  readonly cvUnits?: RunResult['cvUnits'];
 }
 
 export interface Analysis {

@@ -5,6 +5,7 @@ import { brief, sum } from '../support/numbers.js';
 import type { FrameCommittor } from './result.js';
 import type { Finding } from './survey-analysis.js';
 
+/** With fewer finished shots, a frame is no transition state whatever its committor, and the run is too short. */
 const MIN_SHOTS = 10;
 const TOLERATED_UNDECIDED = 0.01;
 const Z_95 = 1.959964;
@@ -52,8 +53,11 @@ export function analyseCommittors(
   const share = undecided / (undecided + sum(frames.map(({ shots }) => shots)));
   const fewest = Math.min(...frames.map(({ shots }) => shots));
   return {
-    result: { committors: { to: states[to], band, frames, transitionStates } },
-    doubt: fewest < MIN_SHOTS ? `a frame has only ${fewest} finished shot(s)` : undefined,
+    result: { committors: { to: states[to], band, frames, minShots: MIN_SHOTS, transitionStates } },
+    doubt:
+      fewest < MIN_SHOTS
+        ? `a frame has only ${fewest} finished shot(s), and each needs ${MIN_SHOTS}`
+        : undefined,
     warnings:
       share > TOLERATED_UNDECIDED
         ? [

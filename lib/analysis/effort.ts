@@ -16,6 +16,7 @@ export function effortOf(
   | 'pilot'
   | 'parallel'
   | 'platform'
+  | 'cvUnits'
 > {
   const tallies = runs.flatMap((run) => run.tallies);
   const pilots = runs.flatMap(({ invocations }) => invocations.at(0)?.pilot ?? []);
@@ -31,6 +32,7 @@ export function effortOf(
     stoppedBy: last?.stoppedBy ?? null,
     ...(last?.parallel && { parallel: last.parallel }),
     ...(last?.platform && { platform: last.platform }),
+    ...(runs[0].cvUnits && { cvUnits: runs[0].cvUnits }),
     ...(pilots.length > 0 && { pilot: pilots[0] }),
   };
 }

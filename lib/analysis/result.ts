@@ -98,6 +98,8 @@ export interface Committors {
   readonly band: readonly [number, number];
   /** In the order of the snapshots of the run file. */
   readonly frames: readonly FrameCommittor[];
+  /** The finished shots that a frame needs to count as one. */
+  readonly minShots: number;
   /** Indices of `frames`. */
   readonly transitionStates: readonly number[];
 }
@@ -106,6 +108,8 @@ export interface RunResult {
   readonly method: string;
   /** Rates and fluxes are per this unit of time. */
   readonly timeUnit: string;
+  /** By CV, where it is known and no pure number. */
+  readonly cvUnits?: Readonly<Record<string, string>>;
   readonly rates: readonly Rate[];
   /** Paths out through the first interface, per time during which the state was the last visited. */
   readonly fluxes: readonly Flux[];

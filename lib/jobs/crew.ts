@@ -1,5 +1,6 @@
 import { analysisOf } from '../analysis/analysis.js';
 import type { RunResult } from '../analysis/result.js';
+import { cvUnitsOf } from '../cv/cv-units.js';
 import { type PlatformChoice, SMALL_SYSTEM } from '../engines/platform.js';
 import { agreed, ChainService } from '../parallel/chain-service.js';
 import {
@@ -115,7 +116,7 @@ export class Crew {
     }: Pick<DriverParts, 'file' | 'seed' | 'tallies' | 'earlier' | 'limits' | 'pilot'> & {
       legend: RunLegend;
     },
-    { storage }: RunSetup,
+    { storage, units, cvs }: RunSetup,
   ): Promise<RunResult> {
     const { workers, cancel, options } = this;
     if (this.cores > 1) options.onNotice?.(describeDivision(this.division));
@@ -126,6 +127,7 @@ export class Crew {
     const result = await new Driver({
       ...parts,
       analysis: analysisOf(legend),
+      cvUnits: cvUnitsOf({ units, cvs }),
       limits: reachable(parts.limits, legend),
       workers,
       cores: this.cores,

@@ -1,6 +1,7 @@
 import { analysisOf, type ChainTally } from '../analysis/analysis.js';
 import { renumberAll, type Renumbering, renumberingOf } from '../analysis/renumbering.js';
-import { SetupComparison } from '../setup/stored-setup.js';
+import { cvUnitsOf } from '../cv/cv-units.js';
+import { fromStored, SetupComparison } from '../setup/stored-setup.js';
 import type { RunLegend } from '../storage/legend.js';
 import { RunFile } from '../storage/run-file.js';
 import { RarepathError } from '../support/errors.js';
@@ -42,7 +43,7 @@ export async function readRuns(
     const first = runs.at(0) ?? run;
     const refusal = (other: ReadRun, problem: string): RarepathError =>
       new RarepathError(`${other.path} and ${path} cannot be pooled: ${problem}`);
-    const section = setups.difference(first.setup, run.setup);
+    const section = setups.difference(first, run);
     const renumbering = renumberingOf(run.legend, first.legend);
     if (section !== undefined || !renumbering) {
       throw refusal(
@@ -56,7 +57,8 @@ export async function readRuns(
       ? run.tallies
       : await tallyAs(first.legend, run, renumbering);
     // The setup of a molecular system takes megabytes, so all runs share that of the first.
-    runs.push({ ...run, setup: first.setup, tallies, renumbering });
+    const { setup, cvUnits = fromStored(first, cvUnitsOf) } = first;
+    runs.push({ ...run, setup, cvUnits, tallies, renumbering });
   }
   if (runs.length === 0) throw new RarepathError('name at least one run file');
   return runs;

@@ -1,15 +1,19 @@
 import type { RunResult } from '../analysis/result.js';
-import { physicsOf, SetupComparison } from '../setup/stored-setup.js';
+import { fromStored, physicsOf, SetupComparison } from '../setup/stored-setup.js';
 import type { RunContents } from '../storage/format.js';
 import { RunFile } from '../storage/run-file.js';
 import { isSameData } from '../support/equality.js';
 import { formatPlace, type Place, RarepathError } from '../support/errors.js';
+import { type UnitLabels, unitLabels } from '../units/labels.js';
+import { UnitSystem } from '../units/unit-system.js';
 import { analyze } from './analyze.js';
 
 /** The runs of one setup within a sweep. */
 export interface SweepRow {
   /** What sets its setup apart from the others, by key and in the setup's units. Null if it lacks a key. */
   readonly settings: Readonly<Record<string, unknown>>;
+  /** Those of its setup. */
+  readonly units: UnitLabels;
   readonly files: readonly string[];
   readonly result: RunResult;
 }
@@ -48,19 +52,19 @@ function differences(
 
 /** Pools the runs of each setup among the files, in the order of the first file of each. */
 export async function tabulate(files: readonly string[]): Promise<{ rows: SweepRow[] }> {
-  const groups: (RunContents & { files: string[] })[] = [];
+  const groups: (RunContents & { path: string; files: string[] })[] = [];
   const setups = new SetupComparison();
   for (const path of [files].flat()) {
     const file = new RunFile(path, 'read');
-    const contents = await file.runContents().finally(() => file.close());
-    const group = groups.find(({ setup }) => !setups.difference(setup, contents.setup));
+    const contents = { ...(await file.runContents().finally(() => file.close())), path };
+    const group = groups.find((known) => !setups.difference(known, contents));
     if (group) group.files.push(path);
     else groups.push({ ...contents, files: [path] });
   }
   if (groups.length === 0) throw new RarepathError('name at least one run file');
   const all = differences(
     groups.map(({ setup }) => physicsOf(setup)),
-    groups.length > 1 ? groups.map(({ setup }) => setups.canonical(setup)) : undefined,
+    groups.length > 1 ? groups.map((group) => setups.canonical(group)) : undefined,
     [],
   );
   // Interfaces that a pilot placed follow from the other differences.
@@ -70,7 +74,10 @@ export async function tabulate(files: readonly string[]): Promise<{ rows: SweepR
   const rows: SweepRow[] = [];
   for (const [i, group] of groups.entries()) {
     const settings = Object.fromEntries(columns.map(([key, values]) => [key, values[i] ?? null]));
-    rows.push({ settings, files: group.files, result: await analyze(group.files) });
+    const labels = fromStored(group, ({ units, system }) =>
+      unitLabels(new UnitSystem(units), system.dimensions),
+    );
+    rows.push({ settings, units: labels, files: group.files, result: await analyze(group.files) });
   }
   return { rows };
 }

@@ -26,6 +26,7 @@ export interface DriverParts {
   readonly file: RunFile;
   readonly analysis: Analysis;
   readonly seed: number;
+  readonly cvUnits?: RunResult['cvUnits'];
   /** Worker i runs chain i. Any other chains of the file rest, and still count. */
   readonly workers: readonly Remote<ChainService>[];
   readonly cores: number;
@@ -219,9 +220,9 @@ export class Driver {
   }
 
   private result(invocations = this.invocations()): RunResult {
-    const { analysis, seed, tallies } = this.parts;
+    const { analysis, seed, tallies, cvUnits } = this.parts;
     const inOrder = [...tallies].sort(([a], [b]) => a - b).map(([, tally]) => tally);
-    return analysis.analyse([{ seed, invocations, tallies: inOrder }]);
+    return analysis.analyse([{ seed, invocations, tallies: inOrder, cvUnits }]);
   }
 
   private invocations(stoppedBy = this.stoppedBy): Invocation[] {

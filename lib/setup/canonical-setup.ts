@@ -118,7 +118,7 @@ function canonicalCv(cv: CvDescription, system: System): object {
     }
     case 'expression':
       return { ...cv, formula: canonicalFormula(cv.formula) };
-    case 'custom':
+    default:
       return canonicalCode(cv);
   }
 }

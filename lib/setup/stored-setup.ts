@@ -7,10 +7,15 @@ import { withoutPlatform } from '../engines/options.js';
 import { codeIn, type DynamicsSetup, type SamplingSetup } from '../sampling/descriptions.js';
 import type { RunSetup } from '../sampling/survey-setup.js';
 import { isSameData } from '../support/equality.js';
-import { formatPlace, OptionError, RarepathError, suggest } from '../support/errors.js';
+import { causeOf, formatPlace, OptionError, RarepathError, suggest } from '../support/errors.js';
 import { canonicalSetup } from './canonical-setup.js';
 import type { NamedAgain } from './external-schema.js';
 import type { Restored } from './source.js';
+
+interface StoredIn {
+  readonly path: string;
+  readonly setup: string;
+}
 
 export interface UserCode {
   /** The modules that the setup named. They are matched by file name. */
@@ -34,6 +39,8 @@ export function storeSetup(setup: DynamicsSetup): string {
   return JSON.stringify(copy);
 }
 
+const MALFORMED = 'the setup in this run file is not as rarepath writes it';
+
 const entries = z.record(z.string(), z.object({ module: z.string().optional() }));
 const outline = z.object({
   system: z.object({}),
@@ -52,8 +59,7 @@ export function restoreSetup(
   { modules = [], functions = {}, external }: UserCode,
 ): Restored<Omit<DynamicsSetup, 'system'> & { system: object }> {
   const setup = JSON.parse(stored) as SamplingSetup;
-  if (!outline.safeParse(setup).success)
-    throw new RarepathError('the setup in this run file is not as rarepath writes it');
+  if (!outline.safeParse(setup).success) throw new RarepathError(MALFORMED);
   const references = new Map(codeIn(setup).map(([place, code]) => [formatPlace(place), code]));
   const stray = Object.keys(functions).find((place) => !references.has(place));
   if (stray)
@@ -113,21 +119,30 @@ export function physicsOf(stored: string): Record<string, unknown> {
   };
 }
 
+/** Something that follows from the setup of a run file. Nothing has checked that setup since it was stored. */
+export function fromStored<T>({ path, setup }: StoredIn, derive: (setup: RunSetup) => T): T {
+  try {
+    return derive(JSON.parse(setup) as RunSetup);
+  } catch (error) {
+    throw new RarepathError(`${path}: ${MALFORMED} (${causeOf(error)})`);
+  }
+}
+
 /** Compares stored setups by what they say, and not by how they spell it. It remembers each that it has worked out. */
 export class SetupComparison {
   private readonly known = new Map<string, Record<string, unknown>>();
 
   /** The first section of their physics in which two differ. */
-  difference(first: string, second: string): string | undefined {
-    if (first === second) return undefined;
+  difference(first: StoredIn, second: StoredIn): string | undefined {
+    if (first.setup === second.setup) return undefined;
     const [a, b] = [first, second].map((stored) => this.canonical(stored));
     return Object.keys(a).find((section) => !isSameData(a[section], b[section]));
   }
 
   /** With the sections of `physicsOf`. */
-  canonical(stored: string): Record<string, unknown> {
-    const form = this.known.get(stored) ?? canonicalSetup(JSON.parse(stored) as RunSetup);
-    this.known.set(stored, form);
+  canonical(stored: StoredIn): Record<string, unknown> {
+    const form = this.known.get(stored.setup) ?? fromStored(stored, canonicalSetup);
+    this.known.set(stored.setup, form);
     return form;
   }
 }

@@ -9,7 +9,8 @@ import {
   thermodynamicForce,
   type ThermodynamicForceResult,
 } from '../index.js';
-import { count, duration, number, table } from './format.js';
+import { count, duration, number, quantity, table } from './format.js';
+import { headed, shownPressure, type Units } from './format-units.js';
 import { interruptible, onNotice, PLATFORM, print, SETUP, value } from './parts.js';
 import type { Status } from './progress.js';
 
@@ -65,24 +66,36 @@ function summaryOf(result: Result, output: string): string[] {
 }
 
 /** The first peak of a g(r), as a height and a distance. */
-function peakOf(distances: readonly number[], values: readonly number[]): string {
+function peakOf(
+  distances: readonly number[],
+  values: readonly number[],
+  { length }: Units,
+): string {
   const height = Math.max(...values);
   return height > 0
-    ? `${height.toFixed(2)} at ${number(distances[values.indexOf(height)], 3)}`
+    ? `${height.toFixed(2)} at ${quantity(distances[values.indexOf(height)], length, 3)}`
     : 'not measured';
 }
 
 function formatPotential(result: CoarseGrainResult, output: string): string {
   const { distances, atomistic, coarseGrained } = result.rdf;
+  const { units } = result;
+  const { unit, factor } = shownPressure(units);
   const pressure = ({ value: mean, error }: Estimate): string =>
-    mean === null ? 'not measured' : number(mean, 3) + plusMinus(error, (size) => number(size, 2));
+    mean === null
+      ? 'not measured'
+      : (factor * mean).toFixed(0) + plusMinus(error, (size) => (factor * size).toFixed(0));
   const worst = Math.max(...atomistic.map((g, k) => Math.abs(g - coarseGrained[k])));
   return [
     ...table([
       ['', 'atomistic', 'coarse-grained'],
-      ['peak of g(r)', peakOf(distances, atomistic), peakOf(distances, coarseGrained)],
       [
-        "pressure, in the setup's units",
+        'peak of g(r)',
+        peakOf(distances, atomistic, units),
+        peakOf(distances, coarseGrained, units),
+      ],
+      [
+        headed('pressure', unit),
         pressure(result.pressure.atomistic),
         pressure(result.pressure.coarseGrained),
       ],
@@ -93,7 +106,7 @@ function formatPotential(result: CoarseGrainResult, output: string): string {
 }
 
 function formatForce(result: ThermodynamicForceResult, output: string): string {
-  const { profile, flatness, boundary, crossings, rdf } = result;
+  const { profile, flatness, boundary, crossings, rdf, units } = result;
   if (!flatness) return summaryOf(result, output).join('\n');
   const rows = profile.map(({ from, to, density, error, temperature }) => [
     `${number(from, 3)} to ${number(to, 3)}`,
@@ -102,10 +115,18 @@ function formatForce(result: ThermodynamicForceResult, output: string): string {
     (from + to) / 2 < boundary ? 'atomistic' : '',
   ]);
   return [
-    ...table([['distance', 'density / mean', 'temperature', ''], ...rows]),
-    `The density is flat within ${percent(flatness.deviation)}${plusMinus(flatness.error, percent)}; it is worst at ${number(flatness.distance, 3)}.`,
+    ...table([
+      [
+        headed('distance', units.length),
+        'density / mean',
+        headed('temperature', units.temperature),
+        '',
+      ],
+      ...rows,
+    ]),
+    `The density is flat within ${percent(flatness.deviation)}${plusMinus(flatness.error, percent)}; it is worst at ${quantity(flatness.distance, units.length, 3)}.`,
     `${count(crossings.inward)} molecules crossed inward, and ${count(crossings.outward)} outward.`,
-    `Peak of the oxygens' g(r): ${peakOf(rdf.distances, rdf.region)} in the atomistic region, ${peakOf(rdf.distances, rdf.interior)} in its interior.`,
+    `Peak of the oxygens' g(r): ${peakOf(rdf.distances, rdf.region, units)} in the atomistic region, ${peakOf(rdf.distances, rdf.interior, units)} in its interior.`,
     ...summaryOf(result, output),
   ].join('\n');
 }

@@ -1,5 +1,6 @@
 // Results as text for people.
 import { describePlatform, type EnergyResult, type Estimate, type MdResult } from '../index.js';
+import { headed, shownPressure, unitOfCv, withUnit } from './format-units.js';
 
 const FORCES_SHOWN = 20;
 
@@ -11,6 +12,10 @@ export function number(value: number | null, digits = 6): string {
   return size !== 0 && (size < 1e-3 || size >= 1e6)
     ? value.toExponential(digits - 1)
     : value.toPrecision(digits);
+}
+
+export function quantity(value: number | null, unit: string | undefined, digits = 6): string {
+  return withUnit(number(value, digits), value === null ? undefined : unit);
 }
 
 export function duration(seconds: number): string {
@@ -34,19 +39,26 @@ export function table(rows: readonly (readonly string[])[]): string[] {
   );
 }
 
-export function formatEnergy({ total, terms, forces, virial, platform }: EnergyResult): string {
+export function formatEnergy({
+  total,
+  terms,
+  forces,
+  virial,
+  platform,
+  units,
+}: EnergyResult): string {
   const cells = (row: readonly number[]): string[] => row.map((value) => number(value, 10));
   const hidden = forces.length - FORCES_SHOWN;
   return [
-    'Potential energy',
+    headed('Potential energy', units.energy),
     ...table(
       [...Object.entries(terms), ['total', total] as const].map(([name, value]) => [
         name,
         number(value, 12),
       ]),
     ),
-    ...(virial.length > 0 ? ['Virial', ...table(virial.map(cells))] : []),
-    'Forces',
+    ...(virial.length > 0 ? [headed('Virial', units.energy), ...table(virial.map(cells))] : []),
+    headed('Forces', units.force),
     ...table(forces.slice(0, FORCES_SHOWN).map((force, atom) => [String(atom), ...cells(force)])),
     ...(hidden > 0 ? [`  ... and ${count(hidden)} more, which --json gives`] : []),
     describePlatform(platform),
@@ -56,16 +68,20 @@ export function formatEnergy({ total, terms, forces, virial, platform }: EnergyR
 export const speed = (nsPerDay: number): string => `${Number(nsPerDay.toPrecision(4))} ns/day`;
 
 export function formatMd(result: MdResult): string {
-  const { mdSteps, seconds, nsPerDay, seed, averages, platform } = result;
+  const { mdSteps, seconds, nsPerDay, seed, averages, platform, units, cvUnits } = result;
+  const { unit, factor } = shownPressure(units);
   const pace = nsPerDay === null ? '' : ` (${speed(nsPerDay)})`;
   return [
     `${count(mdSteps)} MD steps in ${duration(seconds)}${pace}, seed ${seed}. Averages over the second half:`,
     ...table([
-      ['temperature', number(averages.temperature)],
-      ['pressure', number(averages.pressure)],
-      ['potential energy', number(averages.potentialEnergy)],
-      ['total energy', number(averages.totalEnergy)],
-      ...Object.entries(averages.cvs).map(([name, mean]) => [`CV ${name}`, number(mean)]),
+      ['temperature', quantity(averages.temperature, units.temperature)],
+      ['pressure', quantity(averages.pressure && factor * averages.pressure, unit)],
+      ['potential energy', quantity(averages.potentialEnergy, units.energy)],
+      ['total energy', quantity(averages.totalEnergy, units.energy)],
+      ...Object.entries(averages.cvs).map(([name, mean]) => [
+        `CV ${name}`,
+        quantity(mean, unitOfCv(name, cvUnits)),
+      ]),
     ]),
     describePlatform(platform),
   ].join('\n');

@@ -28,13 +28,13 @@ function formatMelt(result: MeltResult): string {
   const { chains, length, side, structure, setup, seed, phases, internalDistances } = result;
   return [
     `Wrote ${count(chains)} chains of ${count(length)} beads to ${structure}, and their setup to ${setup}.`,
-    `The box is ${side.toFixed(3)} wide, and the seed was ${seed}.`,
+    `The box is ${side.toFixed(3)} σ wide, and the seed was ${seed}.`,
     ...table(
       phases.map(({ name, steps, seconds }) => [name, `${count(steps)} steps`, duration(seconds)]),
     ),
     'Mean-square internal distances',
     ...table([
-      ['n', 'R^2(n) / n'],
+      ['n (bonds)', 'R^2(n) / n (σ^2)'],
       ...internalDistances.map(({ separation: n, meanSquare, error }) => [
         count(n),
         `${(meanSquare / n).toFixed(3)} ± ${(error / n).toFixed(3)}`,

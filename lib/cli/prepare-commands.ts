@@ -9,7 +9,7 @@ import {
   type SolvateOptions,
   type SolvateResult,
 } from '../index.js';
-import { count, number, table } from './format.js';
+import { count, quantity, table } from './format.js';
 import { interruptible, onNotice, PLATFORM, print, SETUP, value } from './parts.js';
 import type { Status } from './progress.js';
 
@@ -68,23 +68,24 @@ function formatSolvate(result: SolvateResult, output: string): string {
 }
 
 function formatMinimize(result: MinimizeResult, output: string): string {
+  const { energy, force } = result.units;
   const outcome = result.converged ? 'Converged in' : 'Not converged after';
   return [
-    `${outcome} ${count(result.iterations)} iterations, for a tolerance of ${number(result.tolerance, 3)}. Wrote ${output}.`,
+    `${outcome} ${count(result.iterations)} iterations, for a tolerance of ${quantity(result.tolerance, force, 3)}. Wrote ${output}.`,
     ...table([
       ['', 'before', 'after'],
-      ['potential energy', number(result.initialEnergy), number(result.energy)],
-      ['largest force', number(result.initialMaxForce), number(result.maxForce)],
+      ['potential energy', quantity(result.initialEnergy, energy), quantity(result.energy, energy)],
+      ['largest force', quantity(result.initialMaxForce, force), quantity(result.maxForce, force)],
     ]),
     describePlatform(result.platform),
   ].join('\n');
 }
 
 function minimizeStatus(soFar: MinimizeResult): Status {
-  const { iterations, energy, initialMaxForce, maxForce, tolerance } = soFar;
+  const { iterations, energy, initialMaxForce, maxForce, tolerance, units } = soFar;
   const done = Math.log(initialMaxForce / maxForce) / Math.log(initialMaxForce / tolerance);
   return {
-    text: `energy ${number(energy)} | largest force ${number(maxForce, 3)} | ${count(iterations)} iterations`,
+    text: `energy ${quantity(energy, units.energy)} | largest force ${quantity(maxForce, units.force, 3)} | ${count(iterations)} iterations`,
     done: Math.min(1, Math.max(0, done)),
   };
 }

@@ -12,6 +12,7 @@ import { brief } from '../support/numbers.js';
 import { regionLine } from '../system/adaptive-resolution.js';
 import { System } from '../system/system.js';
 import { DIMENSIONS } from '../units/dimensions.js';
+import { type UnitLabels, unitLabels, withUnit } from '../units/labels.js';
 import { UnitSystem } from '../units/unit-system.js';
 import { loadSetup } from './load.js';
 import { asOption, freshSeed } from './options.js';
@@ -28,6 +29,8 @@ export interface FitProgress {
   readonly seconds: number;
   readonly seed: number;
   readonly platform: PlatformChoice;
+  /** Those of the setup, in which the result and the table are. */
+  readonly units: UnitLabels;
 }
 
 export type FitRequest = PlatformOptions & {
@@ -62,7 +65,7 @@ function fitFor(setup: DynamicsSetup, request: FitRequest): Fit<Inversion | Coup
   if (binWidth !== undefined && binWidth > radius)
     throw new OptionError(
       'binWidth',
-      `it must be at most ${brief(radius)}, the distance of the boundary`,
+      `it must be at most ${withUnit(brief(radius), unitLabels(units).length)}, the distance of the boundary`,
     );
   return new ThermodynamicForce(setup, { ...request, binWidth });
 }
@@ -137,11 +140,12 @@ export class FitJob {
     this.seconds += (performance.now() - began) / 1000;
     const [found, done] = [fit.result(), isFinished || isStopped];
     const table = done || found.iterations > (this.saved ?? 0) ? fit.table() : undefined;
+    const labels = unitLabels(new UnitSystem(setup.units));
     if (table) {
       const { units, engine } = setup;
       const region = request.kind === 'force' ? setup.system.model?.adaptive : undefined;
       await writeTable(request.output, table, [
-        `${TITLES[request.kind]}, at a temperature of ${brief(engine.temperature ?? 0, 6)}.`,
+        `${TITLES[request.kind]}, at a temperature of ${withUnit(brief(engine.temperature ?? 0, 6), labels.temperature)}.`,
         ...(region ? [regionLine(region)] : []),
         `Iterations: ${found.iterations}. Seed: ${seed}. Units: ${typeof units === 'string' ? units : JSON.stringify(units)}.`,
         'distance energy force',
@@ -156,7 +160,16 @@ export class FitJob {
     const progress = isFinished ? 1 : Math.min(0.999, mdSteps / fit.totalSteps);
     const written = this.saved !== undefined;
     return {
-      result: { ...found, progress, written, mdSteps, seconds: this.seconds, seed, platform },
+      result: {
+        ...found,
+        progress,
+        written,
+        mdSteps,
+        seconds: this.seconds,
+        seed,
+        platform,
+        units: labels,
+      },
       done,
     };
   }

@@ -8,6 +8,7 @@ import { resolveSystem } from '../setup/resolve-system.js';
 import { mapping } from '../setup/schema-parts.js';
 import type { EnergySetup } from '../setup/schema.js';
 import { RarepathError } from '../support/errors.js';
+import { type UnitLabels, unitLabels } from '../units/labels.js';
 import { loadSetup, type SetupOptions } from './load.js';
 import { checkOptions, noticeShape } from './options.js';
 import { type PlatformOptions, platformShape } from './platform.js';
@@ -21,6 +22,8 @@ export interface EnergyResult {
   /** The sum over pairs of f_ij (x) r_ij, `[axis][axis]`. Empty for an external program. */
   readonly virial: number[][];
   readonly platform: PlatformChoice;
+  /** Those of the setup. The virial is an energy. */
+  readonly units: UnitLabels;
 }
 
 const energyOptions = mapping({ ...noticeShape, ...platformShape });
@@ -60,5 +63,5 @@ export async function energy(
       `${what} is not finite. Do particles overlap, or is a formula undefined there?`,
     );
   }
-  return { total, terms, forces, virial, platform };
+  return { total, terms, forces, virial, platform, units: unitLabels(units, dimensions) };
 }

@@ -16,6 +16,7 @@ import { RarepathError } from '../support/errors.js';
 import { brief } from '../support/numbers.js';
 import { kineticEnergy } from '../system/observables.js';
 import { System } from '../system/system.js';
+import { type UnitLabels, unitLabels, withUnit } from '../units/labels.js';
 import { UnitSystem } from '../units/unit-system.js';
 
 /** Times are often in single precision. */
@@ -60,6 +61,7 @@ export class Importer {
   private readonly nm: number;
   private readonly ps: number;
   private readonly boltzmann: number;
+  private readonly labels: UnitLabels;
   /** Without those between beads, which may stretch severalfold. */
   private readonly stiffBonds: readonly number[];
 
@@ -73,6 +75,7 @@ export class Importer {
     // In the files of a system in reduced units, the units count as an angstrom and a picosecond.
     this.nm = units?.parse('1 nm') ?? ANGSTROMS_PER_NM;
     this.ps = units?.parse('1 ps') ?? 1;
+    this.labels = unitLabels(new UnitSystem(setup.units));
     this.boltzmann = units?.boltzmann ?? 1;
     this.stiffBonds = setup.system.bonds ? [] : (topology?.bonds ?? []);
     this.constraints = new ConstraintProjector(system);
@@ -133,7 +136,7 @@ export class Importer {
           ? 'A shot that is much longer than its path is seldom accepted, so equilibration may be slow.'
           : 'Its paths may be over engine.maxFrames.';
       notices.push(
-        `by its times, frames are ${brief(spacing)} apart, but the engine's are ${brief(engine.frameTime)}. ${effect} The result is not affected.`,
+        `by its times, frames are ${withUnit(brief(spacing), this.labels.time)} apart, but the engine's are ${withUnit(brief(engine.frameTime), this.labels.time)}. ${effect} The result is not affected.`,
       );
     }
     const { degreesOfFreedom } = engine;
@@ -141,7 +144,7 @@ export class Importer {
     const excess = Math.abs(temperature / (options.temperature ?? NaN) - 1);
     if (degreesOfFreedom >= THERMOMETER.degreesOfFreedom && excess > THERMOMETER.tolerance) {
       notices.push(
-        `its velocities have a temperature of ${brief(temperature, 3)}, not the engine's. Paths may stay at it for a while after their frames are replaced, so run "equilibrate" with a --multiplier first.`,
+        `its velocities have a temperature of ${withUnit(brief(temperature, 3), this.labels.temperature)}, not the engine's. Paths may stay at it for a while after their frames are replaced, so run "equilibrate" with a --multiplier first.`,
       );
     }
     if (atRest > 0 && options.integrator !== 'brownian') {

@@ -12,6 +12,7 @@ import { closure, type EnergySetup } from '../setup/schema.js';
 import type { Source } from '../setup/source.js';
 import { isMapping } from '../support/mappings.js';
 import { DIMENSIONS } from '../units/dimensions.js';
+import { type UnitLabels, unitLabels } from '../units/labels.js';
 import { type UnitsDescription, UnitSystem } from '../units/unit-system.js';
 import { loadSetup, type SetupOptions } from './load.js';
 import { asOption, checkOptions, cores, noticeShape, signal } from './options.js';
@@ -48,6 +49,7 @@ export interface MinimizeResult {
   readonly maxForce: number;
   readonly tolerance: number;
   readonly platform: PlatformChoice;
+  readonly units: UnitLabels;
 }
 
 const PROGRESS_MS = 200;
@@ -105,6 +107,7 @@ export async function minimize(
     maxForce: descent.maxForce,
     tolerance: descent.tolerance,
     platform,
+    units: unitLabels(new UnitSystem(resolved.units), engine.system.dimensions),
   });
   let reportAt = 0;
   while (!descent.isDone && !checked.signal?.aborted) {

@@ -13,6 +13,7 @@ import {
   onThisThread,
   timeLimit,
 } from '../support/threads.js';
+import { withUnit } from '../units/labels.js';
 import { UnitSystem } from '../units/unit-system.js';
 import type { Inputs } from './load.js';
 import { planOutput } from './md-files.js';
@@ -44,16 +45,21 @@ function resultOf(
   const crossings = counted?.crossings ?? [];
   const scarce = crossings.find(({ effective }) => effective < MIN_CROSSINGS);
   const from = plain.flux?.from ?? '';
+  const positionOf = ({ cv, position }: Crossings): string =>
+    Object.hasOwn(dynamics.cvUnits, cv)
+      ? withUnit(String(position), dynamics.cvUnits[cv])
+      : String(position);
   return {
     method: plain.method,
     timeUnit: new UnitSystem(setup.units).timeLabel,
+    cvUnits: dynamics.cvUnits,
     rates: [],
     fluxes: crossings.map(({ flux }, k) => ({ from, ensemble: `[${k}+]`, ...flux })),
     interfaces: [],
     reliable: !scarce,
     warnings: scarce
       ? [
-          `Only ${scarce.effective} effective crossing(s) of ${scarce.cv} = ${scarce.position} are too few for their error to be trusted. Run for longer.`,
+          `Only ${scarce.effective} effective crossing(s) of ${scarce.cv} = ${positionOf(scarce)} are too few for their error to be trusted. Run for longer.`,
         ]
       : [],
     moves: [],

@@ -35,7 +35,7 @@ function obstacleTo(
   const least = chainsFor(2 * cutoff, length);
   return [
     'chains',
-    `the box would be ${brief(side)} wide, but blobs of ${size} beads need twice their cutoff of ${cutoff}. That takes ${least} chains or more`,
+    `the box would be ${brief(side)} σ wide, but blobs of ${size} beads need twice their cutoff of ${cutoff} σ. That takes ${least} chains or more`,
   ];
 }
 

@@ -1,3 +1,4 @@
+import { type CvUnits, cvUnitsOf } from '../cv/cv-units.js';
 import type { CoreEngine } from '../engines/core-engine.js';
 import type { PlatformChoice } from '../engines/platform.js';
 import type { Profile } from '../engines/profile.js';
@@ -6,6 +7,7 @@ import { Purpose, Random } from '../random/random.js';
 import { FrameShelf, FrameTable } from '../storage/frame-shelf.js';
 import { Cancelled, RarepathError } from '../support/errors.js';
 import { Line, type LineEnd } from '../support/line.js';
+import { type UnitLabels, unitLabels } from '../units/labels.js';
 import { UnitSystem } from '../units/unit-system.js';
 import type { DynamicsSetup } from './descriptions.js';
 import { Averager, type Chunk, Gauge, type MdAverages, viewOf } from './md-measurements.js';
@@ -24,6 +26,9 @@ export interface MdResult {
   readonly nsPerDay: number | null;
   readonly seed: number;
   readonly averages: MdAverages;
+  /** Those of the averages, which are the setup's. */
+  readonly units: UnitLabels;
+  readonly cvUnits: CvUnits;
 }
 
 export interface MdStart {
@@ -139,6 +144,8 @@ class PlainMd {
         units === 'reduced' || mdSteps === 0 ? null : new UnitSystem(units).express(perDay, 'ns'),
       seed: this.start.seed,
       averages: this.averager.result(),
+      units: unitLabels(new UnitSystem(units), this.engine.system.dimensions),
+      cvUnits: cvUnitsOf(this.start.setup),
     };
   }
 

@@ -58,6 +58,7 @@ test('energy and md ignore the sections that they do not need', async () => {
     forces: [[0]],
     platform: { name: 'cpu', reason: expect.stringContaining('256 particles') },
     virial: [[0]],
+    units: expect.objectContaining({ energy: 'energy unit', pressureInBar: null }),
   });
   expect(await json('md', other, '--steps', 1000, '--threads', 2)).toMatchObject({
     mdSteps: 1000,

@@ -251,7 +251,7 @@ test.each([{ type: 'one-way' }, { kick: 0.3 }])(
     expectAgreement(result.rates[0], LANGEVIN, 0.15);
     expect(result.equilibrationSteps).toBeLessThan(2000);
     expect(notices.join()).toMatch(
-      /frames are 0.1 apart, but the engine's are 0.02.*no velocities/,
+      /frames are 0.1 time units apart, but the engine's are 0.02 time units.*no velocities/,
     );
   },
 );

@@ -81,7 +81,7 @@ test.each([
   [{ length: 110 }, /^length: blobs of 25 beads do not divide a chain of 110/],
   [{ length: 150, blobSize: 100 }, /^blobSize: blobs of 100 beads do not divide a chain of 150/],
   [{ blobSize: 20 }, /^blobSize: .* 20 beads. The choices are: 100, 50, 25/],
-  [{ chains: 49 }, /^chains: the box would be 17.93 wide.* 50 chains or more/],
+  [{ chains: 49 }, /^chains: the box would be 17.93 σ wide.* 50 chains or more/],
   [{ blobSize: 50 }, /^blobSize: the box .* cutoff of 13.* 150 chains or more/],
   [{ chains: 1 }, /^chains: .*2 or more/],
   [{ chains: 1e9 }, /^chains: .*more than the 5000000 beads/],

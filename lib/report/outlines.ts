@@ -104,6 +104,9 @@ export function outlinesIn(
   domains: readonly Domain[],
 ): { outlines: Outline[]; hidden: string[] } {
   const values = valuesOnGrid(cvsOnPlane(setup.cvs, pair), domains);
+  // The contour around all that lies beyond an interface also runs along the rim of the grid.
+  const isInSight = (ring: Polyline): boolean =>
+    ring.some((point) => domains.every(([low, high], k) => point[k] >= low && point[k] <= high));
   const outlines = transitions.flatMap(
     ({ interfaces: { cv, first, later, startsAtBoundary } }): Outline[] => {
       const field = values.get(cv);
@@ -113,7 +116,7 @@ export function outlinesIn(
             {
               name: cv,
               isState: false,
-              rings: levels.flatMap((level) => ringsAt(field, level, domains)),
+              rings: levels.flatMap((level) => ringsAt(field, level, domains)).filter(isInSight),
             },
           ]
         : [];

@@ -17,10 +17,11 @@ footer { margin-top: 3rem; }
 .summary, .panels { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 600px), 1fr)); gap: 2rem; align-items: start; }
 .numbers { max-height: 26rem; overflow: auto; }
 .verdict { padding: 0.1rem 1rem; border-left: 6px solid #d55e00; background: #fdf1e8; overflow-wrap: anywhere; }
+.verdict ul { max-height: 20rem; overflow: auto; }
 .verdict p { font-size: 1.1rem; font-weight: 600; }
 .verdict.warnings { border-color: #e69f00; background: #fdf7e6; }
 .verdict.converged { border-color: #0072b2; background: #e9f3f9; }
-@media print { nav, button { display: none; } article { break-inside: avoid; } .numbers, .drawing { max-height: none; } }
+@media print { nav, button { display: none; } article { break-inside: avoid; } .numbers, .drawing, .verdict ul { max-height: none; } }
 `;
 
 export const SCRIPT = `

@@ -1,5 +1,5 @@
 // The report as one HTML file. It can be read without its script, which only switches and saves figures.
-import type { Estimate, RunResult } from '../analysis/result.js';
+import type { Committors, Estimate, RunResult } from '../analysis/result.js';
 import { version } from '../support/version.js';
 import { short } from './canvas.js';
 import { SCRIPT, STYLE } from './page-assets.js';
@@ -8,7 +8,7 @@ import type { Figure, Report } from './report.js';
 /** For the summary, and all figures with their numbers. The first of each kind comes first. */
 const MOST_BYTES = 4.8e6;
 /** Lists that are longer than these are folded away. */
-const LONGEST = { files: 4, warnings: 6, unobservedRates: 20 };
+const LONGEST = { files: 4, warnings: 6, unobserved: 20 };
 const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
 
 const text = (given: string): string => given.replace(/[&<>"]/g, (character) => ESCAPES[character]);
@@ -53,6 +53,29 @@ function table(
   return `<table>${line([...heading, 'standard error'], 'th')}${rows.map((row) => line(cellsOf(row), 'td')).join('')}</table>`;
 }
 
+/** As `table`. Among many states most transitions are not observed, and would bury those that are. */
+function foldingTable(what: string, ...[heading, rows]: Parameters<typeof table>): string {
+  const unobserved = rows.filter(({ value }) => value === null);
+  if (unobserved.length <= LONGEST.unobserved) return table(heading, rows);
+  const summary = `${count(unobserved.length)} of the ${count(rows.length)} ${what} are not observed`;
+  return (
+    folded(summary, table(heading, unobserved)) +
+    table(
+      heading,
+      rows.filter(({ value }) => value !== null),
+    )
+  );
+}
+
+function transitionStateLine({ to, band, frames, minShots, transitionStates }: Committors): string {
+  const inBand = frames.filter(
+    ({ value }) => value !== null && value >= band[0] && value <= band[1],
+  ).length;
+  const waiting = inBand - transitionStates.length;
+  const more = waiting > 0 ? ` ${count(waiting)} more are in that range with fewer shots.` : '';
+  return `${count(transitionStates.length)} of ${count(frames.length)} frames are transition states: their committor to ${to} is from ${band.join(' to ')}, by ${minShots} shots or more.${more}`;
+}
+
 function headline({
   rates,
   transitionPaths,
@@ -64,21 +87,14 @@ function headline({
     ...pair,
     name: `${pair.from} → ${pair.to}`,
   });
-  const rateTable = (some: typeof rates): string =>
-    table(['transition', `rate per ${timeUnit}`], some.map(named));
-  const unobserved = rates.filter(({ value }) => value === null);
   return [
-    unobserved.length > LONGEST.unobservedRates
-      ? folded(
-          `${count(unobserved.length)} of the ${count(rates.length)} rates are not observed`,
-          rateTable(unobserved),
-        ) + rateTable(rates.filter(({ value }) => value !== null))
-      : rateTable(rates),
+    foldingTable('rates', ['transition', `rate per ${timeUnit}`], rates.map(named)),
     table(
       ['', `time (${timeUnit})`],
       transitionPaths ? [{ name: 'mean time between states', ...transitionPaths.duration }] : [],
     ),
-    table(
+    foldingTable(
+      'transitions',
       ['transition', 'share of the paths'],
       transitionPaths?.channels.map((one) => ({ ...named(one), ...one.probability })) ?? [],
     ),
@@ -86,9 +102,7 @@ function headline({
       ['state', 'population'],
       populations.map((one) => ({ ...one, name: one.state })),
     ),
-    committors
-      ? `<p>${committors.transitionStates.length} of ${count(committors.frames.length)} frames are transition states: their committor to ${text(committors.to)} is from ${committors.band.join(' to ')}.</p>`
-      : '',
+    committors ? `<p>${text(transitionStateLine(committors))}</p>` : '',
   ].join('');
 }
 
@@ -104,19 +118,22 @@ function figureBody(figure: Figure): string {
   return `<div class="drawing">${figure.toSvg()}</div><figcaption>${text(figure.caption)}</figcaption>${buttons.join(' ')}<pre hidden>${text(figure.toCsv())}</pre>`;
 }
 
-/** The kinds take turns, until the page is full. */
+/** Until the page is full, the kind that has taken the least of it adds its next figure. */
 function fitting(figures: readonly Figure[], bytes: number): Map<Figure, string> {
-  const turns = [...groupBy(figures, ({ kind }) => kind).values()]
-    .flatMap((variants) => variants.map((figure, turn) => ({ figure, turn })))
-    .sort((a, b) => a.turn - b.turn);
+  const kinds = [...groupBy(figures, ({ kind }) => kind).values()].map((waiting) => ({
+    waiting,
+    taken: 0,
+  }));
   const bodies = new Map<Figure, string>();
-  let left = bytes;
-  for (const { figure, turn } of turns) {
+  for (let left = bytes; kinds.length > 0; kinds.sort((a, b) => a.taken - b.taken)) {
+    const [next] = kinds;
+    const [figure] = next.waiting.splice(0, 1);
     const body = figureBody(figure);
     const size = Buffer.byteLength(body);
-    if (size > left && turn > 0) break;
+    if (size > left || next.waiting.length === 0) kinds.shift();
     if (size > left) continue;
     left -= size;
+    next.taken += size;
     bodies.set(figure, body);
   }
   return bodies;

@@ -5,11 +5,13 @@ const [name, ...args] = JSON.parse(process.argv[2]);
 const start = performance.now();
 const result = await rarepath[name](...args);
 const wallSeconds = (performance.now() - start) / 1000;
+const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();
 console.log(
   JSON.stringify({
     ...result,
     figures: undefined,
     wallSeconds,
-    megabytes: process.resourceUsage().maxRSS / 1024,
+    cpuSeconds: (userCPUTime + systemCPUTime) / 1e6,
+    megabytes: maxRSS / 1024,
   }),
 );

@@ -7,6 +7,7 @@ import { alanine, melt, shot, size } from './dynamics.js';
 import { dpd, dpdRate } from './dpd.js';
 import { external } from './external.js';
 import { imported } from './imported.js';
+import { manyFiles, manyStates } from './large-reports.js';
 import { moves } from './moves.js';
 import { network, report } from './networks.js';
 import { chains100, chains1000 } from './polymers.js';
@@ -25,6 +26,8 @@ const parts = {
   moves,
   network,
   report,
+  manyFiles,
+  manyStates,
   coupled,
   simulated,
   reading,

@@ -250,6 +250,7 @@ describe('the thermodynamic force', () => {
     const { stdout, stderr } = await cli('thermodynamic-force', setup, '-o', next, ...flags);
     expect(stderr).toContain('The last run is under 100 ps');
     expect(stdout).toMatch(/The density is flat within [\d.]+% ± [\d.]+%/);
+    expect(stdout).toMatch(/distance \(nm\) .* temperature \(K\)[^]*worst at [\d.]+ nm/);
     const rows = await readTable(output);
     expect(Math.max(...rows.map(([, , force]) => Math.abs(force)))).toBeGreaterThan(1);
     expectClose(await readTable(next), rows.flat(), 0.02);

@@ -17,12 +17,17 @@ export interface Renumbering {
   readonly isIdentity: boolean;
   records<Records extends AnyTables>(records: Records): Records;
   trace(trace: Trace): Trace;
+  ensembles(column: Column): Column;
+  /** Of frames, each with a value for every CV. */
+  cvs(frames: Column): Column;
 }
 
 export const SAME_NUMBERS: Renumbering = {
   isIdentity: true,
   records: (records) => records,
   trace: (trace) => trace,
+  ensembles: (column) => column,
+  cvs: (frames) => frames,
 };
 
 /** The n-th of several things with one key is matched with the n-th of the others. */
@@ -103,6 +108,8 @@ function pathRenumbering(given: Legend, wanted: Legend, states: Numbers): Renumb
     !outcomes.includes(-1) &&
     isSameData(pathLegendByName(own), pathLegendByName(wanted));
   if (!agree) return undefined;
+  const columns = matchKeys(wanted.cvs, own.cvs);
+  const width = columns.length;
   return {
     isIdentity: false,
     records: (records) => {
@@ -126,6 +133,8 @@ function pathRenumbering(given: Legend, wanted: Legend, states: Numbers): Renumb
         fluxTurns: { transition: Uint16Array.from(transitions) },
       };
     },
+    ensembles: (column) => renumbered(column, ensembles),
+    cvs: (frames) => frames.map((_, i) => frames[i - (i % width) + columns[i % width]]),
     trace: (trace) => ({
       ...trace,
       ensemble: ensembles[trace.ensemble],

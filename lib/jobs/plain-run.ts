@@ -44,11 +44,20 @@ function resultOf(
 ): Omit<RunResult & PlainResult, 'files' | 'stoppedBy'> {
   const crossings = counted?.crossings ?? [];
   const scarce = crossings.find(({ effective }) => effective < MIN_CROSSINGS);
-  const from = plain.flux?.from ?? '';
   const positionOf = ({ cv, position }: Crossings): string =>
     Object.hasOwn(dynamics.cvUnits, cv)
       ? withUnit(String(position), dynamics.cvUnits[cv])
       : String(position);
+  const doubts: RunResult['doubts'] = scarce
+    ? [
+        {
+          cause: 'too-short',
+          severity: 'temporary',
+          message: `Only ${scarce.effective} effective crossing(s) of ${scarce.cv} = ${positionOf(scarce)} are too few for their error to be trusted. Run for longer.`,
+        },
+      ]
+    : [];
+  const from = plain.flux?.from ?? '';
   return {
     method: plain.method,
     timeUnit: new UnitSystem(setup.units).timeLabel,
@@ -57,11 +66,8 @@ function resultOf(
     fluxes: crossings.map(({ flux }, k) => ({ from, ensemble: `[${k}+]`, ...flux })),
     interfaces: [],
     reliable: !scarce,
-    warnings: scarce
-      ? [
-          `Only ${scarce.effective} effective crossing(s) of ${scarce.cv} = ${positionOf(scarce)} are too few for their error to be trusted. Run for longer.`,
-        ]
-      : [],
+    doubts,
+    warnings: doubts.map(({ message }) => message),
     moves: [],
     moveGroups: [],
     foreignFrames: 0,

@@ -1,5 +1,5 @@
 import { analysisOf, type ChainTally } from '../analysis/analysis.js';
-import { renumberAll, type Renumbering, renumberingOf } from '../analysis/renumbering.js';
+import { type Renumbering, renumberingOf } from '../analysis/renumbering.js';
 import { cvUnitsOf } from '../cv/cv-units.js';
 import { fromStored, SetupComparison } from '../setup/stored-setup.js';
 import type { RunLegend } from '../storage/legend.js';
@@ -16,13 +16,13 @@ async function tallyAs(
   run: ReadRun,
   renumbering: Renumbering,
 ): Promise<ChainTally[]> {
+  const analysis = analysisOf(legend);
   const file = new RunFile(run.path, 'read');
   try {
     const tallies: ChainTally[] = [];
     for (const chain of run.chains) {
-      const tally = analysisOf(legend).newTally();
-      const own = analysisOf(run.legend).recordsOf(file, run.id, chain);
-      for await (const records of renumberAll(own, renumbering)) tally.add(records);
+      const tally = analysis.newTally();
+      await analysis.read(tally, file, run.id, chain, renumbering);
       tallies.push(tally);
     }
     return tallies;

@@ -6,6 +6,7 @@ import { gunzipSync } from 'node:zlib';
 import { expect, test } from '@jest/globals';
 
 import { analyze, report, run, tabulate } from '../../lib/index.js';
+import { readRuns } from '../../lib/jobs/pool-runs.js';
 import { readRun } from '../../lib/jobs/read-run.js';
 import {
   aroundWells,
@@ -14,6 +15,7 @@ import {
   fresh,
   root,
   threeWells,
+  WELLS,
   written,
 } from '../support/helpers.js';
 import { sShooting, walker, windows } from '../support/walker.js';
@@ -153,6 +155,26 @@ test('the figures of reordered runs do not depend on which comes first, and a ta
     [{ 'engine.temperature': 0.15 }, files],
     [{ 'engine.temperature': 0.2 }, [hotter]],
   ]);
+});
+
+test('the longest paths of a reordered run are found under their own state and CVs', async () => {
+  // So short a step gives paths that are long enough to be kept.
+  const setup = threeWells({ engine: { timestep: 0.002 } });
+  const files = [await sampled(setup, 1, 1), await sampled(reordered(setup), 300, 2)];
+  const [{ legend }, { tallies }] = await readRuns(files);
+  const width = legend.cvs.length;
+  legend.transitions.forEach(({ from }, transition) => {
+    const [x, y] = WELLS[legend.states[from]];
+    const paths = tallies[0].longest.of(transition);
+    expect(paths.length).toBeGreaterThan(0);
+    for (const { cvs } of paths) {
+      const first = Object.fromEntries(
+        [...cvs.subarray(0, width)].map((value, i) => [legend.cvs[i], value]),
+      );
+      // A trace starts within a few frames of the edge of its state, at 0.2.
+      expect(Math.hypot(first.x - x, first.y - y)).toBeLessThan(0.25);
+    }
+  });
 });
 
 const OPEN_FILES = '/proc/self/fd';

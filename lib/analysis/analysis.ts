@@ -9,6 +9,7 @@ import type {
 } from '../storage/format.js';
 import type { RunLegend } from '../storage/legend.js';
 import type { RunFile } from '../storage/run-file.js';
+import { type Renumbering, SAME_NUMBERS } from './renumbering.js';
 import type { RunResult } from './result.js';
 import { analyseRuns } from './run-analysis.js';
 import { analyseSurveys, SurveyTally } from './survey-analysis.js';
@@ -27,14 +28,21 @@ export interface TalliedRun<T = ChainTally> {
   readonly seed: number;
   readonly invocations: readonly Invocation[];
   readonly tallies: readonly T[];
+  readonly cvUnits?: RunResult['cvUnits'];
 }
 
 export interface Analysis {
   newTally(): ChainTally;
   /** Adds a chain's latest batch to its tally. All tallies here must come from `newTally`. */
   add(tally: ChainTally, batch: AnyBatch): void;
-  /** Adds all that a file holds of a chain. */
-  read(tally: ChainTally, file: RunFile, id: string, chain: ChainContents): Promise<void>;
+  /** Adds all that a file holds of a chain. One whose legend has another order needs a renumbering. */
+  read(
+    tally: ChainTally,
+    file: RunFile,
+    id: string,
+    chain: ChainContents,
+    renumbering?: Renumbering,
+  ): Promise<void>;
   analyse(runs: readonly TalliedRun[]): RunResult;
   /** The results at ever earlier steps, back to about half of the run, if the method keeps any. */
   history(runs: readonly TalliedRun[]): Iterable<RunResult>;
@@ -45,8 +53,9 @@ export function analysisOf(legend: RunLegend): Analysis {
     return {
       newTally: () => new SurveyTally(legend),
       add: (tally, { records }) => tally.add(records),
-      async read(tally, file, id, chain) {
-        for await (const records of file.surveySteps({ id, legend }, chain)) tally.add(records);
+      async read(tally, file, id, chain, renumbering = SAME_NUMBERS) {
+        for await (const records of file.surveySteps({ id, legend }, chain))
+          tally.add(renumbering.records(records));
       },
       analyse: (runs: readonly TalliedRun<SurveyTally>[]) => analyseSurveys(legend, runs),
       history: () => [],
@@ -58,9 +67,10 @@ export function analysisOf(legend: RunLegend): Analysis {
       tally.add(records);
       tally.longest.add(stored);
     },
-    async read(tally: Tally, file, id, chain) {
-      for await (const records of file.steps({ id, legend }, chain)) tally.add(records);
-      await tally.longest.read(file, id, chain);
+    async read(tally: Tally, file, id, chain, renumbering = SAME_NUMBERS) {
+      for await (const records of file.steps({ id, legend }, chain))
+        tally.add(renumbering.records(records));
+      await tally.longest.read(file, id, chain, renumbering);
     },
     analyse: (runs: readonly TalliedRun<Tally>[]) => analyseRuns(legend, runs),
     *history(runs: readonly TalliedRun<Tally>[]) {

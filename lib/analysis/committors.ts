@@ -7,6 +7,7 @@ import type { Doubt } from '../verdict/doubt.js';
 import type { FrameCommittor } from './result.js';
 import type { Finding } from './survey-analysis.js';
 
+/** With fewer finished shots, a frame is no transition state whatever its committor, and the run is too short. */
 const MIN_SHOTS = 10;
 const TOLERATED_UNDECIDED = 0.01;
 const FATAL_UNDECIDED = 0.5;
@@ -61,8 +62,11 @@ export function analyseCommittors(
   const share = undecided / (undecided + sum(frames.map(({ shots }) => shots)));
   const fewest = Math.min(...frames.map(({ shots }) => shots));
   return {
-    result: { committors: { to: states[to], band, frames, transitionStates } },
-    doubt: fewest < MIN_SHOTS ? `a frame has only ${fewest} finished shot(s)` : undefined,
+    result: { committors: { to: states[to], band, frames, minShots: MIN_SHOTS, transitionStates } },
+    doubt:
+      fewest < MIN_SHOTS
+        ? `a frame has only ${fewest} finished shot(s), and each needs ${MIN_SHOTS}`
+        : undefined,
     flaws:
       share > TOLERATED_UNDECIDED
         ? [

@@ -3,6 +3,7 @@ import { type ChainContents, TRACE_TABLES, type Traces } from '../storage/format
 import type { Legend } from '../storage/legend.js';
 import type { RunFile } from '../storage/run-file.js';
 import type { LongPath } from '../verdict/evidence.js';
+import type { Renumbering } from './renumbering.js';
 
 /** For each set of interfaces. */
 const KEPT = 6;
@@ -46,12 +47,18 @@ export class LongestTraces {
   }
 
   /** All traces of a chain. It reads the frames of the chosen ones alone. */
-  async read(file: RunFile, id: string, { index, stepRows }: ChainContents): Promise<void> {
+  async read(
+    file: RunFile,
+    id: string,
+    { index, stepRows }: ChainContents,
+    renumbering: Renumbering,
+  ): Promise<void> {
     const traces = await file.table(id, `chains/${index}/traces`, TRACE_TABLES.traces, 0, Infinity);
-    for (const choice of this.choose(traces, stepRows)) {
+    const ensemble = renumbering.ensembles(traces.ensemble);
+    for (const choice of this.choose({ ...traces, ensemble }, stepRows)) {
       const table = `chains/${index}/traceFrames`;
       const read = await file.table(id, table, TRACE_TABLES.traceFrames, choice.start, choice.rows);
-      choice.cvs = Float32Array.from(read.cvs);
+      choice.cvs = Float32Array.from(renumbering.cvs(read.cvs));
     }
   }
 

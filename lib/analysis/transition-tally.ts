@@ -76,6 +76,8 @@ export class TransitionTally {
   private readonly held: { frames: number; extreme: number; since: number }[];
   /** The current paths, as one step adds them to the sums. */
   private readonly vector: Float64Array;
+  /** The components that may not be 0. Among many states, paths reach only a few. */
+  private readonly used: number[];
   /** By rank: how many interfaces the current path crosses after the first, and its target or -1. */
   private readonly levels: number[];
   private readonly targets: number[];
@@ -100,6 +102,7 @@ export class TransitionTally {
     this.components = new Components(this.ladder.length, to.length);
     this.sums = new BlockSums(this.components.width);
     this.vector = new Float64Array(this.components.width);
+    this.used = [...this.vector.keys()].slice(0, this.components.ended(0));
     this.turnedBack = this.ladder.map(() => ({ count: 0, extremes: 0 }));
     this.arrivals = to.map(() => Infinity);
     this.lengths = new LengthHistogram(this.ladder.length);
@@ -133,6 +136,7 @@ export class TransitionTally {
       level = target >= 0 ? components.levels : laterCrossed(legend.interfaces, extreme);
       const height = legend.interfaces.rising ? extreme : -extreme;
       if (target >= 0) {
+        if (!this.used.includes(components.ended(target))) this.used.push(components.ended(target));
         if (height < this.arrivals[target]) this.arrivals[target] = height;
       } else {
         held.extreme = extreme;
@@ -173,7 +177,7 @@ export class TransitionTally {
     const { vector, components, leftOut } = this;
     vector[components.crossings] = crossings;
     vector[components.frames] = frames;
-    this.sums.add(vector);
+    this.sums.addSparse(vector, this.used);
     while (leftOut.length > 0) this.count(leftOut.pop() as number, 1);
     this.lacksFlux = false;
     if (this.isWeighted) this.rescale();

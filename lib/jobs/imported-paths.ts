@@ -16,6 +16,7 @@ import { RarepathError } from '../support/errors.js';
 import { brief } from '../support/numbers.js';
 import { kineticEnergy } from '../system/observables.js';
 import { System } from '../system/system.js';
+import { type UnitLabels, unitLabels, withUnit } from '../units/labels.js';
 import { UnitSystem } from '../units/unit-system.js';
 
 /** Times are often in single precision. */
@@ -62,7 +63,7 @@ export class Importer {
   private readonly nm: number;
   private readonly ps: number;
   private readonly boltzmann: number;
-  private readonly isReduced: boolean;
+  private readonly labels: UnitLabels;
   /** Without those between beads, which may stretch severalfold. */
   private readonly stiffBonds: readonly number[];
 
@@ -76,7 +77,7 @@ export class Importer {
     // In the files of a system in reduced units, the units count as an angstrom and a picosecond.
     this.nm = units?.parse('1 nm') ?? ANGSTROMS_PER_NM;
     this.ps = units?.parse('1 ps') ?? 1;
-    this.isReduced = !units;
+    this.labels = unitLabels(new UnitSystem(setup.units));
     this.boltzmann = units?.boltzmann ?? 1;
     this.stiffBonds = setup.system.bonds ? [] : (topology?.bonds ?? []);
     this.constraints = new ConstraintProjector(system);
@@ -154,8 +155,7 @@ export class Importer {
           ? 'A shot that is much longer than its path is seldom accepted, so equilibration may be slow.'
           : 'Its paths may be over engine.maxFrames.';
       const assumed = timeUnit ? ` (taken to be in ${timeUnit}, since it names no unit)` : '';
-      const time = (value: number): string =>
-        this.isReduced ? brief(value) : `${brief(value / this.ps)} ps`;
+      const time = (value: number): string => withUnit(brief(value), this.labels.time);
       notices.push(
         `by its times${assumed}, frames are ${time(spacing)} apart, but the engine's are ${time(engine.frameTime)}. ${effect} The result is not affected.`,
       );
@@ -165,7 +165,7 @@ export class Importer {
     const excess = Math.abs(temperature / (options.temperature ?? NaN) - 1);
     if (degreesOfFreedom >= THERMOMETER.degreesOfFreedom && excess > THERMOMETER.tolerance) {
       notices.push(
-        `its velocities have a temperature of ${brief(temperature, 3)}, not the engine's. Paths may stay at it for a while after their frames are replaced, so run "equilibrate" with a --multiplier first.`,
+        `its velocities have a temperature of ${withUnit(brief(temperature, 3), this.labels.temperature)}, not the engine's. Paths may stay at it for a while after their frames are replaced, so run "equilibrate" with a --multiplier first.`,
       );
     }
     if (atRest > 0 && options.integrator !== 'brownian') {

@@ -26,6 +26,7 @@ export interface DriverParts {
   readonly file: RunFile;
   readonly analysis: Analysis;
   readonly seed: number;
+  readonly cvUnits?: RunResult['cvUnits'];
   /** Worker i runs chain i. Any other chains of the file rest, and still count. */
   readonly workers: readonly Remote<ChainService>[];
   readonly cores: number;
@@ -231,9 +232,9 @@ export class Driver {
   }
 
   private talliedRun(invocations = this.invocations()): TalliedRun[] {
-    const { seed, tallies } = this.parts;
+    const { seed, tallies, cvUnits } = this.parts;
     const inOrder = [...tallies].sort(([a], [b]) => a - b).map(([, tally]) => tally);
-    return [{ seed, invocations, tallies: inOrder }];
+    return [{ seed, invocations, tallies: inOrder, cvUnits }];
   }
 
   private invocations(stoppedBy = this.stoppedBy): Invocation[] {

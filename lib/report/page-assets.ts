@@ -9,16 +9,19 @@ nav a { margin-right: 1.2rem; color: #0062a0; }
 table { margin-bottom: 0.8rem; border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.15rem 1.6rem 0.15rem 0; text-align: left; border-bottom: 1px solid #e4e4e4; }
 figure { margin: 0; }
+.drawing { max-height: 44rem; overflow: auto; }
+summary { margin: 0.3rem 0; color: #0062a0; cursor: pointer; }
 figcaption { max-width: 40rem; margin: 0.3rem 0; }
 figcaption, footer, .effort { color: #555; font-size: 0.9rem; }
 footer { margin-top: 3rem; }
 .summary, .panels { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 600px), 1fr)); gap: 2rem; align-items: start; }
 .numbers { max-height: 26rem; overflow: auto; }
 .verdict { padding: 0.1rem 1rem; border-left: 6px solid #d55e00; background: #fdf1e8; overflow-wrap: anywhere; }
+.verdict ul { max-height: 20rem; overflow: auto; }
 .verdict p { font-size: 1.1rem; font-weight: 600; }
 .verdict.warnings { border-color: #e69f00; background: #fdf7e6; }
 .verdict.converged { border-color: #0072b2; background: #e9f3f9; }
-@media print { nav, button { display: none; } article { break-inside: avoid; } .numbers { max-height: none; } }
+@media print { nav, button { display: none; } article { break-inside: avoid; } .numbers, .drawing, .verdict ul { max-height: none; } }
 `;
 
 export const SCRIPT = `

@@ -70,6 +70,7 @@ export type {
   TransitionPaths,
 } from './analysis/result.js';
 export type { Platform } from './engines/options.js';
+export { hasSymmetricError } from './analysis/rate-intervals.js';
 export { describePlatform, type PlatformChoice } from './engines/platform.js';
 export type { Profile } from './engines/profile.js';
 export type { Ranks } from './mpi/ranks.js';
@@ -157,3 +158,4 @@ export { maxwellVelocities, resetMomentum } from './system/velocities.js';
 export { constants } from './units/constants.js';
 export { convert } from './units/quantities.js';
 export { UnitSystem } from './units/unit-system.js';
+export type { UnitLabels } from './units/labels.js';

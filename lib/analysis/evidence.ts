@@ -145,9 +145,10 @@ export function evidenceOn(
     result: TransitionResult;
     trials: TrialCounts;
     pilot: PilotPhase | undefined;
+    cvUnits: TransitionEvidence['cvUnits'];
   },
 ): TransitionEvidence {
-  const { measured, result, trials } = known;
+  const { measured, result, trials, cvUnits } = known;
   const { from, to, minus, interfaces } = legend.transitions[index];
   const { pooled, ratios, ladder, flux, onward, toTarget, runLength } = measured;
   const { cv, rising, hasBackWay } = interfaces;
@@ -178,7 +179,7 @@ export function evidenceOn(
   const ownFlux = minus !== null && !legend.hasFluxRun;
   const cycleFrames = 1 / (flux?.value ?? 0);
   return {
-    ...{ from: legend.states[from], cv, rising, hasBackWay, runLength, levels, pilot },
+    ...{ from: legend.states[from], cv, cvUnits, rising, hasBackWay, runLength, levels, pilot },
     travel: travelOf(legend, states, measured),
     targets: toTarget.map(({ estimate }, i) => ({
       name: legend.states[to[i]],

@@ -3,9 +3,18 @@ import { gammaInterval, type Interval, studentQuantile } from '../statistics/con
 import { sum } from '../support/numbers.js';
 import type { Probability } from './factors.js';
 import type { ProductEstimate } from './pooled-sums.js';
+import type { Rate } from './result.js';
 
 /** Fewer degrees of freedom would give the error no meaning. */
 const LEAST_FREEDOM = 3;
+
+/** Behind a rate whose error is about as large upward as downward. */
+const SYMMETRIC_PATHS = 10;
+
+/** Whether "value ± error" is a fair summary of a rate. If not, only its interval is. */
+export function hasSymmetricError({ value, interval, independentPaths }: Rate): boolean {
+  return value !== null && interval !== null && independentPaths >= SYMMETRIC_PATHS;
+}
 
 /** What so many independent tries never show has at most this probability. */
 function unseenShare(tries: number): number {

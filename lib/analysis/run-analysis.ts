@@ -32,7 +32,7 @@ export function analyseRuns(
   const transitions = legend.transitions.map((_, index) => {
     const measured = measureFactors(legend, index, states);
     const result = analyseTransition(legend, index, measured);
-    const known = { measured, result, trials, pilot: effort.pilot };
+    const known = { measured, result, trials, pilot: effort.pilot, cvUnits: effort.cvUnits ?? {} };
     const findings = judgeTransition(evidenceOn(legend, index, states, known), legend);
     const indices = findings.doubts.map(raise);
     warnings.push(...findings.warnings);

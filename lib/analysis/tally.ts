@@ -47,23 +47,23 @@ export class Tally {
   private readonly history: ChainState[] = [];
   private nextKept = HISTORY.first;
   /** By ensemble: the tallies that its samples enter. */
-  private readonly readers: (TransitionTally | TpsTally)[][];
+  private readonly readers: TransitionTally[][];
   /** The replicas that still hold their first path, known by its length and its extreme. */
   private readonly firstPaths = new Map<number, { length: number; extreme: number }>();
 
   constructor(private readonly legend: Legend) {
     const { ensembles, transitions, tps, movers, outcomes } = legend;
-    this.transitions = transitions.map((transition) => new TransitionTally(transition));
+    this.transitions = transitions.map(
+      (transition) => new TransitionTally(transition, legend.hasFluxRun),
+    );
     this.tps = tps && new TpsTally(tps.channels);
     this.replicas = new ReplicaTally(legend);
     this.longest = new LongestTraces(legend);
     this.outcomes = new Float64Array(movers.length * outcomes.length);
     this.readers = ensembles.map((_, ensemble) =>
-      this.tps && ensemble === tps?.ensemble
-        ? [this.tps]
-        : this.transitions.filter(
-            ({ ladder }, i) => ladder.includes(ensemble) || transitions[i].minus === ensemble,
-          ),
+      this.transitions.filter(
+        ({ ladder }, i) => ladder.includes(ensemble) || transitions[i].minus === ensemble,
+      ),
     );
   }
 
@@ -120,21 +120,29 @@ export class Tally {
       }
       if (this.rows === 0) continue;
       this.tps?.addStep();
-      for (; busyRow < busy.step.length && busy.step[busyRow] === this.rows; busyRow++)
-        for (const transition of transitions) transition.leaveOut(busy.ensemble[busyRow]);
-      // The flux runs of the transitions take turns.
-      const turn = fluxTurnOf(records, this.rows % transitions.length);
-      for (let i = 0; i < transitions.length; i++) {
-        if (!hasFluxRun) transitions[i].addStepWithOwnFlux();
-        else if (i === turn) transitions[i].addStep(flux.crossings[step], flux.frames[step]);
-        else transitions[i].addStep(0, 0);
+      for (; busyRow < busy.step.length && busy.step[busyRow] === this.rows; busyRow++) {
+        for (const transition of this.readers[busy.ensemble[busyRow]]) {
+          transition.countUpTo(this.rows - 1);
+          transition.leaveOut(busy.ensemble[busyRow]);
+        }
       }
+      if (!hasFluxRun || transitions.length === 0) continue;
+      // The flux runs of the transitions take turns.
+      const transition = transitions[fluxTurnOf(records, this.rows % transitions.length)];
+      transition.countUpTo(this.rows - 1);
+      transition.addSteps(flux.crossings[step], flux.frames[step]);
     }
+    this.countAll();
+  }
+
+  private countAll(): void {
+    for (const transition of this.transitions) transition.countUpTo(this.steps);
   }
 
   private endRow(): void {
     if (this.rows++ < this.nextKept) return;
     this.nextKept = Math.ceil(HISTORY.growth * this.nextKept);
+    this.countAll();
     this.history.unshift(this.state());
     this.history.splice(HISTORY.kept);
   }
@@ -142,14 +150,19 @@ export class Tally {
   private addSample(records: StepRecords, row: number): void {
     const { samples } = records;
     const readers = this.readers[samples.ensemble[row]];
-    for (const reader of readers) reader.addSample(records, row);
+    for (const reader of readers) {
+      reader.countUpTo(this.rows - 1);
+      reader.addSample(records, row);
+    }
+    const isTps = samples.ensemble[row] === this.legend.tps?.ensemble;
+    if (isTps) this.tps?.addSample(records, row);
     if (this.rows > 0 && this.firstPaths.size === 0) return;
 
     const replica = samples.replica[row];
     const path = { length: samples.length[row], extreme: samples.extreme[row] };
     const first = this.firstPaths.get(replica);
     if (this.rows === 0) {
-      if (readers.length > 0) this.firstPaths.set(replica, path);
+      if (isTps || readers.length > 0) this.firstPaths.set(replica, path);
     } else if (first) {
       // The paths of TPS have no extreme, and may all have one length. There any shot renews them.
       const isSame = this.tps

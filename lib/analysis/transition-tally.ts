@@ -96,7 +96,10 @@ export class TransitionTally {
   private readonly leftOut: number[] = [];
   private lacksFlux = false;
 
-  constructor(private readonly legend: TransitionLegend) {
+  constructor(
+    private readonly legend: TransitionLegend,
+    private readonly hasFluxRun: boolean,
+  ) {
     const { plus, outer, to } = legend;
     this.ladder = outer === null ? plus : [...plus, outer];
     this.components = new Components(this.ladder.length, to.length);
@@ -167,17 +170,26 @@ export class TransitionTally {
     this.count(rank, -1);
   }
 
-  /** Without a flux run, a stay and an excursion last from one crossing to the next. */
-  addStepWithOwnFlux(): void {
-    if (this.lacksFlux) this.addStep(0, 0);
-    else this.addStep(1, this.stay + this.excursion);
+  /**
+   * Counts the current paths in all steps up to this one that have not been counted. Among many states, most
+   * steps change none of them. Without a flux run, a stay and an excursion last from one crossing to the next.
+   */
+  countUpTo(step: number): void {
+    const { sums, hasFluxRun } = this;
+    while (sums.length < step) {
+      const isSingle = this.isWeighted || this.lacksFlux || this.leftOut.length > 0;
+      const times = isSingle ? 1 : step - sums.length;
+      if (hasFluxRun || this.lacksFlux) this.addSteps(0, 0, times);
+      else this.addSteps(1, this.stay + this.excursion, times);
+    }
   }
 
-  addStep(crossings: number, frames: number): void {
+  /** With the crossings and frames of the flux in each of them. */
+  addSteps(crossings: number, frames: number, times = 1): void {
     const { vector, components, leftOut } = this;
     vector[components.crossings] = crossings;
     vector[components.frames] = frames;
-    this.sums.addSparse(vector, this.used);
+    this.sums.addSparse(vector, this.used, times);
     while (leftOut.length > 0) this.count(leftOut.pop() as number, 1);
     this.lacksFlux = false;
     if (this.isWeighted) this.rescale();

@@ -1,14 +1,6 @@
 // Rates with their verdicts, as text for people.
-import type { Rate } from '../index.js';
+import { hasSymmetricError, type Rate } from '../index.js';
 import { count, estimate, number, table } from './format.js';
-
-/** Behind a rate whose error is about as large upward as downward. */
-const SYMMETRIC_PATHS = 10;
-
-/** Whether "value ± error" would be a fair summary. If not, only the interval is. */
-function hasSymmetricError({ value, interval, independentPaths }: Rate): boolean {
-  return value !== null && interval !== null && independentPaths >= SYMMETRIC_PATHS;
-}
 
 function range({ interval }: Rate, digits: number): string {
   return interval
@@ -26,6 +18,9 @@ export function briefRate(rate: Rate): string {
   if (hasSymmetricError(rate)) return estimate(rate);
   return `about ${number(value, 2)}${interval ? ` (${range(rate, 2)})` : ''}`;
 }
+
+export const markedRate = (rate: Rate): string => `${briefRate(rate)}${rate.reliable ? '' : ' *'}`;
+export const NOT_RELIABLE = '* NOT RELIABLE: the warnings below say why.';
 
 function headline(rate: Rate, per: string): string {
   const { value, error, upperBound } = rate;
@@ -59,7 +54,7 @@ export function rateMatrix(rates: readonly Rate[], per: string): string[] {
     const own = rates.filter((rate) => rate.from === from);
     return columns.map((to) => {
       const rate = own.find((one) => one.to === to);
-      return rate ? `${briefRate(rate)}${rate.reliable ? '' : ' *'}` : '';
+      return rate ? markedRate(rate) : '';
     });
   };
   return [
@@ -68,9 +63,7 @@ export function rateMatrix(rates: readonly Rate[], per: string): string[] {
       ['', ...columns.map((to) => `to ${to}`)],
       ...origins.map((from) => [`from ${from}`, ...row(from)]),
     ]),
-    rates.every(({ reliable }) => reliable)
-      ? 'All of them are reliable.'
-      : '* NOT RELIABLE: the warnings below say why.',
+    rates.every(({ reliable }) => reliable) ? 'All of them are reliable.' : NOT_RELIABLE,
   ];
 }
 

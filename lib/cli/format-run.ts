@@ -3,6 +3,7 @@ import { describePlatform, type MoveSummary, OptionError, type RunResult } from 
 import { count, duration, estimate, table } from './format.js';
 import { rateLines, rateMatrix, transitionTable } from './format-rates.js';
 import { formatSurvey, isSurvey } from './format-survey.js';
+import { unitOfCv, withUnit } from './format-units.js';
 
 /** The share of shots that were accepted in an ensemble. */
 function acceptanceOf(result: RunResult, ensemble: string): string {
@@ -39,7 +40,9 @@ function factorsOfNetwork({ fluxes, rates }: RunResult, per: string): string[] {
 function interfaceTable(result: RunResult): string[] {
   const rows = result.interfaces.map(({ ensemble, cv, position, probability }) => [
     ensemble,
-    position === null ? 'state boundary' : `${cv} = ${Number(position.toPrecision(6))}`,
+    position === null
+      ? 'state boundary'
+      : `${cv} = ${withUnit(String(Number(position.toPrecision(6))), unitOfCv(cv, result.cvUnits))}`,
     estimate(probability),
     acceptanceOf(result, ensemble),
   ]);

@@ -1,6 +1,7 @@
 // The table of `analyze --table`, with the runs of each setup pooled.
-import type { SweepRow } from '../index.js';
+import type { Rate, SweepRow } from '../index.js';
 import { count, estimate, table } from './format.js';
+import { markedRate, NOT_RELIABLE } from './format-rates.js';
 import { headed } from './format-units.js';
 
 const MOST_KEYS = 5;
@@ -8,11 +9,13 @@ const MOST_KEYS = 5;
 const MOST_COLUMNS = 12;
 const UNOBSERVED = estimate({ value: null, error: null });
 
+const cellOf = (rate: Rate): string => (rate.value === null ? UNOBSERVED : markedRate(rate));
+
 function estimatesOf({
   result: { rates, transitionPaths, timeUnit },
 }: SweepRow): Map<string, string> {
   return new Map([
-    ...rates.map((rate) => [`${rate.from} -> ${rate.to} per ${timeUnit}`, estimate(rate)] as const),
+    ...rates.map((rate) => [`${rate.from} -> ${rate.to} per ${timeUnit}`, cellOf(rate)] as const),
     ...(transitionPaths
       ? [[headed('duration', timeUnit), estimate(transitionPaths.duration)] as const]
       : []),
@@ -47,6 +50,7 @@ export function formatSweep({ rows }: { rows: readonly SweepRow[] }): string {
   ];
   return [
     ...table(isWide ? cells[0].map((_, column) => cells.map((row) => row[column])) : cells),
+    ...(cells.flat().some((cell) => cell.endsWith(' *')) ? [NOT_RELIABLE] : []),
     ...(names.length > shown.length
       ? [`${count(names.length - shown.length)} more rates are not observed.`]
       : []),

@@ -63,6 +63,7 @@ export class Importer {
   private readonly nm: number;
   private readonly ps: number;
   private readonly boltzmann: number;
+  private readonly isReduced: boolean;
   private readonly labels: UnitLabels;
   /** Without those between beads, which may stretch severalfold. */
   private readonly stiffBonds: readonly number[];
@@ -77,6 +78,7 @@ export class Importer {
     // In the files of a system in reduced units, the units count as an angstrom and a picosecond.
     this.nm = units?.parse('1 nm') ?? ANGSTROMS_PER_NM;
     this.ps = units?.parse('1 ps') ?? 1;
+    this.isReduced = !units;
     this.labels = unitLabels(new UnitSystem(setup.units));
     this.boltzmann = units?.boltzmann ?? 1;
     this.stiffBonds = setup.system.bonds ? [] : (topology?.bonds ?? []);

@@ -1,7 +1,7 @@
 // The options of `md` that concern its files.
 import { z } from 'zod';
 
-import { structureFormatOf } from '../formats/structure-files.js';
+import { noticesOnWriting, structureFormatOf } from '../formats/structure-files.js';
 import { trajectoryFormatOf } from '../formats/trajectory-files.js';
 import type { DynamicsSetup } from '../sampling/descriptions.js';
 import type { OutputPlan } from '../sampling/md-output.js';
@@ -99,6 +99,9 @@ export function planOutput(options: Options, setup: DynamicsSetup, inputs: Input
     ([option, files]) => [files ?? []].flat().map((file) => [option, file] as const),
   );
   checkOutputs(named, inputs, force);
+  const topology = setup.system.model?.topology;
+  if (finalStructure !== undefined && topology)
+    for (const notice of noticesOnWriting(finalStructure, topology)) options.onNotice?.(notice);
   return {
     thermo,
     thermoFrames: framesBetween('thermo', options, setup),

@@ -52,6 +52,8 @@ export interface Cell {
   readonly error?: number | null;
   /** For a value that is not observed. */
   readonly upperBound?: number;
+  /** Of a rate. */
+  readonly reliable?: boolean;
 }
 
 export interface MatrixChart {

@@ -26,9 +26,10 @@ const labelsAt = (
   label,
 });
 
-function textOf({ value, error, upperBound }: Cell): string {
+function textOf({ value, error, upperBound, reliable }: Cell): string {
   if (value === null)
     return upperBound === undefined ? 'not observed' : `under ${short(upperBound, 2)}`;
+  if (reliable === false) return `about ${short(value, 2)}\nnot reliable`;
   if (error === undefined && Number.isInteger(value)) return String(value);
   return error ? `${short(value)}\n± ${short((100 * error) / value, 2)}%` : short(value);
 }

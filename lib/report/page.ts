@@ -1,5 +1,6 @@
 // The report as one HTML file. It can be read without its script, which only switches and saves figures.
-import type { Committors, Estimate, RunResult } from '../analysis/result.js';
+import { hasSymmetricError } from '../analysis/rate-intervals.js';
+import type { Committors, Estimate, Rate, RunResult } from '../analysis/result.js';
 import { version } from '../support/version.js';
 import { short } from './canvas.js';
 import { SCRIPT, STYLE } from './page-assets.js';
@@ -35,22 +36,35 @@ function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string
   return groups;
 }
 
-function table(
-  heading: readonly string[],
-  rows: readonly (Estimate & { name: string; upperBound?: number })[],
-): string {
-  const cellsOf = ({ name, value, error, upperBound }: (typeof rows)[number]): string[] =>
-    value === null || error === null
-      ? [
-          name,
-          'not observed',
-          upperBound === undefined ? '' : `likely under ${short(upperBound, 2)}`,
-        ]
-      : [name, short(value, 4), `± ${short(error, 2)} (${short((100 * error) / value, 2)}%)`];
+type Row = Estimate & { name: string } & Partial<Rate>;
+
+/** A rate that rests on few paths has its interval, and no standard error. */
+function cellsOf(row: Row): string[] {
+  const { name, value, error, upperBound, interval, independentPaths, reliable } = row;
+  const verdict =
+    reliable === undefined
+      ? []
+      : [
+          interval ? interval.map((end) => short(end, 2)).join(' to ') : '',
+          count(independentPaths ?? 0),
+          reliable ? 'yes' : 'no',
+        ];
+  if (value === null || error === null) {
+    const bound = upperBound === undefined ? '' : `likely under ${short(upperBound, 2)}`;
+    return [name, 'not observed', bound, ...verdict];
+  }
+  if (reliable !== undefined && !hasSymmetricError(row as Rate))
+    return [name, `about ${short(value, 2)}`, '', ...verdict];
+  const spread = `± ${short(error, 2)} (${short((100 * error) / value, 2)}%)`;
+  return [name, short(value, 4), spread, ...verdict];
+}
+
+function table(heading: readonly string[], rows: readonly Row[]): string {
   const line = (cells: readonly string[], tag: string): string =>
     `<tr>${cells.map((cell) => `<${tag}>${text(cell)}</${tag}>`).join('')}</tr>`;
   if (rows.length === 0) return '';
-  return `<table>${line([...heading, 'standard error'], 'th')}${rows.map((row) => line(cellsOf(row), 'td')).join('')}</table>`;
+  const verdict = 'reliable' in rows[0] ? ['95% interval', 'independent paths', 'reliable'] : [];
+  return `<table>${line([...heading, 'standard error', ...verdict], 'th')}${rows.map((row) => line(cellsOf(row), 'td')).join('')}</table>`;
 }
 
 /** As `table`. Among many states most transitions are not observed, and would bury those that are. */

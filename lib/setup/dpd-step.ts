@@ -1,6 +1,8 @@
 // Soft forces stay finite, so a step that is too long heats a DPD fluid with no blow-up to show for it.
 import type { DynamicsSetup } from '../sampling/descriptions.js';
 import { brief } from '../support/numbers.js';
+import { withUnit } from '../units/labels.js';
+import { UnitSystem } from '../units/unit-system.js';
 
 // The standard fluid meets both limits at a step of about 0.045, and is then 4% too warm.
 /** friction timestep / mass */
@@ -8,7 +10,7 @@ const MAX_DAMPING = 0.2;
 /** repulsion timestep^2 / (mass cutoff) */
 const MAX_STIFFNESS = 0.05;
 
-export function noticesOnDpdStep({ system, engine, engines = {} }: DynamicsSetup): string[] {
+export function noticesOnDpdStep({ units, system, engine, engines = {} }: DynamicsSetup): string[] {
   const dpd = system.potentials.find((potential) => potential.type === 'dpd');
   if (!dpd) return [];
   const mass = system.particles.reduce((least, one) => Math.min(least, one.mass), Infinity);
@@ -22,6 +24,6 @@ export function noticesOnDpdStep({ system, engine, engines = {} }: DynamicsSetup
       integrator === 'dpd' ? (MAX_DAMPING * mass) / friction : Infinity,
     );
     if (timestep <= longest) return [];
-    return `${name}.timestep is long for these beads, which may be far too warm. Keep it under ${brief(longest, 2)}, or check the temperature with "md".`;
+    return `${name}.timestep is long for these beads, which may be far too warm. Keep it under ${withUnit(brief(longest, 2), new UnitSystem(units).timeLabel)}, or check the temperature with "md".`;
   });
 }

@@ -38,10 +38,15 @@ export class BlockSums {
     for (let k = 0; k < this.width; k++) this.sums[start + k] += vector[k];
   }
 
-  /** As `add`, for a vector whose other components are 0. */
-  addSparse(vector: Float64Array, components: readonly number[]): void {
-    const start = this.nextStart();
-    for (const k of components) this.sums[start + k] += vector[k];
+  /** As `add` so many times, for a vector whose other components are 0. */
+  addSparse(vector: Float64Array, components: readonly number[], times = 1): void {
+    for (let left = times; left > 0;) {
+      const start = this.nextStart();
+      const more = Math.min(left - 1, this.blocks * this.blockLength - this.length);
+      for (const k of components) this.sums[start + k] += (1 + more) * vector[k];
+      this.length += more;
+      left -= 1 + more;
+    }
   }
 
   /** Adds the vector that counts how often each component is named. */

@@ -95,6 +95,8 @@ export interface TargetEvidence {
 export interface TransitionEvidence {
   readonly from: string;
   readonly cv: string;
+  /** By CV, where it is known. */
+  readonly cvUnits: Readonly<Record<string, string>>;
   readonly rising: boolean;
   readonly hasBackWay: boolean;
   readonly runLength: RunLength;

@@ -3,7 +3,7 @@ import { brief } from '../support/numbers.js';
 import type { Doubt } from './doubt.js';
 import type { TargetEvidence, TransitionEvidence } from './evidence.js';
 import { doubtOnLength, MAX_ERROR_OF_A_FACTOR, spansEnough } from './run-length.js';
-import { betterOrderParameter, percent, placeOf } from './wording.js';
+import { betterOrderParameter, percent, placeOf, valueOf } from './wording.js';
 
 /** Below this probability of going on, one more interface would pay. */
 const POOR_OVERLAP = 0.01;
@@ -28,7 +28,7 @@ export function overshootWarning(evidence: TransitionEvidence): string | undefin
   );
   if (k < 0) return undefined;
   const goal = targets.length > 1 ? 'the other states' : targets[0].name;
-  return `${cv} is a poor order parameter: ${goal} can be reached by ${cv} = ${brief(arrival ?? NaN, 3)}, but paths from ${from} get to about ${brief(levels[k].turningPoint, 3)} and still turn back. More interfaces out there would not help. ${betterOrderParameter(evidence)}`;
+  return `${cv} is a poor order parameter: ${goal} can be reached by ${valueOf(evidence, arrival ?? NaN, 3)}, but paths from ${from} get to about ${valueOf(evidence, levels[k].turningPoint, 3)} and still turn back. More interfaces out there would not help. ${betterOrderParameter(evidence)}`;
 }
 
 /**
@@ -51,7 +51,7 @@ export function gapsIn(
     // On an exponential tail, a share of 1 / e of the paths gets beyond the mean turning point.
     const advice = isPast
       ? ''
-      : ` Add an interface near ${cv} = ${brief(turningPoint, 3)}${isFatal ? '' : ', or run for longer'}.`;
+      : ` Add an interface near ${valueOf(evidence, turningPoint, 3)}${isFatal ? '' : ', or run for longer'}.`;
     const caution =
       arrival === null && k === levels.length - 1
         ? ` If that is past the other state already, ${cv} is a poor order parameter.`

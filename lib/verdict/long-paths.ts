@@ -3,7 +3,7 @@ import type { Legend } from '../storage/legend.js';
 import { brief, sum } from '../support/numbers.js';
 import type { Doubt } from './doubt.js';
 import type { LengthBin, TransitionEvidence } from './evidence.js';
-import { percent } from './wording.js';
+import { percent, valueOf } from './wording.js';
 
 /**
  * An intermediate state shows as a second peak in the distribution of log lengths. It stands `depth` times
@@ -92,17 +92,20 @@ function modeOf(values: Float32Array): number {
 
 function whereabouts(
   { shortest, turningPoint }: Intermediate,
-  { longestPaths, cv }: TransitionEvidence,
+  evidence: TransitionEvidence,
   cvs: readonly string[],
 ): string {
+  const { longestPaths, cv } = evidence;
   const frames = Float32Array.from(
     longestPaths.flatMap((path) => (path.frames >= shortest ? [...path.cvs] : [])),
   );
   if (frames.length === 0)
-    return Number.isNaN(turningPoint) ? '' : ` a little short of ${cv} = ${brief(turningPoint, 2)}`;
+    return Number.isNaN(turningPoint)
+      ? ''
+      : ` a little short of ${valueOf(evidence, turningPoint, 2)}`;
   const places = [...new Set([cv, ...cvs])].slice(0, MOST_CVS_NAMED).map((name) => {
     const column = frames.filter((_, i) => i % cvs.length === cvs.indexOf(name));
-    return `${name} = ${brief(modeOf(column), 6)}`;
+    return valueOf(evidence, modeOf(column), 6, name);
   });
   return ` near ${places.join(', ')}`;
 }

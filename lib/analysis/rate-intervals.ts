@@ -28,12 +28,14 @@ function logWidths(
   { value, relativeError, degreesOfFreedom }: ProductEstimate,
   { tries, successes }: Probability,
 ): Interval {
-  // An error that comes from a few paths of unequal weights is itself rough.
-  const z = quantileFor(Math.min(degreesOfFreedom, successes));
+  // The error is itself rough. Paths are held for about exponential times, and so count half toward its precision.
+  const z = quantileFor(Math.min(degreesOfFreedom, successes) / 2);
   const [low, high] = gammaInterval(value, value * relativeError, value * relativeError ** 2, z);
   // One brief visit to a state gives a tiny value with a tiny error, where the next visit may be long.
   const highest = Math.min(1, Math.max(high, value + unseenShare(tries)));
-  return [Math.log(value / low), Math.log(highest / value)];
+  // Likewise, a kind of path that never came up may be one that does not go on.
+  const lowest = Math.min(low, value / (1 + unseenShare(tries)));
+  return [Math.log(value / lowest), Math.log(highest / value)];
 }
 
 /**

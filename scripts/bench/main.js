@@ -3,6 +3,7 @@ import { rmSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 
 import { adress, adressSpeed } from './adress.js';
+import { coverage } from './coverage.js';
 import { alanine, melt, shot, size } from './dynamics.js';
 import { dpd, dpdRate } from './dpd.js';
 import { external } from './external.js';
@@ -24,6 +25,7 @@ const parts = {
   speed,
   scaling,
   moves,
+  coverage,
   network,
   report,
   manyFiles,

@@ -1,6 +1,6 @@
-// Counts the transitions of one BAOAB particle between three wells in a row, for test/physics/coverage.js.
-// It shares no code with rarepath.
-//   g++ -O2 -std=c++20 -o count wells_in_a_row.cpp && ./count 4e9
+// Counts the transitions of one BAOAB particle between three wells in a row, as wells-in-a-row.yaml
+// has them. It shares no code with rarepath.
+//   g++ -O2 -std=c++20 -o count wells_in_a_row.cpp && ./count 3e9
 #include <array>
 #include <cmath>
 #include <cstddef>
@@ -61,8 +61,9 @@ int main(int count, char** words) {
   for (std::size_t from = 0; from < 3; from++) {
     for (std::size_t to = 0; to < 3; to++) {
       if (from == to) continue;
-      std::cout << "ABC"[from] << "->" << "ABC"[to] << ' ' << transitions[from][to] / times[from]
-                << " from " << transitions[from][to] << " transitions\n";
+      std::cout << "ABC"[from] << "->"
+                << "ABC"[to] << ' ' << transitions[from][to] / times[from] << " from "
+                << transitions[from][to] << " transitions\n";
     }
   }
 }

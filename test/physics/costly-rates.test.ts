@@ -56,7 +56,7 @@ test('three wells in a plane, with a last interface that cuts through the other 
 });
 
 test('runs that stop at a target error scatter as they say, and are not biased', async () => {
-  const script = join(root, 'test/physics/many-runs.js');
+  const script = join(root, 'scripts/bench/many-runs.js');
   const runs = quickOrLong(32, 64);
   const rates = JSON.parse(
     (await execute(process.execPath, [script, written(doubleWell()), runs, 0.12])).stdout,

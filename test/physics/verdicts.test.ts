@@ -4,8 +4,9 @@ import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 
 import { analyze, resume, run } from '../../lib/index.js';
-import { cli, execute, fresh, outcome, root, written } from '../support/helpers.js';
-import { mean, quickOrLong } from '../support/statistics.js';
+import { countMisses } from '../../scripts/bench/coverage.js';
+import { cli, fresh, outcome, root, written } from '../support/helpers.js';
+import { quickOrLong } from '../support/statistics.js';
 
 const position = (axis) => ({ type: 'position', atom: 0, axis });
 const distanceFrom = (x, y) => ({ type: 'expression', formula: `hypot(x - (${x}), y - (${y}))` });
@@ -93,68 +94,29 @@ test('on a poor CV the pilot stops at the other state, and no more interfaces ar
   expect(warnings).not.toContainEqual(expect.stringMatching(/Add an interface near x = (9|1\d)/));
 });
 
-const WELLS = { A: -1, B: 0, C: 1 };
-const byWell = (make) => Object.fromEntries(Object.entries(WELLS).map(make));
-const wellsInARow = particle(
-  `${Object.values(WELLS)
-    .map((x) => `-0.7*exp(-12*((x-(${x}))^2+y^2))`)
-    .join('')}+(x/1.4)^6+2*y^2`,
-  [-1, 0],
-  { temperature: 0.12, friction: 2.5 },
-  0,
-  {
-    cvs: {
-      x: position('x'),
-      y: position('y'),
-      ...byWell(([name, x]) => [`to${name}`, distanceFrom(x, 0)]),
-    },
-    states: byWell(([name]) => [name, { cv: `to${name}`, max: 0.2 }]),
-    sampling: {
-      method: 'mstis',
-      interfaces: byWell(([name]) => [
-        name,
-        { cv: `to${name}`, values: [0.2, 0.3, 0.4], outer: 0.5 },
-      ]),
-    },
-  },
-);
-
-/** From scripts/references/wells_in_a_row.cpp, with 3e9 steps and the mirror images pooled. By the first state. */
-const COUNTED = { AB: 9.747e-3, AC: 1.0e-5, BA: 3.399e-3 };
-const countedFor = ({ from, to }) =>
-  from === 'B' ? COUNTED.BA : to === 'B' ? COUNTED.AB : COUNTED.AC;
-
 test('each rate has a verdict of its own', async () => {
   const options = { output: fresh(), steps: 120_000, seed: 1, workers: 1 };
-  const { rates, reliable, doubts } = await run(wellsInARow, options);
+  const { rates, reliable, doubts } = await run(
+    join(root, 'scripts/references/wells-in-a-row.yaml'),
+    options,
+  );
   const verdicts = Object.fromEntries(rates.map((rate) => [rate.from + rate.to, rate.reliable]));
   expect([reliable, verdicts]).toMatchObject([false, { AB: true, AC: false, CA: false, CB: true }]);
   expect(doubts[rates[1].doubts[0]].message).toMatch(/from A .*to C/);
 });
 
-test('intervals and upper bounds from short runs cover the counted rates', async () => {
-  const [runs, lengths] = [quickOrLong(60, 400), [1000, 2500, 6000]];
-  const script = join(root, 'test/physics/many-runs.js');
-  const words = [script, written(wellsInARow), runs, lengths];
-  const all = JSON.parse((await execute(process.execPath, words, { maxBuffer: 1e8 })).stdout);
-  const expectCoverage = (misses) =>
-    // The two rates of one state fail together, so they count as one.
-    expect(mean(misses.map(Number))).toBeLessThan(0.05 + 3 * Math.sqrt(0.095 / misses.length));
-
-  lengths.forEach((steps, i) => {
-    const rates = all.flatMap((ofRun) => ofRun[i]);
-    // Between the end wells, where hardly a path goes, any bound would hold.
-    const common = rates.filter((rate) => countedFor(rate) !== COUNTED.AC);
-    expectCoverage(common.map((rate) => rate.upperBound < countedFor(rate)));
-    if (steps < 2500) return;
-    for (const some of [common, rates.filter((rate) => !common.includes(rate))]) {
-      const given = some.filter(({ interval }) => interval);
-      expect(given.length).toBeGreaterThan(some.length / 2);
-      expectCoverage(
-        given.map(
-          (rate) => rate.interval[0] > countedFor(rate) || rate.interval[1] < countedFor(rate),
-        ),
-      );
-    }
-  });
+test('intervals and upper bounds from short runs cover the counted rates', () => {
+  const rows = countMisses(quickOrLong(100, 400), [1000, 2500, 6000]);
+  // The two rates of one kind may fail together, so they count as one.
+  const most = (tries) => 0.05 * tries + 3 * Math.sqrt(2 * 0.05 * 0.95 * tries);
+  for (const { steps, rates, boundMisses, intervals, misses } of rows) {
+    expect(boundMisses).toBeLessThan(most(rates));
+    if (steps < 2500) continue;
+    expect(intervals).toBeGreaterThan(rates / 2);
+    expect(misses).toBeLessThan(most(intervals));
+  }
+  const total = (key) => rows.reduce((sum, row) => sum + row[key], 0);
+  expect(total('misses')).toBeLessThan(most(total('intervals')));
+  // Symmetric errors would not do.
+  expect(total('symmetricMisses')).toBeGreaterThan(most(total('observed')));
 });

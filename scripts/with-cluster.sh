@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # Runs a command beside a Slurm cluster of its own: one node, on loopback (Debian: slurm-wlm and munge).
 # It also keeps Open MPI (openmpi-bin and libopenmpi-dev) on loopback. The tests submit jobs and start ranks
-# only under this script, and so never on a real cluster.
+# only under this script, and so never on a real cluster. A job in the partition `urgent` preempts those in
+# `test` at once, and those in `grace` with a grace time.
 set -euo pipefail
 PATH=$PATH:/usr/sbin
 home=$(mktemp -d)
@@ -41,8 +42,12 @@ SchedulerParameters=sched_interval=1,batch_sched_delay=0
 SlurmdParameters=config_overrides
 MailProg=/bin/true
 MpiDefault=pmix
+PreemptType=preempt/partition_prio
+PreemptMode=REQUEUE
 NodeName=localhost NodeAddr=127.0.0.1 NodeHostname=localhost CPUs=4
 PartitionName=test Nodes=localhost Default=YES
+PartitionName=grace Nodes=localhost GraceTime=60
+PartitionName=urgent Nodes=localhost PriorityTier=2
 END
 trap stop EXIT
 # Ranks talk by TCP, as they would between nodes, and may outnumber the cores.

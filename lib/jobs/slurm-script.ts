@@ -37,6 +37,30 @@ const quoted = (word: string): string =>
 
 const listed = (words: readonly string[]): string => `(${words.map(quoted).join(' ')})`;
 
+/** The lines that start a run in the background, and the command that sends it SIGTERM. */
+interface RunControl {
+  readonly start: string;
+  readonly stop: string;
+}
+
+const inOneProcess = (command: string): RunControl => ({
+  start: command,
+  stop: 'kill -TERM $child',
+});
+
+/**
+ * srun answers SIGTERM by asking Slurm to kill its tasks. Slurm refuses that once it is ending the job, as after
+ * a plain scancel, but not after `scancel --full --signal=TERM`, which goes to the process group of the script.
+ */
+const onRanks = (command: string, workers: number): RunControl => ({
+  start: `# srun would answer a signal by killing the ranks, so it gets a process group of its own.
+set -m
+RAREPATH_MPI=1 srun --cpus-per-task=${workers} --kill-on-bad-exit=0 </dev/null ${command}
+set +m`,
+  // The ranks of a job that Slurm is ending have had their signal, and scancel would keep trying.
+  stop: '[ "$(squeue --noheader --jobs="$job" --format=%T)" = COMPLETING ] || scancel --signal=TERM "$job"',
+});
+
 export function slurmScript(plan: JobPlan): string {
   const { program, setup, runs, modules, limits, workers, ranks, parallel, minutes } = plan;
   const { platform, gpus = 0 } = plan;
@@ -69,19 +93,15 @@ export function slurmScript(plan: JobPlan): string {
   ];
   const code = modules.map((module) => `--module=${module}`);
   if (plan.isExternal) code.push(`--external=${setup}`);
-  // srun would answer a signal by killing its tasks, so scancel takes it to them.
-  const [launcher, stop] =
-    ranks > 1
-      ? [
-          `RAREPATH_MPI=1 srun --cpus-per-task=${workers} --kill-on-bad-exit=0 `,
-          'scancel --signal=TERM $SLURM_JOB_ID',
-        ]
-      : ['', 'kill -TERM $child'];
+  const command = `"\${rarepath[@]}" "\${words[@]}" ${flags.join(' ')} >"$file.json" &`;
+  const { start, stop } = ranks > 1 ? onRanks(command, workers) : inOneProcess(command);
   return `#!/bin/bash
 ${directives.map((directive) => `#SBATCH ${directive}`).join('\n')}
 # Written by rarepath submit. Submitted again, it resumes its runs.
 
 rarepath=${listed(program)}
+# For one task of an array, SLURM_JOB_ID is the number of the whole array.
+job=\${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}\${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}
 case \${SLURM_ARRAY_TASK_ID:-0} in
 ${cases.join('\n')}
 *) echo 'This job has no run of that number.' >&2 && exit 1 ;;
@@ -94,22 +114,29 @@ fi
 
 steps() { "\${rarepath[0]}" -p 'JSON.parse(fs.readFileSync(0)).steps' 2>/dev/null <"$file.json" || echo 0; }
 before=$(steps)
-${launcher}"\${rarepath[@]}" "\${words[@]}" ${flags.join(' ')} >"$file.json" &
+${start}
 child=$!
 
 # USR1 comes before the time limit, and TERM with scancel or preemption. Either way the run makes a checkpoint.
-out_of_time=
-trap 'out_of_time=yes; ${stop}' USR1
-trap '${stop}' TERM
+# The run is told only once, since a second signal would end it at once.
+out_of_time= is_told=
+stop() { [ -n "$is_told" ] || { is_told=yes; ${stop}; }; }
+trap 'out_of_time=yes; stop' USR1
+trap stop TERM
 while kill -0 $child 2>/dev/null; do wait $child; done
 wait $child
 status=$?
 
-if [ -z "$out_of_time" ] || [ $status != 143 ]; then exit $status; fi
+if [ $status != 143 ]; then exit $status; fi
+# Preemption with a grace time signals only the ranks, and Slurm may take their end for a failure of the job.
+case $(SLURM_TIME_FORMAT=standard squeue --noheader --states=RUNNING --jobs="$job" --Format=PreemptTime 2>/dev/null) in
+[0-9]*) exec scontrol requeue "$job" ;;
+esac
+if [ -z "$out_of_time" ]; then exit $status; fi
 if [ "$(steps)" -le "$before" ]; then
   echo 'The run made no step in this job, which is therefore not requeued. Give it more time.' >&2
   exit 1
 fi
-scontrol requeue "\${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}\${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}"
+scontrol requeue "$job"
 `;
 }

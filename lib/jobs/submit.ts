@@ -97,8 +97,12 @@ async function combinationsOf(sweeps: readonly string[], seeds: number): Promise
 }
 
 function sbatch(file: string): Promise<string> {
+  // A job that a task of an array submits would inherit its number, and take itself for that task.
+  const env = Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !name.startsWith('SLURM_ARRAY_')),
+  );
   return new Promise((done, fail) => {
-    execFile('sbatch', ['--parsable', file], (error, stdout, stderr) => {
+    execFile('sbatch', ['--parsable', file], { env }, (error, stdout, stderr) => {
       if (!error) return done(stdout.trim().split(';')[0]);
       const problem =
         error.code === 'ENOENT'

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
-import { describe, expect, test } from '@jest/globals';
+import { afterEach, describe, expect, test } from '@jest/globals';
 
 import { analyze, run, submit, tabulate } from '../../lib/index.js';
 import { hasMpi } from '../../lib/mpi/post.js';
@@ -163,27 +163,79 @@ if (!hasCluster)
     expect((await analyze(output)).stoppedBy).toBe('aborted');
   });
 
-  (hasMpi() ? test : test.skip)(
-    'a job of several ranks makes one run, and requeues itself',
-    async () => {
+  (hasMpi() ? describe : describe.skip)('with ranks', () => {
+    const setup = written(doubleWell({ sampling: { method: 'infinite-retis' } }));
+    const endless = { time: '1h', steps: 1e9, ranks: 2 };
+    const isSampling = async (output) => existsSync(output) && (await analyze(output)).chains > 0;
+    const restartsOf = async (id) =>
+      Number(/Restarts=(\d+)/.exec(await slurm('scontrol', 'show', 'job', id))[1]);
+    afterEach(() => slurm('scancel', '--me'));
+
+    /** Each start empties the result, so this cannot be the checkpoint of an earlier one. */
+    async function expectCheckpoint(output, ranks) {
+      const result = JSON.parse(readFileSync(`${output}.json`, 'utf8') || '{}');
+      expect(result).toMatchObject({ stoppedBy: 'aborted', chains: 1, parallel: { ranks } });
+      expect((await analyze(output)).steps).toBe(result.steps);
+    }
+
+    test('a job makes one run, requeues itself, and makes a checkpoint when it is cancelled', async () => {
       const [output, { file, sbatch }] = [fresh(), log()];
-      const setup = written(doubleWell({ sampling: { method: 'infinite-retis' } }));
-      const { jobId } = await submit(setup, { output, time: '1h', steps: 1e9, ranks: 3, sbatch });
+      const { jobId } = await submit(setup, { ...endless, output, ranks: 3, sbatch });
       const starts = () => readFileSync(file, 'utf8').match(/over 3 MPI ranks/g)?.length;
-      await until(async () => existsSync(output) && (await analyze(output)).chains > 0);
+      await until(
+        async () => existsSync(file) && /\| [1-9]\S* steps/.test(readFileSync(file, 'utf8')),
+      );
       await slurm('scancel', '--batch', '--signal=USR1', jobId);
       await until(() => starts() === 2);
-      const { steps } = await analyze(output);
+      expect((await analyze(output)).steps).toBeGreaterThan(0);
       await slurm('scancel', jobId);
       await until(() => hasEnded(jobId));
-      expect(steps).toBeGreaterThan(0);
-      expect(await analyze(output)).toMatchObject({
-        stoppedBy: 'aborted',
-        chains: 1,
-        parallel: { ranks: 3 },
+      await expectCheckpoint(output, 3);
+    });
+
+    test('a signal to one task of an array stops that task alone, and srun kills no rank', async () => {
+      const { jobId, runs } = await submit(setup, {
+        ...{ ...endless, output: fresh() },
+        ...{ seeds: 2, sbatch: log().sbatch },
       });
-    },
-  );
+      for (const { output } of runs) await until(() => isSampling(output));
+      // The last task to start has the number of the array for its own.
+      await slurm('scancel', '--batch', '--signal=TERM', `${jobId}_1`);
+      await until(() => hasEnded(`${jobId}_1`));
+      await expectCheckpoint(runs[1].output, 2);
+      expect([
+        await hasEnded(`${jobId}_0`),
+        readFileSync(`${runs[0].output}.json`, 'utf8'),
+      ]).toEqual([false, '']);
+
+      await slurm('scancel', '--full', '--signal=TERM', `${jobId}_0`);
+      await until(() => hasEnded(jobId));
+      await expectCheckpoint(runs[0].output, 2);
+    });
+
+    test.each(['test', 'grace'])(
+      'a job that is preempted in the partition %s makes a checkpoint, and is requeued',
+      async (partition) => {
+        const [output, sbatch] = [fresh(), [...log().sbatch, `--partition=${partition}`]];
+        const { jobId } = await submit(setup, { ...endless, output, sbatch });
+        await until(() => isSampling(output));
+        await slurm('sbatch', '-p', 'urgent', '-n', 4, '-o', '/dev/null', '--wrap', 'sleep 200');
+        await until(async () => (await slurm('squeue', '-h', '-t', 'R,CG', '-j', jobId)) === '');
+        await expectCheckpoint(output, 2);
+        expect(await restartsOf(jobId)).toBe(1);
+      },
+    );
+  });
+
+  test('a job that a task of an array submits does not take itself for that task', async () => {
+    const output = fresh();
+    const words = [main, 'submit', written(doubleWell()), '-o', output, '--time=1h', '--steps=5'];
+    const env = { ...process.env, SLURM_ARRAY_JOB_ID: '999', SLURM_ARRAY_TASK_ID: '3' };
+    const flags = [`--sbatch=${log().sbatch[0]}`, '--json'];
+    const { stdout } = await execute(process.execPath, [...words, ...flags], { env });
+    await until(() => hasEnded(JSON.parse(stdout).jobId));
+    expect((await analyze(output)).steps).toBe(5);
+  });
 
   test('what sbatch refuses is told in its words', async () => {
     await expect(

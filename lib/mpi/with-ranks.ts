@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
 
-import { isUnderMpi, patience } from './environment.js';
+import { checkWorldSize, isUnderMpi, patience } from './environment.js';
 import { Post } from './post.js';
 import { Ranks } from './ranks.js';
 import { serveRank } from './serve-rank.js';
@@ -18,6 +18,12 @@ export async function withRanks<T>(
   const seconds = patience();
   const command = JSON.stringify([process.cwd(), process.argv.slice(1)]);
   const post = new Post();
+  try {
+    checkWorldSize(post.size);
+  } catch (error) {
+    await post.close({ together: true });
+    throw error;
+  }
   if (post.rank > 0) {
     post.send(0, { kind: 'hello', command, host: hostname() });
     return (await serveRank(post, seconds)) === 'alone' ? job(undefined) : undefined;

@@ -4,6 +4,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from '@jest/globals';
 
 import { analyze, resume, run } from '../../lib/index.js';
+import { checkWorldSize } from '../../lib/mpi/environment.js';
 import { hasMpi } from '../../lib/mpi/post.js';
 import { doubleWell, execute, fresh, main, outcome, until, written } from '../support/helpers.js';
 
@@ -11,6 +12,16 @@ test('a job that must be MPI says what srun lacks', async () => {
   const words = [main, 'run', written(doubleWell()), '-o', fresh()];
   const { status, stderr } = await execute(process.execPath, words, { env: { RAREPATH_MPI: '1' } });
   expect([status, stderr]).toEqual([1, expect.stringMatching(/srun needs SLURM_MPI_TYPE/)]);
+});
+
+test.each([
+  [{ OMPI_COMM_WORLD_SIZE: '4', SLURM_STEP_NUM_TASKS: '9' }, 4, 'started 4 ranks'],
+  [{ PMI_SIZE: '3' }, 3, 'started 3 ranks'],
+  [{ PMIX_RANK: '0', SLURM_STEP_NUM_TASKS: '2' }, 2, 'started 2 ranks'],
+  [{ PMIX_RANK: '5' }, 6, 'started at least 6 ranks'],
+])('under a launcher that sets %j, MPI must have %d ranks', (env, size, message) => {
+  checkWorldSize(size, { env });
+  expect(() => checkWorldSize(size - 1, { env })).toThrow(message);
 });
 
 const canRun = process.env.RAREPATH_TEST_CLUSTER === '1' && hasMpi();
@@ -70,6 +81,17 @@ async function underWay(rank, env = {}) {
       0,
     );
     expect((await analyze([`${stem}0`, `${stem}1`])).steps).toBe(20);
+  });
+
+  test("a singleton, as another MPI's launcher makes them, is refused before it writes", async () => {
+    const output = fresh();
+    const words = [main, 'run', written(doubleWell()), '-o', output, '--steps=10'];
+    const env = { ...process.env, PMI_SIZE: '3', PMI_RANK: '0' };
+    expect(await execute(process.execPath, words, { env })).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/^rarepath: the launcher started 3 ranks, but .* a job of 1,/),
+    });
+    expect(existsSync(output)).toBe(false);
   });
 
   test('a mistake is told once, and ends all ranks', async () => {

@@ -65,6 +65,11 @@ Napi::Value listDevices(const Napi::CallbackInfo& info) {
   return list;
 }
 
+Napi::Value loadKernels(const Napi::CallbackInfo& info) {
+  const std::optional<std::string> failure = cuda::loadKernels(toInteger<std::int32_t>(info[0]));
+  return failure ? Napi::String::New(info.Env(), *failure) : info.Env().Undefined();
+}
+
 Napi::Value findRefusal(const Napi::CallbackInfo& info) {
   const std::optional<std::string> reason = cuda::refusalOf(toSystem(info[0]), toDynamics(info[1]));
   return reason ? Napi::String::New(info.Env(), *reason) : info.Env().Undefined();
@@ -74,6 +79,7 @@ Napi::Object initialiseCuda(Napi::Env env, Napi::Object exports) {
   exports.Set("Propagator", DevicePropagatorObject::define(env));
   exports.Set("build", Napi::Function::New(env, describeCudaBuild));
   exports.Set("devices", Napi::Function::New(env, listDevices));
+  exports.Set("loadKernels", Napi::Function::New(env, loadKernels));
   exports.Set("refusal", Napi::Function::New(env, findRefusal));
   return exports;
 }

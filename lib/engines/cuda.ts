@@ -55,6 +55,8 @@ export interface CudaModule {
   build(): CudaBuild;
   /** Those that CUDA_VISIBLE_DEVICES shows. It throws the reason if there is none. */
   devices(): Gpu[];
+  /** Has the driver load the kernels for that device, and gives the driver's words if it cannot. */
+  loadKernels(device: number): string | undefined;
   /** Why no kernel can take this system, as a clause. It touches no device. */
   refusal(system: NativeSystem, dynamics: NativeDynamics): string | undefined;
   Propagator: new (
@@ -69,6 +71,33 @@ type Cuda =
   | { readonly module: CudaModule; readonly gpus: readonly Gpu[]; readonly problem?: undefined }
   | { readonly module?: CudaModule; readonly gpus: readonly []; readonly problem: string };
 
+/** Machine code runs on its own compute capability, and on later ones of the same major version. */
+export function hasMachineCode({ architectures }: CudaBuild, { capability }: Gpu): boolean {
+  const [major, minor] = capability.split('.').map(Number);
+  return architectures.some((name) => {
+    const built = /^sm_(\d+)(\d)$/.exec(name);
+    return built !== null && Number(built[1]) === major && Number(built[2]) <= minor;
+  });
+}
+
+/**
+ * Why the kernels cannot run on one of the GPUs. To ask the driver takes memory on the device, so it is asked
+ * only where it has to compile our PTX, and once for each compute capability.
+ */
+function kernelProblem(module: CudaModule, gpus: readonly Gpu[]): string | undefined {
+  const build = module.build();
+  const mustCompile = process.env.CUDA_FORCE_PTX_JIT === '1';
+  for (const [device, gpu] of gpus.entries()) {
+    const { name, capability } = gpu;
+    if (gpus.findIndex((other) => other.capability === capability) < device) continue;
+    const failure = (mustCompile || !hasMachineCode(build, gpu)) && module.loadKernels(device);
+    if (!failure) continue;
+    const advice = `a driver for CUDA ${build.toolkit} would help, or a build with RAREPATH_CUDA_ARCHITECTURES=${capability.replace('.', '')}`;
+    return `the driver cannot load the kernels for GPU ${device}, ${name} (${failure.replace(/\.$/, '')}; ${advice})`;
+  }
+  return undefined;
+}
+
 function load(): Cuda {
   let module: CudaModule;
   try {
@@ -81,7 +110,9 @@ function load(): Cuda {
     return { gpus: [], problem };
   }
   try {
-    return { module, gpus: module.devices() };
+    const gpus = module.devices();
+    const problem = kernelProblem(module, gpus);
+    return problem === undefined ? { module, gpus } : { module, gpus: [], problem };
   } catch (error) {
     return { module, gpus: [], problem: messageOf(error).replace(/^CUDA: /, '') };
   }

@@ -127,8 +127,8 @@ class LargePropagator final : public DevicePropagator {
 
   void send(Parcel& parcel) {
     reader_.read(frame_.data());
-    stream_.download(frame_.span(), parcel.frame.data());
-    stream_.download(std::span(stream_.halt(), 1), parcel.halt.data());
+    stream_.startDownload(frame_.span(), parcel.frame);
+    stream_.startDownload(std::span(stream_.halt(), 1), parcel.halt);
     parcel.arrival.record(stream_);
   }
 

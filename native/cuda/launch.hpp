@@ -58,6 +58,13 @@ void launchGrid(const Stream& stream, std::size_t blocks, void (*entry)(Argument
         "launch a kernel");
 }
 
+/// Loads the object file that holds `Kernel` on the device of this thread, and launches nothing.
+template <class Kernel>
+cudaError_t loadObjectOf() {
+  cudaFuncAttributes attributes{};
+  return cudaFuncGetAttributes(&attributes, inBlocks<Kernel>);
+}
+
 /// Calls `kernel()` in every thread of whole blocks, which may use barriers and warp operations.
 template <class Kernel>
 void launchBlocks(const Stream& stream, std::size_t blocks, const Kernel& kernel) {

@@ -170,7 +170,13 @@ struct SumPairs {
   }
 };
 
+struct SinglePrecisionProbe {
+  __device__ void operator()() const {}
+};
+
 }  // namespace
+
+cudaError_t loadSinglePrecisionKernels() { return loadObjectOf<SinglePrecisionProbe>(); }
 
 PairForces::PairForces(const PairParameters& parameters, const PairList& list, Stream& stream)
     : parameters_(parameters),

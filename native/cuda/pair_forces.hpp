@@ -43,4 +43,7 @@ class PairForces {
   WarpSums sums_;
 };
 
+/// The kernels for pairs and the mesh are an object file of their own, as cuda.cmake explains.
+cudaError_t loadSinglePrecisionKernels();
+
 }  // namespace rarepath::cuda

@@ -17,6 +17,10 @@ struct Device {
 /// Throws, with the reason, if there is none.
 std::vector<Device> devices();
 
+/// Has the driver load the kernels for a device, which it may have to compile from PTX. Gives its
+/// words if it cannot.
+std::optional<std::string> loadKernels(int device);
+
 std::string toolkitVersion();
 bool hasCufft();
 

@@ -2,6 +2,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "cuda/launch.hpp"
+#include "cuda/pair_forces.hpp"
 #include "cuda/platform.hpp"
 #include "cuda/runtime.hpp"
 
@@ -17,6 +19,18 @@ void checkRelease(cudaError_t result, const char* action) noexcept {
   hasFailed = true;
   std::fprintf(stderr, "rarepath: CUDA: cannot %s: %s\n", action, cudaGetErrorString(result));
 }
+
+/// Whether the driver has no machine code of ours for a device, and cannot make any from our PTX.
+bool meansNoKernels(cudaError_t result) {
+  return result == cudaErrorNoKernelImageForDevice || result == cudaErrorInvalidKernelImage ||
+         result == cudaErrorInvalidDeviceFunction || result == cudaErrorInvalidPtx ||
+         result == cudaErrorUnsupportedPtxVersion || result == cudaErrorJitCompilerNotFound ||
+         result == cudaErrorJitCompilationDisabled;
+}
+
+struct DoublePrecisionProbe {
+  __device__ void operator()() const {}
+};
 
 }  // namespace
 
@@ -50,6 +64,15 @@ std::vector<Device> devices() {
     }
   }
   return all;
+}
+
+std::optional<std::string> loadKernels(int device) {
+  cudaError_t result = cudaSetDevice(device);
+  if (result == cudaSuccess) result = loadObjectOf<DoublePrecisionProbe>();
+  if (result == cudaSuccess) result = loadSinglePrecisionKernels();
+  // A device that is only busy or full may be one that this process never uses.
+  if (!meansNoKernels(result)) return std::nullopt;
+  return cudaGetErrorString(result);
 }
 
 std::string toolkitVersion() {
@@ -89,15 +112,20 @@ void Stream::clearBytes(std::span<std::byte> onDevice) {
   check(cudaMemsetAsync(onDevice.data(), 0, onDevice.size(), handle()), "clear memory");
 }
 
-void Stream::copy(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind) {
+void Stream::startCopy(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind) {
   if (bytes > 0) check(cudaMemcpyAsync(to, from, bytes, kind, handle()), "copy memory");
 }
 // NOLINTEND(readability-make-member-function-const)
 
+void Stream::copyAndWait(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind) {
+  startCopy(to, from, bytes, kind);
+  wait();
+}
+
 Tables Stream::tables() {
   return Tables([this](std::span<const std::byte> bytes) {
     std::shared_ptr<void> memory = allocateOnDevice(bytes.size());
-    copy(memory.get(), bytes.data(), bytes.size(), cudaMemcpyHostToDevice);
+    copyAndWait(memory.get(), bytes.data(), bytes.size(), cudaMemcpyHostToDevice);
     return memory;
   });
 }

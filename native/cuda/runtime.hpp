@@ -9,6 +9,7 @@
 #include <span>
 #include <vector>
 
+#include "require.hpp"
 #include "tables.hpp"
 
 namespace rarepath::cuda {
@@ -79,16 +80,23 @@ class Stream {
     clearBytes(std::as_writable_bytes(onDevice));
   }
 
-  /// `from` is not pinned, and so may change as soon as this returns.
+  /// It waits, so `from` may change or be freed as soon as this returns.
   template <class T>
   void upload(const T* from, std::span<T> onDevice) {
-    copy(onDevice.data(), from, onDevice.size_bytes(), cudaMemcpyHostToDevice);
+    copyAndWait(onDevice.data(), from, onDevice.size_bytes(), cudaMemcpyHostToDevice);
   }
 
-  /// `to` has the values after the next wait.
+  /// It waits.
   template <class T>
   void download(std::span<T> onDevice, T* to) {
-    copy(to, onDevice.data(), onDevice.size_bytes(), cudaMemcpyDeviceToHost);
+    copyAndWait(to, onDevice.data(), onDevice.size_bytes(), cudaMemcpyDeviceToHost);
+  }
+
+  /// `to` has the values after the next wait. Only pinned memory is sure to outlive such a copy.
+  template <class T>
+  void startDownload(std::span<T> onDevice, const Pinned<T>& to) {
+    require(onDevice.size() <= to.size(), "a copy does not fit into its pinned memory");
+    startCopy(to.data(), onDevice.data(), onDevice.size_bytes(), cudaMemcpyDeviceToHost);
   }
 
   /// It waits.
@@ -96,13 +104,14 @@ class Stream {
   std::vector<T> fetch(std::span<T> onDevice) {
     std::vector<T> values(onDevice.size());
     download(onDevice, values.data());
-    wait();
     return values;
   }
 
  private:
   void clearBytes(std::span<std::byte> onDevice);
-  void copy(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind);
+  void startCopy(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind);
+  /// For pageable memory. CUDA may take its copy at once, but does not promise to.
+  void copyAndWait(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind);
 
   int device_;
   std::shared_ptr<CUstream_st> stream_;

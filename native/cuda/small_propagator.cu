@@ -49,7 +49,6 @@ class SmallPropagator final : public DevicePropagator {
     std::vector<double> row(frames.data(), frames.data() + frameSize());
     run({{&shot, 1}, row, maxFrames, frames.first(maxFrames * frameSize()), 0}, table, cancel);
     stream_.download(trace_.span().first(shot.frames * frameSize()), frames.data());
-    stream_.wait();
     cursor = shot.cursor;
     return {shot.ending, shot.frames};
   }
@@ -69,7 +68,6 @@ class SmallPropagator final : public DevicePropagator {
     stream_.clear(trace_.atLeast(batch.trace.size()));
     run(batch, table, cancel);
     stream_.download(trace_.span().first(batch.trace.size()), batch.trace.data());
-    stream_.wait();
   }
 
   void evaluateCvs(std::span<double> frames) override { onHost_.evaluateAll(frames); }

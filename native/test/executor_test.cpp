@@ -47,12 +47,38 @@ TEST(theExecutorExposesAMissingOrDivergentBarrier) {
 TEST(theExecutorCopiesNothingUntilTheHostWaits) {
   cuda::Stream stream(0);
   const cuda::Buffer<int> buffer(1);
-  int value = 1;
+  const cuda::Pinned<int> value(1);
+  *value.data() = 1;
   stream.clear(buffer.span());
-  stream.download(buffer.span(), &value);
-  EXPECT(value == 1);
+  stream.startDownload(buffer.span(), value);
+  EXPECT(*value.data() == 1);
   stream.wait();
-  EXPECT(value == 0);
+  EXPECT(*value.data() == 0);
+}
+
+TEST(theExecutorExposesACopyOfPageableMemoryThatIsNotWaitedFor) {
+  cuda::Stream stream(0);
+  const cuda::Buffer<int> buffer(1);
+  int value = 1;
+  EXPECT(cudaMemcpyAsync(buffer.data(), &value, sizeof value, cudaMemcpyHostToDevice,
+                         stream.handle()) == cudaSuccess);
+  value = 2;
+  EXPECT(throws([&] { stream.clear(buffer.span()); }));
+  stream.wait();
+  EXPECT(stream.fetch(buffer.span())[0] == 2);
+}
+
+TEST(whatIsUploadedToTheDeviceMayChangeAtOnce) {
+  cuda::Stream stream(0);
+  const cuda::Buffer<int> buffer(1);
+  std::vector<int> values{1};
+  stream.upload(values.data(), buffer.span());
+  values[0] = 2;
+  Tables tables = stream.tables();
+  const std::span<const int> kept = tables.keep(values);
+  values[0] = 3;
+  EXPECT(stream.fetch(buffer.span())[0] == 1);
+  EXPECT(stream.fetch(std::span(const_cast<int*>(kept.data()), 1))[0] == 2);
 }
 
 TEST(cudaGivesTheSameBitsInAnyOrderOfThreads) {
@@ -90,9 +116,9 @@ TEST(cudaHasTheSameMeshForcesByItsOwnFftAndByTheCallsOfCufft) {
 TEST(aFailedCudaCallIsAnError) {
   const Solution mixture = makeMixture(cubic(9.5), 1, 1, 1);
   EXPECT(throws([&] { cuda::DevicePropagator::create(mixture.system, {}, {}, 1); }));
-  executor::settings().failsLaunch = true;
+  executor::settings().fault = executor::Fault::Launch;
   const bool hasThrown = throws([&] { evaluate(mixture.system, mixture.positions, onCuda()); });
-  executor::settings().failsLaunch = false;
+  executor::settings().fault = executor::Fault::None;
   EXPECT(hasThrown);
 }
 

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 
 import { describe, expect, test } from '@jest/globals';
 
+import { hasMachineCode } from '../../lib/engines/cuda.js';
 import { slotOf } from '../../lib/engines/platform.js';
 import {
   analyze,
@@ -163,6 +164,30 @@ test('auto gives a large system one worker a GPU, and says so at the start', asy
   const { stdout, stderr } = await cliWith(ON_EXECUTOR, ...words);
   expect(stderr).toMatch(/^Notice: Platform: cuda \(.*\), since there are over 256 particles\.\n/);
   expect(JSON.parse(stdout).parallel).toEqual({ chains: 1, moves: 1, threads: 1 });
+});
+
+test.each([
+  ['ptx', 'PTX was compiled with an unsupported toolchain'],
+  ['image', 'no kernel image is available'],
+])('where the driver cannot load the kernels (%s), auto takes the CPU', async (fault, words) => {
+  const env = { ...ON_EXECUTOR, EXECUTOR_FAULT: fault };
+  const large = join(root, 'examples/argon.yaml');
+  const { platform, total } = JSON.parse((await cliWith(env, 'energy', large, '--json')).stdout);
+  expect(platform).toEqual({ name: 'cpu', reason: expect.stringContaining(words) });
+  expect(total).toBe((await energy(large, { platform: 'cpu' })).total);
+  expect((await cliWith(env, 'energy', large, '--platform=cuda')).stderr).toMatch(
+    /^rarepath: the platform is cuda, but the driver cannot load .*ARCHITECTURES=75\)\. Use the/,
+  );
+});
+
+test('machine code serves the later GPUs of its own major version, and no others', () => {
+  const build = { architectures: ['sm_75', 'sm_86', 'sm_100'] };
+  const capabilities = ['7.0', '7.5', '8.0', '8.9', '9.0', '10.3', '12.0'];
+  expect(capabilities.filter((capability) => hasMachineCode(build, { capability }))).toEqual([
+    '7.5',
+    '8.9',
+    '10.3',
+  ]);
 });
 
 describe('the division of cores', () => {

@@ -14,6 +14,7 @@ struct CUstream_st {
   int device = 0;
   std::deque<std::function<bool()>> queue{};
   std::size_t done = 0;
+  std::size_t pageableUntil = 0;    // the position after the latest copy of pageable memory
   cudaError_t error = cudaSuccess;  // it stays, as in CUDA
 };
 
@@ -73,6 +74,7 @@ cudaError_t runUntil(CUstream_st& stream, std::size_t position) {
 
 cudaError_t later(cudaStream_t stream, std::function<bool()> work) {
   if (stream->device != context().device) return cudaErrorInvalidDevice;
+  if (stream->done < stream->pageableUntil) return cudaErrorInvalidValue;
   stream->queue.push_back(std::move(work));
   return runUntil(*stream,
                   stream->done + (stream->queue.size() > queueLength ? queueLength / 2 : 0));
@@ -96,8 +98,14 @@ cudaError_t release(Allocations& allocations, void* memory) {
 
 }  // namespace
 
+cudaError_t loadModule() {
+  if (settings().fault == Fault::Ptx) return cudaErrorUnsupportedPtxVersion;
+  return settings().fault == Fault::Image ? cudaErrorNoKernelImageForDevice : cudaSuccess;
+}
+
 cudaError_t enqueue(cudaStream_t stream, Grid grid) {
-  if (settings().failsLaunch) return cudaErrorLaunchFailure;
+  if (const cudaError_t result = loadModule(); result != cudaSuccess) return result;
+  if (settings().fault == Fault::Launch) return cudaErrorLaunchFailure;
   if (grid.blocks == 0 || grid.threads == 0 || grid.threads > 1024) return cudaErrorInvalidValue;
   return later(stream, [grid = std::move(grid)] { return run(grid); });
 }
@@ -111,6 +119,10 @@ const char* cudaGetErrorString(cudaError_t error) {
     case cudaErrorMemoryAllocation: return "out of memory";
     case cudaErrorInvalidDevice: return "invalid device ordinal";
     case cudaErrorLaunchFailure: return "unspecified launch failure";
+    case cudaErrorNoKernelImageForDevice:
+      return "no kernel image is available for execution on the device";
+    case cudaErrorUnsupportedPtxVersion:
+      return "the provided PTX was compiled with an unsupported toolchain.";
     default: return "invalid argument";
   }
 }
@@ -151,12 +163,10 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaM
   const Allocations& onDevice = context().onDevice;
   if (holds(onDevice, to, bytes) != isUpload || holds(onDevice, from, bytes) == isUpload)
     return cudaErrorInvalidValue;
-  if (!isUpload || holds(context().pinned, from, bytes))
-    return later(stream, [=] { return std::memcpy(to, from, bytes) != nullptr; });
-  const auto* first = static_cast<const std::byte*>(from);
-  return later(stream, [to, staged = std::vector(first, first + bytes)] {
-    return std::memcpy(to, staged.data(), staged.size()) != nullptr;
-  });
+  const cudaError_t result = later(stream, [=] { return std::memcpy(to, from, bytes) != nullptr; });
+  if (!holds(context().pinned, isUpload ? from : to, bytes))
+    stream->pageableUntil = stream->done + stream->queue.size();
+  return result;
 }
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) {

@@ -66,7 +66,14 @@ enum cudaError_t {
   cudaErrorInsufficientDriver,
   cudaErrorNoDevice,
   cudaErrorInvalidDevice,
-  cudaErrorLaunchFailure
+  cudaErrorLaunchFailure,
+  cudaErrorNoKernelImageForDevice,
+  cudaErrorInvalidKernelImage,
+  cudaErrorInvalidDeviceFunction,
+  cudaErrorInvalidPtx,
+  cudaErrorUnsupportedPtxVersion,
+  cudaErrorJitCompilerNotFound,
+  cudaErrorJitCompilationDisabled
 };
 enum cudaMemcpyKind { cudaMemcpyHostToDevice, cudaMemcpyDeviceToHost };
 constexpr unsigned cudaStreamNonBlocking = 1;
@@ -88,6 +95,8 @@ struct cudaDeviceProp {
   int minor;
   std::size_t totalGlobalMem;
 };
+
+struct cudaFuncAttributes {};
 
 const char* cudaGetErrorString(cudaError_t error);
 cudaError_t cudaGetDeviceCount(int* count);
@@ -113,7 +122,15 @@ namespace rarepath::executor {
 
 cudaError_t enqueue(cudaStream_t stream, Grid grid);
 
+/// What the driver says when it first needs a kernel.
+cudaError_t loadModule();
+
 }  // namespace rarepath::executor
+
+template <class Entry>
+cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* /*attributes*/, Entry* /*entry*/) {
+  return rarepath::executor::loadModule();
+}
 
 /// A kernel with shared memory names it by a static function `shared`.
 template <class Kernel, class... Others>

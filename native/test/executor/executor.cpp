@@ -140,8 +140,12 @@ class Scheduler {
 Settings fromEnvironment() {
   Settings given;
   if (const char* devices = std::getenv("EXECUTOR_DEVICES")) given.devices = std::atoi(devices);
-  if (const char* fault = std::getenv("EXECUTOR_FAULT"))
-    given.failsLaunch = std::string_view(fault) == "launch";
+  if (const char* text = std::getenv("EXECUTOR_FAULT")) {
+    const std::string_view fault(text);
+    if (fault == "launch") given.fault = Fault::Launch;
+    if (fault == "ptx") given.fault = Fault::Ptx;
+    if (fault == "image") given.fault = Fault::Image;
+  }
   return given;
 }
 

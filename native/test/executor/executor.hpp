@@ -4,7 +4,8 @@
 // It is as unkind as CUDA allows. Blocks and threads run in a shuffled order. New memory, shared or
 // not, holds NaNs. Nothing in a stream happens until the host waits for it. A barrier or a warp
 // operation that some thread does not reach fails the launch. Under AddressSanitizer the host may
-// not touch the memory of the device.
+// not touch the memory of the device. A copy reads and writes pageable memory as late as any other,
+// and since the executor cannot see that memory freed, the host must wait before it asks for more.
 #pragma once
 
 #include <array>
@@ -13,9 +14,13 @@
 
 namespace rarepath::executor {
 
+/// Each but the first is a value of EXECUTOR_FAULT: `launch`, `ptx` or `image`. With the last two,
+/// the driver is too old for our PTX, or finds no code at all.
+enum class Fault { None, Launch, Ptx, Image };
+
 struct Settings {
-  int devices = 1;           // EXECUTOR_DEVICES
-  bool failsLaunch = false;  // EXECUTOR_FAULT=launch
+  int devices = 1;  // EXECUTOR_DEVICES
+  Fault fault = Fault::None;
   int majorCapability = 7;
   bool plansCufft = false;
   std::uint64_t seed = 1;  // of the order of blocks and threads

@@ -20,6 +20,8 @@ export interface ExternalParts {
 /** The range that LAMMPS takes. */
 const SEEDS = 900_000_000;
 
+const NEEDS_ENERGY = 'totalEnergy, minimisation, Monte Carlo and "energy"';
+
 const scaled = (values: Float64Array, factor: number): Float64Array =>
   values.map((value) => value * factor);
 
@@ -40,7 +42,8 @@ export class ExternalEngine extends CoreEngine {
   }
 
   get hasEnergies(): boolean {
-    return this.session.evaluate !== undefined;
+    const { withoutEnergy } = this.external.launch.described;
+    return withoutEnergy === undefined && this.session.evaluate !== undefined;
   }
 
   energies(positions: Float64Array): Energies {
@@ -107,10 +110,16 @@ export class ExternalEngine extends CoreEngine {
   }
 
   private evaluate(positions: Float64Array, forces: Float64Array): number {
+    const { withoutEnergy } = this.external.launch.described;
+    if (withoutEnergy !== undefined) {
+      throw new RarepathError(
+        `${withoutEnergy}. So there is no potential energy, which ${NEEDS_ENERGY} need.`,
+      );
+    }
     const { session } = this;
     if (!session.evaluate) {
       throw new RarepathError(
-        'the program of system.external has no "evaluate", which totalEnergy, minimisation, Monte Carlo and "energy" need',
+        `the program of system.external has no "evaluate", which ${NEEDS_ENERGY} need`,
       );
     }
     const { length, energy } = this.external.launch.scales;

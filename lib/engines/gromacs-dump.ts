@@ -21,16 +21,37 @@ const empty = (): Molecules => ({
   isRestrained: false,
 });
 
-function moleculeOf(text: string, parameters: Map<string, number[]>, file: string): Molecules {
+/** From 0 in the state A of a topology to 1 in its state B. Without `free-energy`, all is in the state A. */
+function lambdaOf(head: string, kind: 'mass' | 'bonded'): number {
+  const field = (name: string, text = head): string =>
+    new RegExp(`^ *${name} *= *(.*)`, 'm').exec(text)?.[1].trim() ?? '';
+  if (field('free-energy') !== 'yes') return 0;
+  const state = Number(field('init-lambda-state'));
+  if (state < 0) return Number(field('init-lambda'));
+  const lambdas = field(`${kind}-lambdas`, head.slice(head.indexOf('all-lambdas:')));
+  return Number(lambdas.split(/ +/)[state]);
+}
+
+const between = (a: number, b: number, lambda: number): number =>
+  lambda === 0 ? a : a + lambda * (b - a);
+
+function moleculeOf(
+  text: string,
+  parameters: Map<string, number[]>,
+  lambdas: Record<'mass' | 'bonded', number>,
+  file: string,
+): Molecules {
   const molecule = empty();
   const { masses, bonds, constraints } = molecule;
-  for (const [, kind, mass] of text.matchAll(/ptype= *(\w+), m= *([^,]+),/g)) {
+  for (const [, kind, mass, massB] of text.matchAll(
+    /ptype= *(\w+), m= *([^,]+),(?:.* mB= *([^,]+),)?/g,
+  )) {
     if (kind !== 'Atom' && kind !== 'VSite') {
       throw new RarepathError(
         `${file}: particles of the type ${kind} are not supported, since a frame does not hold their state`,
       );
     }
-    masses.push(kind === 'VSite' ? 0 : Number(mass));
+    masses.push(kind === 'VSite' ? 0 : between(Number(mass), Number(massB), lambdas.mass));
   }
   const constrain = (i: number, j: number, length: number): void => {
     constraints.atoms.push(i, j);
@@ -40,7 +61,8 @@ function moleculeOf(text: string, parameters: Map<string, number[]>, file: strin
     const [i, j, k] = list.trim().split(/ +/).map(Number);
     const [first, second] = parameters.get(type) ?? [];
     if (BOND.test(kind)) bonds.push(i, j);
-    if (kind === 'CONSTR' || kind === 'CONSTRNC') constrain(i, j, first);
+    if (kind === 'CONSTR' || kind === 'CONSTRNC')
+      constrain(i, j, between(first, second, lambdas.bonded));
     if (kind.endsWith('POSRES')) molecule.isRestrained = true;
     if (kind !== 'SETTLE') continue;
     bonds.push(i, j, i, k);
@@ -67,7 +89,8 @@ export function parseMolecules(dump: string, file: string): Molecules {
     ),
   );
   const [head, ...types] = dump.split(/^ +moltype \(\d+\):$/m);
-  const molecules = types.map((text) => moleculeOf(text, parameters, file));
+  const lambdas = { mass: lambdaOf(head, 'mass'), bonded: lambdaOf(head, 'bonded') };
+  const molecules = types.map((text) => moleculeOf(text, parameters, lambdas, file));
   const all = empty();
   const unreadable = new RarepathError(
     `${file}: "gmx dump" describes its molecules in a form that is not supported`,

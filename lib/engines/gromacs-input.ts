@@ -60,19 +60,41 @@ const REFUSED: [key: RegExp, allowed: RegExp, reason: (value: string) => string]
   ],
   [/^freeenergy$/, /^(no|yes)$/, () => IN_TIME],
   [/^electricfield[xyz]$/, /^(\S+(\s[\s0.]*)?)?$/, () => IN_TIME],
+  [
+    /^pullcoord\d+expression$/,
+    /^(?!.*\bt\b)/,
+    () => 'it reads the time, t, which would start again with every shot',
+  ],
+  [
+    /^disreweighting$/,
+    /^conservative$/,
+    () => 'its forces are not those of a potential. Use "conservative"',
+  ],
   [/^pullcoord\d+type$/, /^(?!constraint)/, () => 'drawn velocities would not respect it'],
   [/^pbc$/, /^xyz$/, () => 'the box must be periodic along all edges'],
 ];
 
+/** A key that counts only if another is on. Files often keep such keys while that is off. */
+const SWITCHES: [key: RegExp, by: string][] = [
+  [/^pullcoord\d+expression$/, 'pull'],
+  [/^disreweighting$/, 'disre'],
+];
+
 export async function readParameters(file: string): Promise<Parameters> {
   const [values, replaced] = [new Map<string, string>(), [] as string[]];
-  const lines = (await readText(file)).split('\n').map((line, index) => {
+  const entries = (await readText(file)).split('\n').map((line) => {
     const [, left = '', right = ''] = /^([^;=]*)=([^;]*)/.exec(line) ?? [];
-    const [name, given] = [left.trim(), right.trim()];
+    return { line, name: left.trim(), given: right.trim() };
+  });
+  const isOn = (key: string): boolean =>
+    entries.some(({ name, given }) => plain(name) === key && !OFF.test(plain(given)));
+  const lines = entries.map(({ line, name, given }, index) => {
     if (given === '') return name === '' ? line : '';
-    const [key, value] = [plain(name), plain(given)];
+    const key = plain(name);
+    // In a formula, a dash is a minus.
+    const value = key.endsWith('expression') ? given : plain(given);
     const rule = REFUSED.find(([keys, allowed]) => keys.test(key) && !allowed.test(value));
-    if (rule) {
+    if (rule && SWITCHES.every(([keys, by]) => !keys.test(key) || isOn(by))) {
       throw new RarepathError(
         `${file}:${index + 1}: "${name} = ${given}" is not supported: ${rule[2](value)}.`,
       );
@@ -88,6 +110,21 @@ export async function readParameters(file: string): Promise<Parameters> {
 export function hasOuterForces({ values }: Parameters): boolean {
   return [...values].some(
     ([key, value]) => /^(pull|electricfield[xyz])$/.test(key) && !OFF.test(plain(value)),
+  );
+}
+
+/** GROMACS applies the force of an electric field, but counts no energy for it. */
+export function whyNoEnergy({ values }: Parameters, file: string): string | undefined {
+  const field = [...values].find(
+    ([key, value]) => /^electricfield[xyz]$/.test(key) && !OFF.test(plain(value)),
+  );
+  return field && `${file}: GROMACS leaves electric-field-${field[0].slice(-1)} out of its energy`;
+}
+
+/** Whether grompp takes the reference of a pull coordinate from the positions that it is given. */
+export function pullsFromStart({ values }: Parameters): boolean {
+  return [...values].some(
+    ([key, value]) => /^pullcoord\d+start$/.test(key) && !OFF.test(plain(value)),
   );
 }
 

@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
 import { readStructure } from '../formats/structure-files.js';
+import { readText } from '../formats/text.js';
 import { parseTrrFrame, type TrrFrame, trrFrame } from '../formats/trr.js';
 import type { Snapshot } from '../paths/frames.js';
 import { Random } from '../random/random.js';
@@ -10,7 +11,14 @@ import { RarepathError } from '../support/errors.js';
 import { maxwellVelocities } from '../system/velocities.js';
 import { UnitSystem } from '../units/unit-system.js';
 import { parseMolecules } from './gromacs-dump.js';
-import { hasOuterForces, readParameters, topologyFiles } from './gromacs-input.js';
+import {
+  hasOuterForces,
+  pullsFromStart,
+  readParameters,
+  topologyFiles,
+  whyNoEnergy,
+} from './gromacs-input.js';
+import { checkMdrun, mdrunOptions } from './gromacs-mdrun.js';
 import { MARKED_SEED, type Template, templateOf } from './gromacs-template.js';
 import { moveNear } from './nearest-image.js';
 import { freshFile } from './process-host.js';
@@ -36,10 +44,17 @@ export interface GromacsOptions {
   mdrun: string[];
 }
 
-interface Details {
+/** The texts that grompp gets. */
+interface Inputs {
   /** The user's parameters, without those that are ours. */
   readonly text: string;
+  /** The user's index, with a group of all atoms. */
+  readonly groups: string | undefined;
+}
+
+interface Details extends Inputs {
   readonly hasThreadMpi: boolean;
+  readonly pullsFromStart: boolean;
 }
 
 type Settings = Record<string, string | number>;
@@ -55,6 +70,14 @@ const ENVIRONMENT = {
 
 /** Sets the buffer of the pair list where there is only a total energy. */
 const USUAL_TEMPERATURE = 300;
+
+/** The thermostat needs a group of all atoms, and an index file takes the place of the usual `System`. */
+const ALL_ATOMS = 'rarepath_all_atoms';
+
+function withAllAtoms(index: string, count: number): string {
+  const atoms = Array.from({ length: count }, (_, atom) => atom + 1);
+  return `${index}\n[ ${ALL_ATOMS} ]\n${atoms.join('\n')}\n`;
+}
 
 const BLOW_UP =
   /LINCS warning|can ?not be settled|not finite|extremely high|moved too far|blowing up/i;
@@ -80,20 +103,25 @@ class Tools {
   }
 
   start(words: readonly string[], options?: StartOptions): Child {
-    return this.host.start([...this.options.command, ...words], { ...options, env: ENVIRONMENT });
+    const env = { ...ENVIRONMENT, ...options?.env };
+    return this.host.start([...this.options.command, ...words], { ...options, env });
   }
 
   /** Makes `run.tpr`. */
-  grompp(text: string, settings: Settings, maxWarnings: number, state?: Buffer): void {
-    const { structure, topology, index } = this.options;
-    const lines = Object.entries(settings).map(([key, value]) => `${key} = ${value}`);
+  grompp({ text, groups }: Inputs, settings: Settings, maxWarnings: number, state?: Buffer): void {
+    const { structure, topology } = this.options;
+    const bath = 'ref-t' in settings && { 'tc-grps': groups === undefined ? 'System' : ALL_ATOMS };
+    const lines = Object.entries({ ...settings, ...bath }).map(
+      ([key, value]) => `${key} = ${value}`,
+    );
     writeFileSync(this.path('run.mdp'), [text, ...lines, ''].join('\n'));
+    if (groups !== undefined) writeFileSync(this.path('run.ndx'), groups);
     if (state) writeFileSync(this.path('start.trr'), state);
     const words = [
       ...['grompp', '-quiet', '-f', this.path('run.mdp'), '-p', topology],
       ...['-c', structure, '-r', structure, '-maxwarn', String(maxWarnings)],
       ...['-o', this.path('run.tpr'), '-po', this.path('all.mdp')],
-      ...(index === undefined ? [] : ['-n', index]),
+      ...(groups === undefined ? [] : ['-n', this.path('run.ndx')]),
       ...(state ? ['-t', this.path('start.trr')] : []),
     ];
     // Its standard output comes last, and would push the reason of a failure out of the tail of the log.
@@ -110,7 +138,7 @@ function settingsOf(dynamics: ProgramDynamics, seed: number): Settings {
   const hasBath = integrator === 'baoab';
   return {
     integrator: hasBath ? 'sd' : 'md',
-    ...(hasBath && { 'tc-grps': 'System', 'ref-t': temperature, 'tau-t': 1 / friction }),
+    ...(hasBath && { 'ref-t': temperature, 'tau-t': 1 / friction }),
     dt: timestep,
     nsteps: -1,
     'ld-seed': seed,
@@ -126,10 +154,13 @@ function settingsOf(dynamics: ProgramDynamics, seed: number): Settings {
 
 async function describe(tools: Tools): Promise<ProgramSystem<Details>> {
   const { structure, topology, index, maxWarnings } = tools.options;
+  checkMdrun(tools.options.mdrun);
   const parameters = await readParameters(tools.options.parameters);
   const { positions, velocities, box } = await readStructure(structure);
   if (!box) throw new RarepathError(`${structure} has no box, and GROMACS needs one`);
   const included = await topologyFiles(topology, parameters);
+  const groups = index && withAllAtoms(await readText(index), positions.length / 3);
+  const inputs = { text: parameters.text, groups };
 
   tools.start(['--version'], { output: tools.path('version') }).finish();
   const hasThreadMpi = /MPI library: +thread_mpi/.test(readFileSync(tools.path('version'), 'utf8'));
@@ -138,7 +169,7 @@ async function describe(tools: Tools): Promise<ProgramSystem<Details>> {
     { ...gentle, integrator: 'baoab', temperature: USUAL_TEMPERATURE },
     1,
   );
-  tools.grompp(parameters.text, settings, maxWarnings);
+  tools.grompp(inputs, settings, maxWarnings);
   const output = tools.path('dump');
   tools.start(['dump', '-quiet', '-s', tools.path('run.tpr')], { output }).finish();
   const { isRestrained, ...molecules } = parseMolecules(readFileSync(output, 'latin1'), topology);
@@ -150,12 +181,13 @@ async function describe(tools: Tools): Promise<ProgramSystem<Details>> {
     ...{ ...molecules, positions, velocities },
     integrators: ['velocity-verlet', 'baoab'],
     conservesMomentum: !isRestrained && !hasOuterForces(parameters),
+    withoutEnergy: whyNoEnergy(parameters, tools.options.parameters),
     files: [structure, tools.options.parameters, index ?? [], included].flat(),
     notices:
       replaced.length > 0
         ? [`The section "engine" replaces ${replaced.join(', ')} of ${tools.options.parameters}.`]
         : [],
-    details: { text: parameters.text, hasThreadMpi },
+    details: { ...inputs, hasThreadMpi, pullsFromStart: pullsFromStart(parameters) },
   };
 }
 
@@ -249,18 +281,15 @@ class Session implements ProgramSession {
     if (template) writeFileSync(freshFile(tools.path('run.tpr')), template(start, seed));
     else this.grompp(purpose, start, seed);
     for (const ending of ['trr', 'edr', 'log']) freshFile(tools.path(`run.${ending}`));
-    const { mdrun: own } = tools.options;
-    // Timings must not decide the order of sums, or the cutoff.
-    const usual = Object.entries({
-      ...(this.details.hasThreadMpi && { '-ntmpi': '1' }),
-      '-ntomp': String(tools.host.threads),
-      '-pin': 'off',
-      '-tunepme': 'no',
-    }).filter(([flag]) => !own.includes(flag));
-    const words = ['mdrun', '-quiet', '-deffnm', tools.path('run'), '-nsteps', String(steps)];
-    return tools.start([...words, '-cpt', '-1', '-noconfout', ...usual.flat(), ...own], {
-      cwd: tools.host.folder,
-    });
+    const { host, options } = tools;
+    const { words, threads } = mdrunOptions(options.mdrun, host.threads, this.details.hasThreadMpi);
+    return tools.start(
+      ['mdrun', '-deffnm', tools.path('run'), '-nsteps', String(steps), ...words],
+      {
+        cwd: host.folder,
+        env: { OMP_NUM_THREADS: String(threads) },
+      },
+    );
   }
 
   private templateFor(purpose: Purpose): Template | undefined {
@@ -275,6 +304,11 @@ class Session implements ProgramSession {
     };
     this.grompp(purpose, marked, MARKED_SEED);
     const template = templateOf(readFileSync(this.tools.path('run.tpr')), marked);
+    if (!template && this.details.pullsFromStart) {
+      throw new RarepathError(
+        `${this.tools.options.parameters}: with this GROMACS, "pull-coord-start = yes" would move the reference with every shot. Give it as pull-coord-init.`,
+      );
+    }
     this.templates.set(purpose, template);
     return template;
   }
@@ -286,7 +320,7 @@ class Session implements ProgramSession {
     const { integrator, zeroMomentum } = this.dynamics;
     const ownWarnings = integrator === 'velocity-verlet' && !zeroMomentum ? 1 : 0;
     tools.grompp(
-      this.details.text,
+      this.details,
       { ...settingsOf(this.dynamics, seed), ...extra },
       tools.options.maxWarnings + ownWarnings,
       trrFrame({ ...start, box: this.system.box?.vectors }),

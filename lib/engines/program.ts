@@ -75,6 +75,8 @@ export interface ProgramSystem<Details = unknown> {
   integrators: EngineOptions['integrator'][];
   /** Whether all forces are between particles. */
   conservesMomentum: boolean;
+  /** Why the energy of `evaluate` is not that of the forces, as a clause. Whatever needs it is then refused. */
+  withoutEnergy?: string;
   /** All that it reads, from the folder of the setup. A run refuses to go on once one has changed. */
   files: string[];
   notices?: string[];

@@ -130,6 +130,7 @@ async function resolveProgram(
     throw new RarepathError(
       `${structure ?? ''} has ${count} atoms, but the program has ${masses.length}`,
     );
+  const { withoutEnergy } = described;
   const scales = scalesOf(described.units, units);
   const lengths = (values: readonly number[]): number[] => values.map((x) => x * scales.length);
   const external: ExternalSystem = {
@@ -147,7 +148,10 @@ async function resolveProgram(
       ...(box && { box: { vectors: box.vectors.map(lengths), periodic: box.periodic } }),
     },
     launch: { choice, host, described, scales, inputs },
-    notices: described.notices ?? [],
+    notices: [
+      ...(described.notices ?? []),
+      ...(withoutEnergy ? [`No potential energy is reported: ${withoutEnergy}.`] : []),
+    ],
   };
 }
 

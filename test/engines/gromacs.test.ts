@@ -5,7 +5,8 @@ import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 
 import { readParameters } from '../../lib/engines/gromacs-input.js';
-import { analyze, kineticEnergy, resume, run } from '../../lib/index.js';
+import { checkMdrun } from '../../lib/engines/gromacs-mdrun.js';
+import { analyze, kineticEnergy, Random, resume, run } from '../../lib/index.js';
 import {
   allGone,
   distance,
@@ -134,6 +135,74 @@ where(
     expect(pidsIn(home).some(isAlive)).toBe(false);
   });
 
+  const withMdp = (files, lines) => ({ ...files, 'a "b".mdp': MDP + lines });
+  const verlet = { ...steady, integrator: 'velocity-verlet' };
+
+  test.each([
+    ['', 40],
+    ['free-energy = yes\ninit-lambda = 1\n', 10],
+    ['free-energy = yes\ninit-lambda-state = 1\nfep-lambdas = 0 1\nmass-lambdas = 0 0.25\n', 32.5],
+  ])('with %j, a mass that goes from 40 to 10 is %d', async (lines, mass) => {
+    const files = { ...ARGON, 'argon.itp': ARGON['argon.itp'].replace(/40\n$/, '40 AR 0 10\n') };
+    const engine = await engineFor(
+      gromacs(withMdp(files, lines), { ...verlet, stepsPerFrame: 1 }).setup,
+    );
+    expect([...engine.system.masses]).toEqual(Array(8).fill(mass));
+    // From rest, a step of Verlet moves an atom by F dt^2 / 2m, with the mass that GROMACS has.
+    const positions = engine.system.positions.map((x) => 0.8 * x);
+    const { forces } = engine.energies(positions);
+    const moved = forward(engine, { positions, velocities: positions.map(() => 0) }, 2).snapshot(1);
+    const wanted = positions.map((x, k) => x + (forces[k] * 0.01 ** 2) / (2 * mass));
+    expect(distance(moved.positions, wanted)).toBeLessThan(0.01 * distance(positions, wanted));
+  });
+
+  test('a constraint has the length of its lambda', async () => {
+    const pair = '2 AR 1 AR AR 2 0 40\n[ constraints ]\n1 2 1 0.36 0.40\n';
+    const files = {
+      ...ARGON,
+      'argon.itp': ARGON['argon.itp'] + pair,
+      'topol.top': ARGON['topol.top'].replace('AR 8', 'AR 4'),
+    };
+    const lines =
+      'free-energy = yes\ninit-lambda-state = 0\nfep-lambdas = 0\nbonded-lambdas = 0.75\n';
+    const engine = await engineFor(gromacs(withMdp(files, lines), verlet).setup);
+    expect(engine.system.constraints.length[0]).toBeCloseTo(0.39, 6);
+    const { positions } = forward(engine, engine.initialSnapshot(new Random(1)), 2).snapshot(1);
+    expect(Math.hypot(...[0, 1, 2].map((k) => positions[k] - positions[3 + k]))).toBeCloseTo(
+      0.39,
+      4,
+    );
+  });
+
+  test('a static field acts, but gives no energy', async () => {
+    const engine = await engineFor(
+      gromacs(withMdp(TIP4P, 'electric-field-z = 1 0 0 0\n'), { ...verlet, timestep: 0.002 }).setup,
+    );
+    expect(forward(engine, drawn(engine), 2).length).toBe(2);
+    expect(() => engine.energies(engine.system.positions)).toThrow(
+      'leaves electric-field-z out of its energy',
+    );
+  });
+
+  test('an index needs no System, and mdrun takes its own threads', async () => {
+    const pull =
+      'pull = yes\npull-ngroups = 2\npull-group1-name = a\npull-group2-name = b\npull-coord1-groups = 1 2\npull-coord1-k = 1000\n';
+    const files = { ...withMdp(ARGON, pull), 'i.ndx': '[ a ]\n1\n[ b ]\n2' };
+    const bath = { ...steady, integrator: 'baoab', friction: 1 };
+    const plain = await engineFor(gromacs(ARGON, bath).setup);
+    const { positions } = plain.system;
+    const square = [0, 1, 2].reduce((sum, k) => sum + (positions[k] - positions[3 + k]) ** 2, 0);
+    const wanted = plain.energies(positions).total + 500 * square;
+    for (const mdrun of [
+      ['-ntomp', 2, '-tunepme', '-cpt', 60],
+      ['-nt', 2],
+    ]) {
+      const { setup, home } = gromacs(files, bath);
+      Object.assign(setup.system.external, { index: join(home, 'i.ndx'), mdrun });
+      expect((await engineFor(setup)).energies(positions).total).toBeCloseTo(wanted, 3);
+    }
+  });
+
   test('a run outlives a crash of mdrun, but no change to an included file', async () => {
     const given = gromacs(ARGON, { ...steady, integrator: 'velocity-verlet' });
     const { home } = given;
@@ -166,9 +235,23 @@ test.each([
   ['pcoupl = C-rescale ; a comment', /barostat/],
   ['pull_coord1_rate = 0.01', /depend on time/],
   ['electric-field-x = 1 5 0 0', /depend on time/],
+  [
+    'pull-coord2-expression = x1-t\npull = yes',
+    /:2: "pull-coord2-expression = x1-t".*reads the time/,
+  ],
+  ['disre-weighting = Equal\ndisre = simple', /not those of a potential/],
   ['integrator = bd', /velocity-verlet or baoab/],
 ])('GROMACS parameters with %j are refused', async (line, message) => {
   const harmless = 'annealing = no no\npcoupl = No\nelectric-field-y = 1 0 0 0\nfreezegrps =\n';
-  await readParameters(written(harmless, 'mdp'));
+  const inert = 'pull = yes\npull-coord2-expression = sqrt(x1)-tan(x1)\ndisre-weighting = equal';
+  await readParameters(written(harmless + inert, 'mdp'));
   await expect(readParameters(written(`; tcoupl = yes\n${line}`, 'mdp'))).rejects.toThrow(message);
+});
+
+test.each([
+  ['-plumed', 'depend on time'],
+  ['--nsteps', 'rarepath ends each trajectory'],
+  ['-rerun', 'a frame of its own'],
+])('mdrun with %s is refused', (flag, reason) => {
+  expect(() => checkMdrun(['-nb', 'cpu', flag, '1'])).toThrow(new RegExp(`"${flag}".*${reason}`));
 });

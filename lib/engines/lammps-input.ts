@@ -15,12 +15,19 @@ import {
 } from './lammps-script.js';
 import type { ProgramSystem } from './program.js';
 
+export interface Statement {
+  /** The file and the line. */
+  readonly place: string;
+  readonly words: string[];
+}
+
 export interface LammpsInput {
   readonly text: string;
   /** Itself, and every file that a word of it names. */
   readonly files: string[];
-  /** With those of the files that it includes, each as its words. */
-  readonly commands: string[][];
+  /** With those of the files that it includes. */
+  readonly statements: Statement[];
+  readonly variables: Variables;
 }
 
 interface Fix {
@@ -36,6 +43,8 @@ export interface LammpsInfo {
   readonly isTriclinic: boolean;
   readonly hasBonds: boolean;
   readonly hasAngles: boolean;
+  /** The kinds of force that have a style, such as `pair` and `bond`. */
+  readonly styles: string[];
   readonly fixes: Fix[];
 }
 
@@ -91,6 +100,16 @@ const STYLES: Reasons = [
   [/^bond_style (quartic|bpm\/)/, 'it breaks bonds for good, and a frame does not hold which'],
 ];
 
+/** How `info` starts the line with the style of each kind of force. */
+const STYLE_LINES = {
+  pair: 'Atoms .*style =',
+  bond: 'Bonds .*style =',
+  angle: 'Angles .*style =',
+  dihedral: 'Dihedrals .*style =',
+  improper: 'Impropers .*style =',
+  kspace: 'Kspace style =',
+};
+
 const UNITS: Record<string, ProgramSystem['units'] | undefined> = {
   lj: 'reduced',
   real: { length: '1 A', time: '1 fs', energy: '1 kcal/mol', mass: '1 g/mol' },
@@ -125,6 +144,10 @@ function refusalOf([name, ...rest]: string[], expanded: string[]): [string, stri
         : reasonFor(name, COMMANDS),
     ],
     [`fix ${rest[2]}`, name === 'fix' && reasonFor(rest.at(2) ?? '', FIXES)],
+    [
+      'uncompute thermo_pe',
+      name === 'uncompute' && rest[0] === 'thermo_pe' && 'it gives rarepath the potential energy',
+    ],
     [`${name} ${rest[0]}`, READS_COMMANDS.test(name) && expanded.some(isUnknown) && unknown],
     // `info` lists the parts of a hybrid pair style, but not those of a bond style.
     [
@@ -150,7 +173,7 @@ export async function readInput(
 ): Promise<LammpsInput> {
   const given = variablesOf(command);
   const variables: Variables = new Map([...given].map(([name, values]) => [name, new Set(values)]));
-  const statements: { place: string; words: string[] }[] = [];
+  const statements: Statement[] = [];
   const add = (place: string, words: string[]): void => {
     statements.push({ place, words });
     for (const branch of branchesOf(words)) add(place, branch);
@@ -190,7 +213,8 @@ export async function readInput(
   return {
     text: texts.get(input) ?? '',
     files: [...new Set([input, ...filesAmong([...new Set(names)])])],
-    commands: statements.map(({ words }) => words),
+    statements,
+    variables,
   };
 }
 
@@ -209,10 +233,10 @@ export function parseInfo(info: string, input: string): LammpsInfo {
     refuse(`atom_style ${atomStyle}`, 'a frame holds only positions and velocities');
   const stylesAfter = (start: string): string[] =>
     new RegExp(`^${start}(.*)`, 'm').exec(info)?.[1].trim().split(/\s+/) ?? [];
-  const pairStyles = [...stylesAfter('Atoms .*style ='), ...stylesAfter('Hybrid sub-styles:')];
+  const pairStyles = [...stylesAfter(STYLE_LINES.pair), ...stylesAfter('Hybrid sub-styles:')];
   for (const style of [
     ...pairStyles.map((name) => `pair_style ${name}`),
-    ...stylesAfter('Bonds .*style =').map((name) => `bond_style ${name}`),
+    ...stylesAfter(STYLE_LINES.bond).map((name) => `bond_style ${name}`),
   ]) {
     const reason = reasonFor(style, STYLES);
     if (reason) refuse(style, reason);
@@ -236,6 +260,9 @@ export function parseInfo(info: string, input: string): LammpsInfo {
     isTriclinic: /^Triclinic box/m.test(info),
     hasBonds: Number(field('Bonds')) > 0,
     hasAngles: Number(field('Angles')) > 0,
+    styles: Object.entries(STYLE_LINES)
+      .filter(([, start]) => (stylesAfter(start).at(0) ?? 'none') !== 'none')
+      .map(([kind]) => kind),
     fixes,
   };
 }

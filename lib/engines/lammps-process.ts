@@ -2,8 +2,9 @@
 import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
+import type { Snapshot } from '../paths/frames.js';
 import { RarepathError } from '../support/errors.js';
-import { type Dump, parseDump } from './lammps-dump.js';
+import { type AtomOrder, type Dump, parseDump } from './lammps-dump.js';
 import { CONSTRAINT, FIELD, type LammpsInfo } from './lammps-input.js';
 import { freshFile } from './process-host.js';
 import type { Child, Host } from './program.js';
@@ -30,10 +31,12 @@ export class Lammps {
   private readonly child: Child;
   private readonly queued: string[] = [];
 
+  /** With `isLogged`, the scratch file `log` gets what it prints while it reads the input. */
   constructor(
     private readonly host: Host,
     { command, input }: LammpsOptions,
     text: string,
+    { isLogged = false } = {},
   ) {
     if (/[$*%\n]|"""/.test(host.scratch)) {
       throw new RarepathError(
@@ -47,7 +50,8 @@ export class Lammps {
       cwd: dirname(input),
       env: Object.fromEntries(unset),
     });
-    this.send(`include ${this.word('input')}`);
+    const include = `include ${this.word('input')}`;
+    this.send(...(isLogged ? [`log ${this.word('log')}`, include, 'log none'] : [include]));
   }
 
   path(name: string): string {
@@ -98,6 +102,26 @@ export class Lammps {
     this.flush();
     const [frame] = frames;
     return frame;
+  }
+
+  /** Gives the atoms these positions and velocities, at step 0. */
+  load(order: AtomOrder, { dimensions, isTriclinic }: LammpsInfo, frame: Snapshot): void {
+    const axes = ['x', 'y', 'z'].slice(0, dimensions);
+    const speeds = axes.map((axis) => `v${axis}`);
+    const labels = [...axes.map((axis) => `${axis}u`), ...speeds];
+    const text = order.text(labels, [frame.positions, frame.velocities], isTriclinic);
+    writeFileSync(freshFile(this.path('start')), text);
+    this.send(
+      `read_dump ${this.word('start')} 0 ${[...axes, ...speeds].join(' ')} box no wrapped no`,
+    );
+  }
+
+  /** The potential energy and the forces of the atoms as they are now. */
+  evaluate(order: AtomOrder, dimensions: number): { energy: number; forces: Float64Array } {
+    this.send('run 0 post no');
+    const energy = this.ask('pe');
+    const forces = order.columns(this.dump('fx fy fz'), 1, dimensions);
+    return { energy: energy(), forces };
   }
 
   /** Takes out the fixes that have to come after ours, and whatever makes a trajectory depend on earlier ones. */

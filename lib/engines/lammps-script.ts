@@ -47,7 +47,9 @@ export function variablesOf(command: readonly string[]): Map<string, string[]> {
 export function valuesOf([, , style, ...values]: readonly string[]): string[] {
   if (style === 'delete') return [];
   if (/^(index|string|world|universe)$/.test(style)) return values;
-  return style === 'equal' && /^\d{1,15}$/.test(values.join(' ')) ? values : ['$ '];
+  // LAMMPS prints such numbers as JavaScript does.
+  const isPlain = /^(\d{1,15}|-?\d{1,9}\.\d{0,4})$/.test(values.join(' '));
+  return style === 'equal' && isPlain ? [String(Number(values[0]))] : ['$ '];
 }
 
 /** Every text that a word may become. Where that is not known, a `$` stays in it. */

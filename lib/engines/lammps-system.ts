@@ -4,6 +4,8 @@ import { readFileSync } from 'node:fs';
 import { RarepathError } from '../support/errors.js';
 import { rounded } from '../support/numbers.js';
 import { AtomOrder } from './lammps-dump.js';
+import { inconsistentTable, reviewForces } from './lammps-forces.js';
+import { checkGradient } from './lammps-gradient.js';
 import {
   conservesMomentum,
   CONSTRAINT,
@@ -30,10 +32,12 @@ export interface Details {
   readonly shake: Shake | undefined;
 }
 
-function shakeOf({ commands }: LammpsInput, { fixes }: LammpsInfo): Shake | undefined {
+function shakeOf({ statements }: LammpsInput, { fixes }: LammpsInfo): Shake | undefined {
   const fix = fixes.find(({ style }) => CONSTRAINT.test(style));
   if (!fix) return undefined;
-  const definitions = commands.filter(([name, id]) => name === 'fix' && id === fix.id);
+  const definitions = statements
+    .map(({ words }) => words)
+    .filter(([name, id]) => name === 'fix' && id === fix.id);
   const words = definitions.at(0);
   // Of two that differ, there is no telling which one LAMMPS has reached.
   if (!words || definitions.some((other) => other.join(' ') !== words.join(' '))) {
@@ -103,12 +107,14 @@ export async function describe(
   options: LammpsOptions,
 ): Promise<ProgramSystem<Details>> {
   const input = await readInput(options.input, options.command);
-  const lammps = new Lammps(host, options, input.text);
+  const lammps = new Lammps(host, options, input.text, { isLogged: true });
   try {
     lammps.send(`info system fixes out overwrite ${lammps.word('info')}`);
     lammps.wait();
     const info = parseInfo(readFileSync(lammps.path('info'), 'utf8'), options.input);
     const { units, dimensions } = info;
+    const review = reviewForces(input, info);
+    const badTable = inconsistentTable(readFileSync(lammps.path('log'), 'latin1'));
     lammps.prepare(info);
     const dump = lammps.dump('mass xu yu zu vx vy vz');
     if (dump.atoms === 0) throw new RarepathError(`${options.input} creates no atoms`);
@@ -119,17 +125,27 @@ export async function describe(
     const box = periodic.includes(true) ? { vectors, periodic } : undefined;
     const bonds = info.hasBonds ? termsOf(lammps, order, 'batom1 batom2 btype') : [];
     const details = { text: input.text, info, ids, shake: shakeOf(input, info) };
-    const hasTimestep = input.commands.some(([name]) => name === 'timestep');
+    const hasTimestep = input.statements.some(({ words }) => words[0] === 'timestep');
+    const positions = order.columns(dump, 2, dimensions);
+    const constraints = constraintsOf(lammps, details, box);
+    if (constraints) lammps.send('unfix rarepath_shake');
+    const tested =
+      review.fields.length > 0 ? checkGradient(lammps, review, { info, order, positions }) : {};
     return {
-      ...{ units, dimensions, box, details, files: input.files },
+      ...{ units, dimensions, box, details, positions, constraints, files: input.files },
+      withoutEnergy:
+        review.withoutEnergy ??
+        tested.withoutEnergy ??
+        (badTable && `${options.input}: ${badTable}`),
       masses: order.columns(dump, 1, 1),
-      positions: order.columns(dump, 2, dimensions),
       velocities: order.columns(dump, 5, dimensions),
       bonds: bonds.sort(([i, j], [k, l]) => i - k || j - l).flatMap(([i, j]) => [i, j]),
-      constraints: constraintsOf(lammps, details, box),
       integrators: ['velocity-verlet', 'langevin'],
       conservesMomentum: conservesMomentum(info),
-      notices: hasTimestep ? [`engine.timestep replaces the timestep of ${options.input}.`] : [],
+      notices: [
+        hasTimestep ? `engine.timestep replaces the timestep of ${options.input}.` : [],
+        tested.notice ?? [],
+      ].flat(),
     };
   } finally {
     lammps.kill();

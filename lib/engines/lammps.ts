@@ -1,11 +1,8 @@
 // LAMMPS as a program. One process serves all the trajectories of an engine.
-import { writeFileSync } from 'node:fs';
-
 import type { Snapshot } from '../paths/frames.js';
 import { AtomOrder, type Dump } from './lammps-dump.js';
 import { Lammps, type LammpsOptions } from './lammps-process.js';
 import { describe, type Details } from './lammps-system.js';
-import { freshFile } from './process-host.js';
 import {
   type Program,
   type ProgramDynamics,
@@ -30,7 +27,6 @@ class Session implements ProgramSession {
   /** Those of our fixes that add forces, and are defined now. */
   private fixes: string[] = [];
   private readonly order: AtomOrder;
-  private readonly axes: string[];
 
   constructor(
     private readonly start: () => Lammps,
@@ -38,18 +34,18 @@ class Session implements ProgramSession {
     private readonly dynamics: ProgramDynamics,
   ) {
     this.order = new AtomOrder(details.ids);
-    this.axes = ['x', 'y', 'z'].slice(0, details.info.dimensions);
   }
 
   *run(start: Snapshot, { frames, seed }: { frames: number; seed: number }): Generator<Snapshot> {
-    const { order, axes } = this;
+    const { order } = this;
+    const { info } = this.details;
     const { stepsPerFrame, timestep, friction = 0 } = this.dynamics;
     const frameWork = order.ids.length * stepsPerFrame;
     const lammps = this.lammps;
     const dumps = lammps.frames('frames.bin');
     // The velocities of a frame have had half of the friction of its step, which a new run applies again.
     const velocities = start.velocities.map((v) => v / (1 - (friction * timestep) / 2));
-    this.load({ positions: start.positions, velocities });
+    lammps.load(order, info, { positions: start.positions, velocities });
     this.defineFixes(seed);
     lammps.send(
       `dump rarepath all custom ${stepsPerFrame} ${lammps.word('frames.bin')} id xu yu zu vx vy vz`,
@@ -73,8 +69,8 @@ class Session implements ProgramSession {
         isSound = true;
         if (++read === 0) continue;
         yield {
-          positions: order.columns(dump, 1, axes.length),
-          velocities: order.columns(dump, 4, axes.length),
+          positions: order.columns(dump, 1, info.dimensions),
+          velocities: order.columns(dump, 4, info.dimensions),
         };
       }
     } catch (error) {
@@ -85,13 +81,12 @@ class Session implements ProgramSession {
   }
 
   evaluate(positions: Float64Array): { energy: number; forces: Float64Array } {
-    const lammps = this.lammps;
+    const { lammps, order } = this;
+    const { info } = this.details;
     try {
-      this.load({ positions, velocities: new Float64Array(positions.length) });
-      lammps.send(...this.fixes.splice(0).map((id) => `unfix ${id}`), 'run 0 post no');
-      const energy = lammps.ask('pe');
-      const forces = this.order.columns(lammps.dump('fx fy fz'), 1, this.axes.length);
-      return { energy: energy(), forces };
+      lammps.load(order, info, { positions, velocities: new Float64Array(positions.length) });
+      lammps.send(...this.fixes.splice(0).map((id) => `unfix ${id}`));
+      return lammps.evaluate(order, info.dimensions);
     } catch (error) {
       this.drop();
       if (!isBlowUp(error)) throw error;
@@ -105,17 +100,6 @@ class Session implements ProgramSession {
     lammps.prepare(this.details.info);
     lammps.send(`timestep ${this.dynamics.timestep}`);
     return (this.running = lammps);
-  }
-
-  private load({ positions, velocities }: Snapshot): void {
-    const { lammps, axes } = this;
-    const speeds = axes.map((axis) => `v${axis}`);
-    const labels = [...axes.map((axis) => `${axis}u`), ...speeds];
-    const text = this.order.text(labels, [positions, velocities], this.details.info.isTriclinic);
-    writeFileSync(freshFile(lammps.path('start')), text);
-    lammps.send(
-      `read_dump ${lammps.word('start')} 0 ${[...axes, ...speeds].join(' ')} box no wrapped no`,
-    );
   }
 
   /** SHAKE must see all other forces. A fix that is defined again keeps its place. */

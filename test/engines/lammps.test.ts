@@ -300,6 +300,80 @@ where('lmp', [['-log', 'none', '-in', '/dev/null']])('LAMMPS', () => {
     await expect(resolveRun(again)).rejects.toThrow('other variables (-var)');
   });
 
+  /** Two atoms, of which the first is at x = 1, and has a charge. */
+  function pairWith(lines, files = {}, command = ['lmp']) {
+    const { home } = place({
+      ...files,
+      in: `units lj\natom_style full\nregion b block -5 5 -5 5 -5 5\ncreate_box 1 b bond/types 1
+        create_atoms 1 single 1 0 0\ncreate_atoms 1 single 0 2 0\nmass 1 1\nset atom 1 charge 1
+        bond_style harmonic\nbond_coeff 1 1 1\npair_style zero 1\npair_coeff * *\n${lines}`,
+    });
+    return {
+      units: 'reduced',
+      system: { external: { program: 'lammps', input: join(home, 'in'), command } },
+      engine: { integrator: 'velocity-verlet', timestep: 0.005, stepsPerFrame: 20 },
+    };
+  }
+  const TRAP = 'variable f atom -4*x\nfix trap all addforce v_f 0 0';
+
+  test('a force with no energy integrates, but reports none', async () => {
+    const engine = await engineFor(pairWith(TRAP));
+    const { positions } = engine.system;
+    const end = forward(engine, { positions, velocities: positions.map(() => 0) }, 11).snapshot(10);
+    expect(end.positions[0]).toBeCloseTo(Math.cos(2), 4);
+    expect(engine.hasEnergies).toBe(false);
+    expect(() => engine.energies(positions)).toThrow(
+      /in:14: "fix trap all addforce" needs the keyword "energy"/,
+    );
+  });
+
+  test.each([
+    [`variable e atom 2*x^2\n${TRAP} energy v_e`, 2],
+    ['variable f equal 3\nfix push all addforce v_f 0 0', -3],
+    [
+      'variable f atom -4*x\nvariable e atom 2*q*x^2\ngroup g id 1\nfix trap g efield v_f 0 0 energy v_e',
+      2,
+    ],
+    [
+      'variable f atom -y\nvariable g atom -x\nvariable e atom x*y+1\nfix saddle all addforce v_f v_g 0 energy v_e\nfix w all restrain bond 1 2 1 1 0',
+      7,
+    ],
+  ])('the energy of %j is %d', async (lines, wanted) => {
+    const notices = [];
+    const { total } = await energy(pairWith(lines), { onNotice: (text) => notices.push(text) });
+    expect([total, notices]).toEqual([expect.closeTo(wanted, 9), []]);
+  });
+
+  const table = (factor) => {
+    const rows = Array.from({ length: 50 }, (_, i) => [i + 1, (i + 1) / 10]);
+    return `T\nN 50\n\n${rows.map(([n, r]) => `${n} ${r} ${(5 - r) ** 2} ${factor * (5 - r)}\n`).join('')}`;
+  };
+  const TABLE = 'pair_style table spline 500\npair_coeff * * table T 4';
+
+  test.each([
+    [`variable e atom 4*x^2\n${TRAP} energy v_e`, /whose gradient is not its force/],
+    [
+      'variable f atom -(x>3)*(x-3)\nvariable e atom 0\nfix wall all addforce v_f 0 0 energy v_e',
+      /whose gradient/,
+    ],
+    ['variable f atom y\nfix shear all addforce v_f 0 0', /not the gradient of any potential/],
+    [TABLE, /forces in .*table.* are not the slope of its energies/],
+  ])('the energy of %j is refused', async (lines, message) => {
+    await expect(energy(pairWith(lines, { table: table(1) }))).rejects.toThrow(message);
+  });
+
+  test('a table whose forces are its slope has an energy', async () => {
+    const { total } = await energy(pairWith(TABLE, { table: table(2) }));
+    expect(total).toBeCloseTo((5 - Math.sqrt(5)) ** 2, 5);
+  });
+
+  test('a dependence on time is found behind a variable that only LAMMPS knows', async () => {
+    const lines = 'variable s getenv PUSH\nvariable f equal ${s}\nfix push all addforce v_f 0 0';
+    await expect(energy(pairWith(lines, {}, ['env', 'PUSH=step', 'lmp']))).rejects.toThrow(
+      'its force depends on time',
+    );
+  });
+
   test('says what is wrong with the input', async () => {
     const { setup, home } = dimer();
     const baoab = { ...BATH, timestep: 0.002, integrator: 'baoab' };

@@ -54,7 +54,10 @@ export async function interruptible<Result>(
   const stop = (name: 'SIGINT' | 'SIGTERM'): void => {
     process.exitCode = 128 + constants.signals[name];
     // npm and batch systems pass on a signal that the whole process group got already.
-    if (performance.now() > firstSignalAt + 1000) process.kill(process.pid, 'SIGKILL');
+    // Slurm may repeat its SIGTERM later still, and sends SIGKILL itself when the time is up.
+    const mayRepeat = name === 'SIGTERM' && process.env.SLURM_JOB_ID !== undefined;
+    if (!mayRepeat && performance.now() > firstSignalAt + 1000)
+      process.kill(process.pid, 'SIGKILL');
     firstSignalAt = Math.min(firstSignalAt, performance.now());
     controller.abort();
   };

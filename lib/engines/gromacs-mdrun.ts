@@ -1,9 +1,10 @@
 // The command line of mdrun: the user's words, and ours where those leave a choice.
+import { linesOf, readText } from '../formats/text.js';
 import { RarepathError } from '../support/errors.js';
 
 const REFUSED: [flags: RegExp, reason: string][] = [
   [
-    /^(plumed|ei|awh|membed|imd.*)$/,
+    /^(ei|awh|membed|imd.*)$/,
     'its forces may depend on time or on the past, so no path could be reversed',
   ],
   [/^(rerun|cpi|multidir|replex)$/, 'rarepath starts each trajectory from a frame of its own'],
@@ -14,10 +15,26 @@ const REFUSED: [flags: RegExp, reason: string][] = [
 /** GROMACS takes one dash or two, and a negative number is a value. */
 const flagOf = (word: string): string | undefined => /^--?([a-z]\w*)$/i.exec(word)?.[1];
 
-export function checkMdrun(own: readonly string[]): void {
-  for (const word of own) {
+/** The actions of PLUMED that read the time, remember earlier steps, or take others from a file that is not read here. */
+const PLUMED_WITH_MEMORY =
+  /\b(\w*METAD\w*|OPES_\w+|VES_\w+|MOVINGRESTRAINT|ABMD|EXTENDED_LAGRANGIAN|MAXENT|EDS|DRR|LOGMFD|FISST|TIME|INCLUDE)(?=\s|$)/;
+
+/** A bias that is a function of the positions alone is one more potential, and may stay. */
+async function checkPlumed(file: string): Promise<void> {
+  for (const [i, line] of linesOf(await readText(file), file).entries()) {
+    const action = PLUMED_WITH_MEMORY.exec(line.replace(/#.*|\w+=\S*/g, ''))?.[1];
+    if (action)
+      throw new RarepathError(
+        `${file}:${i + 1}: remove ${action}: its forces may depend on time or on the past, so no path could be reversed.`,
+      );
+  }
+}
+
+export async function checkMdrun(own: readonly string[]): Promise<void> {
+  for (const [i, word] of own.entries()) {
     const reason = REFUSED.find(([flags]) => flags.test(flagOf(word) ?? ''))?.[1];
     if (reason) throw new RarepathError(`remove "${word}" from mdrun: ${reason}.`);
+    if (flagOf(word) === 'plumed') await checkPlumed(own.at(i + 1) ?? 'plumed.dat');
   }
 }
 

@@ -154,7 +154,7 @@ function settingsOf(dynamics: ProgramDynamics, seed: number): Settings {
 
 async function describe(tools: Tools): Promise<ProgramSystem<Details>> {
   const { structure, topology, index, maxWarnings } = tools.options;
-  checkMdrun(tools.options.mdrun);
+  await checkMdrun(tools.options.mdrun);
   const parameters = await readParameters(tools.options.parameters);
   const { positions, velocities, box } = await readStructure(structure);
   if (!box) throw new RarepathError(`${structure} has no box, and GROMACS needs one`);

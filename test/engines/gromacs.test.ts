@@ -249,9 +249,18 @@ test.each([
 });
 
 test.each([
-  ['-plumed', 'depend on time'],
+  ['-ei', 'depend on time'],
   ['--nsteps', 'rarepath ends each trajectory'],
   ['-rerun', 'a frame of its own'],
-])('mdrun with %s is refused', (flag, reason) => {
-  expect(() => checkMdrun(['-nb', 'cpu', flag, '1'])).toThrow(new RegExp(`"${flag}".*${reason}`));
+])('mdrun with %s is refused', async (flag, reason) => {
+  await expect(checkMdrun(['-nb', 'cpu', flag, '1'])).rejects.toThrow(
+    new RegExp(`"${flag}".*${reason}`),
+  );
+});
+
+test('mdrun takes a bias from PLUMED unless it has a memory', async () => {
+  const biased = (bias) =>
+    checkMdrun(['-plumed', written(`d: DISTANCE ATOMS=1,2 # no METAD\n${bias}\n`, 'dat')]);
+  await expect(biased('RESTRAINT ARG=d AT=1 KAPPA=5 LABEL=TIME')).resolves.toBeUndefined();
+  await expect(biased('m: METAD ARG=d PACE=5')).rejects.toThrow(/\.dat:2: remove METAD/);
 });

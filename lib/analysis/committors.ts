@@ -11,6 +11,8 @@ import type { Finding } from './survey-analysis.js';
 const MIN_SHOTS = 10;
 const TOLERATED_UNDECIDED = 0.01;
 const FATAL_UNDECIDED = 0.5;
+/** A frame that has had so many shots reach no state, and hardly any that do, will get no committor. */
+const TRAPPED_SHOTS = 500;
 
 /** How the shots from each frame have ended, in one chain. */
 export class EndingTally {
@@ -61,22 +63,23 @@ export function analyseCommittors(
   const undecided = sum(indices.map((_, frame) => countOf(frame, -1)));
   const share = undecided / (undecided + sum(frames.map(({ shots }) => shots)));
   const fewest = Math.min(...frames.map(({ shots }) => shots));
+  const trapped = frames.find(
+    ({ shots }, frame) => shots < MIN_SHOTS && countOf(frame, -1) >= TRAPPED_SHOTS,
+  );
+  const flaws: Doubt[] = [];
+  if (trapped || share > TOLERATED_UNDECIDED)
+    flaws.push({
+      cause: 'length-limit',
+      severity: trapped ? 'fatal' : severityOf(undecided, share),
+      message: `${brief(100 * share, 2)}% of the shots reach no state within ${maxFrames} frames, and are left out${trapped ? `, among them nearly all from frame ${trapped.index}` : ''}. Raise engine.maxFrames, or look for a state that is missing.`,
+    });
   return {
     result: { committors: { to: states[to], band, frames, minShots: MIN_SHOTS, transitionStates } },
     doubt:
       fewest < MIN_SHOTS
         ? `a frame has only ${fewest} finished shot(s), and each needs ${MIN_SHOTS}`
         : undefined,
-    flaws:
-      share > TOLERATED_UNDECIDED
-        ? [
-            {
-              cause: 'length-limit',
-              severity: severityOf(undecided, share),
-              message: `${brief(100 * share, 2)}% of the shots reach no state within ${maxFrames} frames, and are left out. Raise engine.maxFrames, or look for a state that is missing.`,
-            },
-          ]
-        : [],
+    flaws,
     warnings: [],
   };
 }

@@ -86,23 +86,30 @@ function travelOf(
   { ensembles }: Legend,
   states: readonly ChainState[],
   { swapped, onward, typicallyIndependent }: MeasuredFactors,
+  trials: TrialCounts,
 ): Travel[] {
   if (swapped.length < 2) return [];
   // Even with wire fencing on a single barrier, only every second path is independent.
   const efficiency = Math.min(1, 2 * typicallyIndependent);
+  // The infinite swap stands for any number of them.
+  const swapsTried = swapped.slice(1).map((ensemble, k) => {
+    const name = `swap ${ensembles[swapped[k]]} ${ensembles[ensemble]}`;
+    return trials.of(ensemble).trials.find(({ mover }) => mover === name)?.attempts ?? Infinity;
+  });
   const allSteps = sum(states.map(({ steps }) => steps));
   return states.map(({ steps, mixing }) => {
     const upper = swapped.slice(1);
     const rarest = upper.reduce((a, b) => (mixing[b].ascents <= mixing[a].ascents ? b : a));
-    // Each interface lets through so many paths, and they add up as resistors in series do.
-    const passing = upper.map(
-      (_, k) => mixing[swapped[k]].paths * (onward[k].estimate?.value ?? 0),
-    );
+    // So many paths cross each interface, and so many swaps find one that does. They add up as resistors in series.
+    const resistances = upper.map((_, k) => {
+      const paths = efficiency * mixing[swapped[k]].paths;
+      return (1 / paths + allSteps / (steps * swapsTried[k])) / (onward[k].estimate?.value ?? 0);
+    });
     return {
       share: steps / allSteps,
       ensemble: ensembles[rarest],
       ascents: mixing[rarest].ascents,
-      expected: efficiency / sum(passing.map((paths) => 1 / paths)),
+      expected: 1 / sum(resistances),
       untravelled: Math.max(...upper.map((ensemble) => mixing[ensemble].untravelled)),
       replicas: swapped.length,
     };
@@ -180,13 +187,15 @@ export function evidenceOn(
   const cycleFrames = 1 / (flux?.value ?? 0);
   return {
     ...{ from: legend.states[from], cv, cvUnits, rising, hasBackWay, runLength, levels, pilot },
-    travel: travelOf(legend, states, measured),
-    targets: toTarget.map(({ estimate }, i) => ({
+    travel: travelOf(legend, states, measured, trials),
+    targets: toTarget.map(({ estimate, tries }, i) => ({
+      tries,
       name: legend.states[to[i]],
       probability: asEstimate(estimate),
       correlationTimes: pooled.steps / (estimate?.correlationSteps ?? 1),
       independentPaths: result.rates[i].independentPaths,
     })),
+    targetChanges: measured.targetChanges,
     minus: ownFlux ? trials.of(minus) : undefined,
     otherTrials: trials.others,
     cycleFrames,

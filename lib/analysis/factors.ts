@@ -46,6 +46,8 @@ export interface MeasuredFactors extends Pooling {
   readonly ladder: readonly number[];
   /** Those of them that replicas can travel through, from [0+] up. */
   readonly swapped: readonly number[];
+  /** As in `TransitionState`, if there are several targets and no replica can come up to that ensemble. */
+  readonly targetChanges: number | undefined;
   /** The share of the decorrelated paths that are independent, by the median factor. */
   readonly typicallyIndependent: number;
   readonly flux: ProductEstimate | undefined;
@@ -124,17 +126,23 @@ export function measureFactors(
     tries: independent * decorrelated[k],
     successes: estimate ? estimate.value * Math.min(triesByScatter(estimate), decorrelated[k]) : 0,
   });
-  // Shooting may never take a path from one target to another. Then only each ascent is a new try.
+  // Shooting may never take a path from one target to another. Then a new try takes an ascent or, where no
+  // replica can come up, shows as a change of target.
   const top = plus[plus.length - 1];
-  const ascents = sum(states.map(({ mixing }) => mixing[top].ascents));
   const swapped = swappedOf(legend, plus, states);
-  const isByAscents = toTarget.length > 1 && swapped.length > 1 && swapped.includes(top);
-  const mostTries = isByAscents ? ascents / (onward[last]?.value ?? 0) : Infinity;
+  const targetChanges =
+    toTarget.length > 1 && !swapped.includes(top)
+      ? sum(states.map(({ transitions }) => transitions[index].targetChanges))
+      : undefined;
+  const draws = targetChanges ?? sum(states.map(({ mixing }) => mixing[top].ascents));
+  const mostTries =
+    toTarget.length > 1 && plus.length > 1 ? (1 + draws) / (onward[last]?.value ?? 0) : Infinity;
   return {
     ...pooling,
     ratios,
     ladder,
     swapped,
+    targetChanges,
     typicallyIndependent: shares.at(shares.length >> 1) ?? ASSUMED_INDEPENDENT,
     flux,
     onward: onward.map(probabilityOf),

@@ -37,7 +37,8 @@ export function analyseTransition(
     const bound = flux && !rate ? upperBoundOf(flux, factors) / frameTime : undefined;
     const limits = flux && rate ? intervalOf(rate, flux, factors) : undefined;
     const interval = limits?.map((limit) => limit / frameTime) ?? (bound && [0, bound]);
-    const fewest = Math.min(...factors.map(({ successes }) => successes));
+    const crossings = legend.hasFluxRun ? pooled.total(ratios.flux[0]) : Infinity;
+    const fewest = Math.min(crossings, ...factors.map(({ successes }) => successes));
     return {
       from,
       to: states[state],

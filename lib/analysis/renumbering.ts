@@ -88,7 +88,11 @@ function pathLegendByName(legend: Legend): object {
     transitions: Object.fromEntries(
       transitions.map(({ interfaces, plus, minus, outer }, i) => [
         keys[i],
-        { interfaces, ensembles: [...plus, minus, outer].map(nameOf) },
+        // Older versions saw a back way in more cases, which changes no path.
+        {
+          interfaces: { ...interfaces, hasBackWay: null },
+          ensembles: [...plus, minus, outer].map(nameOf),
+        },
       ]),
     ),
     channels: tps && inCanonicalOrder(tps.channels.map((pair) => pair.map((end) => states[end]))),

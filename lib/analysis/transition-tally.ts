@@ -57,6 +57,8 @@ export interface TransitionState {
   /** By target: the least that a path which ends there got along the CV, times -1 for falling interfaces. */
   readonly arrivals: readonly number[];
   readonly lengths: LengthHistogram;
+  /** How often a transition in the last plus ensemble had another target than the one before. */
+  readonly targetChanges: number;
 }
 
 /** The sums for the rates of one set of interfaces, in one chain. */
@@ -89,6 +91,8 @@ export class TransitionTally {
   private readonly inverses: number[];
   private readonly scales: number[];
   private isWeighted = false;
+  private targetChanges = 0;
+  private lastTarget = -1;
   /** The frames of the current stay in the state, and of the current excursion without its ends. */
   private stay = 0;
   private excursion = 0;
@@ -140,6 +144,7 @@ export class TransitionTally {
       const height = legend.interfaces.rising ? extreme : -extreme;
       if (target >= 0) {
         if (!this.used.includes(components.ended(target))) this.used.push(components.ended(target));
+        if (rank === legend.plus.length - 1) this.noteTarget(target);
         if (height < this.arrivals[target]) this.arrivals[target] = height;
       } else {
         held.extreme = extreme;
@@ -203,7 +208,13 @@ export class TransitionTally {
       turnedBack: this.turnedBack.map((level) => ({ ...level })),
       arrivals: [...this.arrivals],
       lengths,
+      targetChanges: this.targetChanges,
     };
+  }
+
+  private noteTarget(target: number): void {
+    if (this.lastTarget >= 0 && target !== this.lastTarget) this.targetChanges++;
+    this.lastTarget = target;
   }
 
   private addHeld(rank: number, lengths: LengthHistogram): void {

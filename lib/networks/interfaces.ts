@@ -67,12 +67,16 @@ function findBackWay(cv: string, sign: number, far: number | undefined, states: 
   return intervals.some(({ min, max }) => isBehind(sign > 0 ? max : min));
 }
 
-/** With `fromBoundary`, the boundary of the state is put first if it is not there already. */
+/**
+ * With `fromBoundary`, the boundary of the state is put first if it is not there already. `targets` are those
+ * of the other states whose rates are wanted.
+ */
 export function resolveInterfaces(
   description: InterfacesDescription,
   state: Volume,
   others: Volume[],
   fromBoundary: boolean,
+  targets = others,
 ): InterfaceSet {
   const { cv, values } = description;
   const rising = isRising(description, state, others);
@@ -106,7 +110,7 @@ export function resolveInterfaces(
     );
   }
   const boundary = far === undefined ? (near ?? null) : null;
-  const hasBackWay = findBackWay(cv, sign, far, [state, ...others]);
+  const hasBackWay = findBackWay(cv, sign, far, [state, ...targets]);
   if (fromBoundary && values[0] !== boundary) {
     return { cv, rising, startsAtBoundary: true, first: boundary, later: values, hasBackWay };
   }

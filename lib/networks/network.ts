@@ -96,7 +96,8 @@ function transitionsOf(states: States, description: NetworkDescription): Transit
   ): Transition => {
     const state = stateNamed(states, from);
     const others = [...states.values()].filter((other) => other !== state);
-    const set = resolveInterfaces(interfaces, state, others, isRetis(method));
+    const targets = options.to?.map((name) => stateNamed(states, name));
+    const set = resolveInterfaces(interfaces, state, others, isRetis(method), targets);
     return new Transition(states, from, set, {
       ...options,
       outer: interfaces.outer,

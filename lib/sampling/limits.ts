@@ -1,5 +1,5 @@
 import { SHOTS_PER_POINT } from '../analysis/correlation-function.js';
-import type { RunResult } from '../analysis/result.js';
+import type { Rate, RunResult } from '../analysis/result.js';
 import type { Limits } from '../storage/format.js';
 import type { RunLegend } from '../storage/legend.js';
 import { type Goal, reasonToStop } from '../verdict/stopping.js';
@@ -57,9 +57,17 @@ function goalsOf(result: RunResult): Goal[] {
   const { rates, doubts } = result;
   if (rates.length === 0)
     return [{ error: hasErrors(result) ? worstError(result) : Infinity, doubts }];
-  return rates.map(({ value, error, interval, doubts: own }) => ({
-    error: value !== null && error !== null && interval ? error / value : Infinity,
-    doubts: own.map((index) => doubts[index]),
+  const totals = new Map<string, number>();
+  for (const { from, value } of rates) totals.set(from, (totals.get(from) ?? 0) + (value ?? 0));
+  const errorOf = ({ from, value, error, interval }: Rate): number => {
+    if (!interval) return Infinity;
+    // A rate that is not observed has had its share of the work once it is a share of E^2 or less of all
+    // that leave its state. To measure it to E would then take 1 / E^2 times as long as for the others.
+    return value === null ? Math.sqrt(interval[1] / (totals.get(from) ?? 0)) : (error ?? 0) / value;
+  };
+  return rates.map((rate) => ({
+    error: errorOf(rate),
+    doubts: rate.doubts.map((index) => doubts[index]),
   }));
 }
 

@@ -31,6 +31,11 @@ export function gravest(doubts: readonly Doubt[]): Doubt['severity'] {
   return SEVERITIES.find((one) => doubts.some(({ severity }) => severity === one)) ?? 'temporary';
 }
 
+/** Whether it says no more than that there are too few samples. */
+export function asksForTime({ cause, severity }: Doubt): boolean {
+  return severity === 'temporary' && ['too-short', 'few-paths', 'interfaces'].includes(cause);
+}
+
 /** A network of many states may have one doubt many times over. */
 const SHOWN_PER_CAUSE = 3;
 

@@ -87,6 +87,8 @@ export interface TargetEvidence {
   /** Of ending there, from the last interface. */
   readonly probability: Estimate;
   readonly correlationTimes: number;
+  /** The independent paths that had the chance. */
+  readonly tries: number;
   /** Behind its rate. */
   readonly independentPaths: number;
 }
@@ -104,13 +106,18 @@ export interface TransitionEvidence {
   /** By chain. Empty if the scheme does not swap [0+] with the next ensemble. */
   readonly travel: readonly Travel[];
   readonly targets: readonly TargetEvidence[];
+  /**
+   * How often the last plus ensemble has gone from a transition to one target to a transition to another.
+   * Undefined if there is one target, or if replicas come up to it.
+   */
+  readonly targetChanges: number | undefined;
   /** The minus ensemble, if the flux comes from the lengths of paths and not from a flux run. */
   readonly minus: EnsembleEvidence | undefined;
   /** Of the movers that bear the name of no ensemble, as a user's may. */
   readonly otherTrials: readonly Trials[];
   /** The mean number of frames from one crossing of the first interface to the next. */
   readonly cycleFrames: number;
-  /** The independent crossings that the mean rests on. */
+  /** The decorrelated paths of [0+] that the mean rests on, or the crossings of the flux run. */
   readonly crossings: number;
   /** The relative error of the total rate out of the state. Infinite if that is not observed. */
   readonly relativeError: number;

@@ -12,6 +12,9 @@ const NEEDED_PATHS = 10;
 /** With fewer successes in so many tries, an error of 5% would take over a million. */
 const OUT_OF_REACH = { tries: 10_000, successes: 3 };
 
+/** A state that none of so many independent transitions ends in may well be behind another. */
+const TRANSITIONS_TO_EXCLUDE = 50;
+
 function isOutOfReach(probability: number | null, tries: number): boolean {
   return tries > OUT_OF_REACH.tries && (probability ?? 0) * tries < OUT_OF_REACH.successes;
 }
@@ -68,6 +71,18 @@ export function gapsIn(
   return { doubts, warnings };
 }
 
+/** A flux run that hardly ever gets to the first interface. */
+export function doubtOnCrossings(evidence: TransitionEvidence): Doubt | undefined {
+  const { minus, crossings, levels, from } = evidence;
+  if (minus || crossings >= NEEDED_PATHS) return undefined;
+  const isFatal = levels[0].paths > OUT_OF_REACH.tries && crossings < OUT_OF_REACH.successes;
+  return {
+    cause: 'interfaces',
+    severity: isFatal ? 'fatal' : 'temporary',
+    message: `The flux run has crossed the first interface only ${crossings} time(s). Put one closer to ${from} than ${placeOf(evidence, 0)}, or raise sampling.fluxFrames.`,
+  };
+}
+
 function listOf(targets: readonly TargetEvidence[]): string {
   const names = targets.map(({ name }) => name);
   return names.length > 6
@@ -75,34 +90,47 @@ function listOf(targets: readonly TargetEvidence[]): string {
     : names.join(', ');
 }
 
+const KINDS = {
+  rare: { cause: 'interfaces', severity: 'fatal' },
+  excluded: { cause: 'interfaces', severity: 'lasting' },
+  unseen: { cause: 'few-paths', severity: 'temporary' },
+  few: { cause: 'few-paths', severity: 'temporary' },
+  slow: { cause: 'too-short', severity: 'temporary' },
+} as const;
+type Kind = keyof typeof KINDS;
+
 /** Doubts about single rates, where other states are reached often enough. Each names its targets by index. */
 export function doubtsOnTargets(evidence: TransitionEvidence): (Doubt & { targets: number[] })[] {
   const { targets, levels, runLength, from } = evidence;
   const { tries, probability: toAny } = levels[levels.length - 1];
-  if (toAny.value === null) return [];
-  const kindOf = (target: TargetEvidence): 'rare' | 'unseen' | 'few' | undefined => {
+  const { value: share } = toAny;
+  if (share === null) return [];
+  const kindOf = (target: TargetEvidence): Kind | undefined => {
     const { probability, independentPaths, correlationTimes } = target;
     const { value, error } = probability;
     if (targets.length > 1 && isOutOfReach(value, tries)) return 'rare';
-    if (value === null) return 'unseen';
+    if (value === null)
+      return target.tries * share > TRANSITIONS_TO_EXCLUDE ? 'excluded' : 'unseen';
     // No rate of such a run may be quoted anyway.
     if (doubtOnLength(runLength)) return undefined;
     const isSlow = !spansEnough({ ...runLength, correlationTimes });
     const isRough = (error ?? 0) > MAX_ERROR_OF_A_FACTOR * value;
-    return independentPaths < NEEDED_PATHS || isRough || isSlow ? 'few' : undefined;
+    if (independentPaths < NEEDED_PATHS || isRough) return 'few';
+    return isSlow ? 'slow' : undefined;
   };
   const kinds = targets.map(kindOf);
-  return (['rare', 'unseen', 'few'] as const).flatMap((kind) => {
+  return (Object.keys(KINDS) as Kind[]).flatMap((kind) => {
     const some = targets.filter((_, i) => kinds[i] === kind);
     if (some.length === 0) return [];
     const messages = {
       rare: `Hardly any path from ${from} goes straight to ${listOf(some)}, in ${brief(tries, 2)} independent tries, so only the upper end of that rate's interval is known. If the rate matters, give it interfaces of its own with method: mistis.`,
+      excluded: `No path from ${from} goes straight to ${listOf(some)}, so only an upper bound on that rate is known. This is as it should be if another state lies between. If not, give it interfaces of its own with method: mistis.`,
+      slow: `The paths from ${from} turn to ${listOf(some)} and away again too seldom for the error of that rate to be trusted. Run for longer.`,
       unseen: `No path from ${from} has gone straight to ${listOf(some)} yet. Run for longer.`,
       few: `The rate from ${from} to ${listOf(some)} rests on too few independent paths. Run for longer.`,
     };
     return {
-      cause: kind === 'rare' ? 'interfaces' : 'few-paths',
-      severity: kind === 'rare' ? 'fatal' : 'temporary',
+      ...KINDS[kind],
       message: messages[kind],
       targets: some.map((target) => targets.indexOf(target)),
     } as const;
@@ -119,6 +147,6 @@ export function doubtOnBackWay({
   return {
     cause: 'interfaces',
     severity: 'lasting',
-    message: `Transitions that leave ${from} toward ${rising ? 'lower' : 'higher'} ${cv} cross no interface, and are likely to be missed. To count both ways, put the interfaces on the distance from the state, such as abs(wrap(${cv} - centre, period)).`,
+    message: `Transitions that leave ${from} toward ${rising ? 'lower' : 'higher'} ${cv} cross no interface, and are likely to be missed. To count both ways, put the interfaces on the distance from the state, such as abs(${cv} - centre) or, if it is periodic, abs(wrap(${cv} - centre, period)).`,
   };
 }

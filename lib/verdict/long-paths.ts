@@ -13,8 +13,8 @@ import { percent, valueOf } from './wording.js';
 const SECOND_PEAK = { depth: 1.5, length: 32, cycles: 10 };
 /** One that holds paths for so many cycles governs the sampling. A shallower one matters only if it makes paths too long. */
 const NOTABLE_CYCLES = 30;
-/** The flux has a fair sample of paths that it has met so often. */
-const SEEN_BY_FLUX = 10;
+/** The flux has a fair sample of paths that it has met `fair` times. From `hopeless` that is 100 times the work. */
+const SEEN_BY_FLUX = { fair: 10, hopeless: 0.1 };
 const MOST_CVS_NAMED = 4;
 
 export interface Intermediate {
@@ -128,14 +128,18 @@ export function describeIntermediate(
 export function doubtOnFlux(evidence: TransitionEvidence): Doubt | undefined {
   const { lengths, crossings, cycleFrames, relativeError, from } = evidence;
   const [bins] = lengths;
-  const first = bins.findIndex(
-    (_, j) => crossings * sum(bins.slice(j).map(({ share }) => share)) < SEEN_BY_FLUX,
-  );
-  const unseen = first < 0 ? 0 : timeIn(bins.slice(first)) / cycleFrames;
-  if (!(unseen > relativeError / 2)) return undefined;
+  const rarerThan = (times: number): { first: number; time: number } => {
+    const first = bins.findIndex(
+      (_, j) => crossings * sum(bins.slice(j).map(({ share }) => share)) < times,
+    );
+    return { first, time: first < 0 ? 0 : timeIn(bins.slice(first)) / cycleFrames };
+  };
+  const { first, time } = rarerThan(SEEN_BY_FLUX.fair);
+  if (!(time > relativeError / 2)) return undefined;
+  const isHopeless = rarerThan(SEEN_BY_FLUX.hopeless).time > relativeError / 2;
   return {
-    cause: 'few-paths',
-    severity: 'temporary',
-    message: `Paths of over ${2 ** first} frames are too rare for the flux out of ${from} to have a fair sample of them, and may change it by ${percent(unseen / (1 + unseen))}. Run for longer.`,
+    cause: isHopeless ? 'intermediate-state' : 'few-paths',
+    severity: isHopeless ? 'lasting' : 'temporary',
+    message: `Paths of over ${2 ** first} frames are too rare for the flux out of ${from} to have a fair sample of them, and may change it by ${percent(time / (1 + time))}. ${isHopeless ? 'Define a state where they linger.' : 'Run for longer.'}`,
   };
 }

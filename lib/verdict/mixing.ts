@@ -26,6 +26,10 @@ const UNTRAVELLED = {
 /** A chain that makes so many shots in each ensemble, and spans so few correlation times, has got nowhere. */
 const STAGNANT = { shots: 100_000, correlationTimes: 10 };
 const POOR_ACCEPTANCE = 0.05;
+/** A chain with less than this share of the mean length, such as one that rests, has too little weight to matter. */
+const LEAST_CHAIN = 0.1;
+/** Changes of target, without swaps. They have stopped if one takes so many transitions. */
+const TARGET_CHANGES = { needed: 20, transitions: 200 };
 
 function shotsIn({ trials }: EnsembleEvidence): { attempts: number; accepted: number } {
   const shots = trials.filter(({ mover }) => mover.includes('shooting '));
@@ -36,22 +40,47 @@ function shotsIn({ trials }: EnsembleEvidence): { attempts: number; accepted: nu
 }
 
 /** About the ensemble with the fewest. */
-export function doubtOnNewPaths(ensembles: readonly EnsembleEvidence[]): Doubt | undefined {
+export function doubtOnNewPaths(
+  ensembles: readonly EnsembleEvidence[],
+  { chains }: RunLength,
+): Doubt | undefined {
   const worst = ensembles.toSorted((a, b) => a.paths - b.paths).at(0);
   if (!worst || worst.paths >= PATHS.needed) return undefined;
   const { name, paths, trials } = worst;
   const { attempts, accepted } = shotsIn(worst);
   const isOneWay = trials.some(({ mover }) => /^(one-way|spring) /.test(mover));
+  const mostShots = Math.max(...ensembles.map((ensemble) => shotsIn(ensemble).attempts));
+  if (attempts === 0 && paths <= chains && mostShots > PATHS.leastShots) {
+    const message = `No move gives ${name} a new path. Let the scheme shoot in every ensemble.`;
+    return { cause: 'moves', severity: 'fatal', message };
+  }
   if (attempts < Math.max(PATHS.leastShots, PATHS.shots * paths))
     return {
       cause: 'few-paths',
       severity: 'temporary',
       message: `Only ${Math.round(paths)} decorrelated path(s) have passed through ${name}. Run for longer${isOneWay ? ', or use two-way shooting' : ''}.`,
     };
+  const advice = isOneWay
+    ? 'Use two-way shooting.'
+    : 'Shots fail where both halves end in one state. Try a smaller kick, and see that no interface lies beyond the top of the barrier.';
   return {
     cause: 'moves',
     severity: 'fatal',
-    message: `${name} hardly gets new paths: ${attempts} shots, of which ${percent(accepted / attempts)} were accepted, have given it ${Math.round(paths)} decorrelated one(s). Use ${isOneWay ? 'two-way shooting' : 'a smaller kick or wire fencing'}, and keep interfaces off the far side of the barrier.`,
+    message: `${name} hardly gets new paths: ${attempts} shots, of which ${percent(accepted / attempts)} were accepted, have given it ${Math.round(paths)} decorrelated one(s). ${advice}`,
+  };
+}
+
+/** Without swaps, only the last ensemble's own changes of target show that it weighs the targets rightly. */
+export function doubtOnTargetChanges(evidence: TransitionEvidence): Doubt | undefined {
+  const { targetChanges, levels, from } = evidence;
+  const { tries, probability } = levels[levels.length - 1];
+  if (targetChanges === undefined || targetChanges >= TARGET_CHANGES.needed) return undefined;
+  if (probability.value === null) return undefined;
+  const hasStopped = tries * probability.value > TARGET_CHANGES.transitions * (1 + targetChanges);
+  return {
+    cause: hasStopped ? 'moves' : 'too-short',
+    severity: hasStopped ? 'fatal' : 'temporary',
+    message: `The transitions out of ${from} have changed their target only ${targetChanges} time(s), so the rates may be split wrongly among the other states. ${hasStopped ? 'Use' : 'Run for longer, or use'} a method with replica exchange, such as retis.`,
   };
 }
 
@@ -79,7 +108,7 @@ function doubtOnStuckChain(evidence: TransitionEvidence): Doubt | undefined {
     ['temporary', (one: Travel) => isStuck(one, suspectAfter)],
   ] as const;
   for (const [severity, holds] of tiers) {
-    const chain = travel.find(holds);
+    const chain = travel.find((one) => one.share * travel.length > LEAST_CHAIN && holds(one));
     if (!chain) continue;
     const never =
       chain.untravelled > UNTRAVELLED.tolerated
@@ -116,7 +145,7 @@ export function doubtOnTravel(evidence: TransitionEvidence): Doubt | undefined {
   return {
     cause: 'too-short',
     severity: 'temporary',
-    message: `Too few replicas have travelled from ${levels[0].name} up to ${ensemble}: ${lack}. Run for longer, or move the interfaces closer together where few paths go on.`,
+    message: `Too few replicas have travelled from ${levels[0].name} up to ${ensemble}: ${lack}. Run for longer. More frequent swaps, and interfaces closer together where few paths go on, would speed that up.`,
   };
 }
 

@@ -1,5 +1,5 @@
 // When a run to an error target may stop.
-import type { Doubt } from './doubt.js';
+import { asksForTime, type Doubt } from './doubt.js';
 
 /** One rate, or the whole result of a method that has none. */
 export interface Goal {
@@ -13,7 +13,7 @@ export interface Goal {
  * held at earlier states too: so many for a good one, and all for a bad one, since that ends the run for good.
  */
 const STATES_TO_TRUST = 2;
-/** A doubt that outlasts this share of the target error, or of 10%, has had 16 times the work and counts as lasting. */
+/** A temporary doubt with a cause of its own that outlasts this share of the target error, or of 10%, has had 16 times the work and counts as lasting. */
 const OUTLASTED = { share: 0.25, error: 0.1 };
 
 /**
@@ -31,7 +31,7 @@ export function reasonToStop(
     temporary: OUTLASTED.share * Math.min(target, OUTLASTED.error),
   };
   const isGivenUp = ({ doubts }: Goal, i: number): boolean =>
-    doubts.some(({ severity }) => goals[i].error <= endsAt[severity]);
+    doubts.some((doubt) => !asksForTime(doubt) && goals[i].error <= endsAt[doubt.severity]);
   const isReached = goals.map(({ error, doubts }) => error <= target && doubts.length === 0);
   if (!goals.every((goal, i) => isReached[i] || isGivenUp(goal, i))) return undefined;
   const allReached = isReached.every(Boolean);

@@ -1,12 +1,18 @@
 // From the evidence on one set of interfaces, or on TPS, to all that speaks against the result.
 import type { Legend } from '../storage/legend.js';
 import { doubtOnChains, doubtOnOverlap, doubtOnPilot } from './agreement.js';
-import { type Doubt, gravest } from './doubt.js';
+import { asksForTime, type Doubt, gravest } from './doubt.js';
 import type { EnsembleEvidence, RunLength, TransitionEvidence } from './evidence.js';
-import { doubtOnBackWay, doubtsOnTargets, gapsIn, overshootWarning } from './gaps.js';
+import {
+  doubtOnBackWay,
+  doubtOnCrossings,
+  doubtsOnTargets,
+  gapsIn,
+  overshootWarning,
+} from './gaps.js';
 import { describeIntermediate, doubtOnFlux, findIntermediate } from './long-paths.js';
 import { doubtsOnLostTrials, weighTrials } from './lost-trials.js';
-import { doubtOnNewPaths, doubtOnTravel, isStagnant } from './mixing.js';
+import { doubtOnNewPaths, doubtOnTargetChanges, doubtOnTravel, isStagnant } from './mixing.js';
 import { doubtOnLength, hasBasisForErrors } from './run-length.js';
 import { betterOrderParameter } from './wording.js';
 
@@ -18,10 +24,6 @@ export interface Findings {
 }
 
 const present = <T>(...items: (T | undefined)[]): T[] => items.filter((item) => item !== undefined);
-
-function asksForTime({ cause, severity }: Doubt): boolean {
-  return severity === 'temporary' && ['too-short', 'few-paths', 'interfaces'].includes(cause);
-}
 
 function stagnation(advice: string): Doubt {
   return {
@@ -58,7 +60,7 @@ export function judgeTransition(
   const { maxFrames, transitions } = legend;
   const isNetwork = transitions.length > 1;
   const length = doubtOnLength(runLength, isNetwork ? `the rates out of ${from}` : undefined);
-  const newPaths = doubtOnNewPaths(present(minus, ...levels));
+  const newPaths = doubtOnNewPaths(present(minus, ...levels), runLength);
   const isFrozen = newPaths?.severity === 'fatal';
   const backWay = doubtOnBackWay(evidence);
   if (runLength.correlationTimes === 0)
@@ -80,7 +82,16 @@ export function judgeTransition(
     else if (intermediate.isNotable || cutOff.length > 0) warnings.unshift(message);
   }
 
-  const shared = present(length, ...gaps.doubts, ...slowness, ...lost, newPaths, backWay);
+  const shared = present(
+    length,
+    ...gaps.doubts,
+    ...slowness,
+    ...lost,
+    newPaths,
+    doubtOnTargetChanges(evidence),
+    doubtOnCrossings(evidence),
+    backWay,
+  );
   const doubts = [...shared, ...doubtsOnTargets(evidence)];
   // Where only another setup will do, it would mislead to advise a longer run.
   return gravest(shared) === 'fatal'
@@ -99,7 +110,7 @@ export function judgeTps(
   return present(
     doubtOnLength(runLength),
     ...doubtsOnLostTrials(trials, maxFrames, 'the durations'),
-    doubtOnNewPaths([ensemble]),
+    doubtOnNewPaths([ensemble], runLength),
     isStagnant([ensemble], runLength)
       ? stagnation('Use RETIS, whose paths change channel near the state.')
       : undefined,

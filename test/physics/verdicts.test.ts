@@ -5,8 +5,8 @@ import { expect, test } from '@jest/globals';
 
 import { analyze, resume, run } from '../../lib/index.js';
 import { countMisses } from '../../scripts/bench/coverage.js';
-import { cli, fresh, outcome, root, written } from '../support/helpers.js';
-import { quickOrLong } from '../support/statistics.js';
+import { cli, doubleWell, LANGEVIN, fresh, outcome, root, written } from '../support/helpers.js';
+import { expectAgreement, quickOrLong } from '../support/statistics.js';
 
 const position = (axis) => ({ type: 'position', atom: 0, axis });
 const distanceFrom = (x, y) => ({ type: 'expression', formula: `hypot(x - (${x}), y - (${y}))` });
@@ -92,6 +92,101 @@ test('on a poor CV the pilot stops at the other state, and no more interfaces ar
   expect(Math.max(...values, cap)).toBeLessThan(8.2);
   expect(warnings).toContainEqual(expect.stringMatching(/^x is a poor order parameter: B can be/));
   expect(warnings).not.toContainEqual(expect.stringMatching(/Add an interface near x = (9|1\d)/));
+});
+
+/** A well between two like barriers, with the interfaces on the distance from it. */
+const middleWell = (sampling) =>
+  particle('0.15*(1-cos(pi*x))', [0], { temperature: 0.1, friction: 2 }, 0, {
+    cvs: { x: position('x'), d: { type: 'expression', formula: 'abs(x)' } },
+    states: { M: { cv: 'd', max: 0.2 }, L: { cv: 'x', max: -1.2 }, R: { cv: 'x', min: 1.2 } },
+    sampling,
+  });
+const outward = { M: { cv: 'd', values: [0.2, 0.5, 0.75] } };
+
+test('without swaps, paths that never change their target certify no rate', async () => {
+  const { stoppedBy, rates, doubts } = await toError(
+    middleWell({ method: 'tis', interfaces: outward }),
+  );
+  expect([stoppedBy, ...rates.map(({ reliable }) => reliable)]).toEqual([
+    'unreliable',
+    false,
+    false,
+  ]);
+  expect(doubts[0].message).toMatch(/changed their target only 0 time.* Use a method with replica/);
+  // The two rates are equal, so neither interval may rule out half of their sum.
+  for (const { interval } of rates)
+    expect(interval[1]).toBeGreaterThan((rates[0].value + rates[1].value) / 2);
+});
+
+test('a state behind the interfaces is no doubt if its rate is not asked for', async () => {
+  const setup = middleWell({
+    method: 'mistis',
+    transitions: [{ from: 'M', to: 'R', cv: 'x', values: [0.2, 0.5, 0.75] }],
+  });
+  setup.states.M = { cv: 'x', min: -0.2, max: 0.2 };
+  expect(await toError(setup)).toMatchObject({ stoppedBy: 'untilError', reliable: true });
+  const both = {
+    ...setup,
+    sampling: { method: 'retis', interfaces: { M: { cv: 'x', values: [0.2, 0.5] } } },
+  };
+  const { stoppedBy, doubts } = await toError(both);
+  expect([stoppedBy, doubts[0].message]).toEqual([
+    'unreliable',
+    expect.stringMatching(/^Transitions that leave M toward lower x/),
+  ]);
+});
+
+test('rare swaps are not blamed on the order parameter', async () => {
+  const setup = doubleWell({ sampling: { swapFrequency: 0.002 } });
+  const result = await toError(setup);
+  expect([result.stoppedBy, result.reliable]).toEqual(['untilError', true]);
+  expectAgreement(result.rates[0], LANGEVIN, 0.3);
+});
+
+test('a rate to a state behind another is given up, with its bound', async () => {
+  const states = {
+    A: { cv: 'x', max: -0.9 },
+    B: { cv: 'x', min: 0.7, max: 1 },
+    C: { cv: 'x', min: 1.4 },
+  };
+  const { stoppedBy, rates, doubts } = await toError(doubleWell({ states }));
+  expect([stoppedBy, rates[0].reliable, rates[1].value]).toEqual(['unreliable', true, null]);
+  expect(rates[1].upperBound).toBeLessThan(0.04 * rates[0].value);
+  expect(doubts[0].message).toMatch(/^No path from A goes straight to C/);
+});
+
+test.each([
+  [
+    /^No move gives A\[2\+\] a new path/,
+    doubleWell({
+      sampling: {
+        method: 'mstis',
+        moves: { shooting: { weight: 1, ensembles: ['A[0+]', 'A[1+]'] } },
+      },
+    }),
+  ],
+  [
+    /^The flux run has crossed the first interface only 0/,
+    doubleWell({
+      engine: { temperature: 0.04, timestep: 0.1 },
+      sampling: { method: 'tis', interfaces: { A: { cv: 'x', values: [-0.2] } }, fluxFrames: 1 },
+    }),
+  ],
+  [
+    /among them nearly all from frame 1/,
+    particle(
+      '(x^2-1)^2-3*exp(-40*x^2)',
+      [-1],
+      { timestep: 0.02, temperature: 0.05, friction: 3, maxFrames: 1000 },
+      0.9,
+      {
+        sampling: { method: 'committor', points: { positions: [[-0.5], [0], [0.4], [0.5]] } },
+      },
+    ),
+  ],
+])('a run that could never reach its error ends with %s', async (message, setup) => {
+  const { stoppedBy, warnings } = await toError(setup);
+  expect([stoppedBy, warnings[0]]).toEqual(['unreliable', expect.stringMatching(message)]);
 });
 
 test('each rate has a verdict of its own', async () => {

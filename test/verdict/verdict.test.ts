@@ -112,7 +112,7 @@ test('rare long paths that the flux has not met are an intermediate state, with 
   expect(doubts).toEqual([
     {
       cause: 'intermediate-state',
-      severity: 'temporary',
+      severity: 'lasting',
       message: expect.stringMatching(/short of q = 11\. It holds paths from A for about 1000000/),
     },
   ]);
@@ -138,8 +138,9 @@ test('an earlier state gives the result of a run that stopped there', () => {
 describe('a run to an error target', () => {
   const goal = (error, ...severities) => ({
     error,
-    doubts: severities.map((severity) => ({ severity })),
+    doubts: severities.map((severity) => ({ severity, cause: 'second-channel' })),
   });
+  const tooShort = { error: 0.001, doubts: [{ severity: 'temporary', cause: 'too-short' }] };
   const [met, open] = [goal(0.04), goal(0.06)];
   const [young, biased] = [goal(0.04, 'temporary'), goal(0.04, 'lasting')];
   const hopeless = goal(Infinity, 'fatal');
@@ -149,7 +150,8 @@ describe('a run to an error target', () => {
     ['stops on a verdict that has held', [met], [[open], [open], [young]], 'untilError'],
     ['does not stop on one that has just come', [met], [[open], [young], [open]], undefined],
     ['waits for a temporary doubt', [young], always([young]), undefined],
-    ['but not for ever', [goal(0.01, 'temporary')], always([young]), 'unreliable'],
+    ['waits for as long as it is too short', [tooShort], always([tooShort]), undefined],
+    ['but on no other doubt for ever', [goal(0.01, 'temporary')], always([young]), 'unreliable'],
     [
       'reaches its error before a lasting doubt ends it',
       [goal(0.06, 'lasting')],

@@ -142,4 +142,6 @@ export interface RunResult {
   readonly seeds: readonly number[];
   /** Null for a run that is live or was killed, and for pooled runs. */
   readonly stoppedBy: StopReason | null;
+  /** From `run` and `resume`: the file that holds the run, if that is not the one that was named. */
+  readonly savedAs?: string;
 }

@@ -26,8 +26,9 @@ export interface DriverParts {
   readonly file: RunFile;
   readonly analysis: Analysis;
   readonly seed: number;
-  /** Worker i runs chain i. Any other chains of the file rest, and still count. */
   readonly workers: readonly Remote<ChainService>[];
+  /** By worker: the chain that it runs. Any other chains of the file rest, and still count. */
+  readonly chains: readonly number[];
   readonly cores: number;
   readonly division: Division;
   readonly platform?: PlatformChoice;
@@ -86,7 +87,7 @@ export class Driver {
       // The limits are on disk before any step is, for a resume after an early crash.
       await this.checkpoint();
       while (this.isRunning()) {
-        await Promise.all(workers.map((worker, chain) => this.feed(worker, chain)));
+        await Promise.all(workers.map((worker, i) => this.feed(worker, this.parts.chains[i])));
         // Batches that were under way when the error was met may have raised it again.
         if (this.stoppedBy === 'untilError' && !meetsError(this.result(), limits))
           this.stoppedBy = null;
@@ -133,7 +134,7 @@ export class Driver {
   }
 
   private isAtLook(): boolean {
-    const steps = this.parts.tallies.get(0)?.steps ?? 0;
+    const steps = this.parts.tallies.get(this.parts.chains[0])?.steps ?? 0;
     return nextLook(steps - 1) === steps;
   }
 
@@ -153,7 +154,7 @@ export class Driver {
         this.promised += quota;
         const batch = await worker.call('advance', quota, this.batchSeconds);
         this.promised -= quota;
-        if (!batch && chain === 0) this.stage = await worker.call('stage');
+        if (!batch && chain === this.parts.chains[0]) this.stage = await worker.call('stage');
         const previous = writing;
         if (batch) writing = this.accept(chain, batch).catch((error: unknown) => this.fail(error));
         // Where moves take minutes, the next batch may be long in coming.
@@ -171,7 +172,7 @@ export class Driver {
   private quota(): number {
     const { workers, tallies } = this.parts;
     const unclaimed = this.stepLimit - this.steps - this.promised;
-    const done = tallies.get(0)?.steps ?? 0;
+    const done = tallies.get(this.parts.chains[0])?.steps ?? 0;
     const untilLook = this.looksAtFixedSteps ? nextLook(done) - done : Infinity;
     return Math.min(untilLook, Math.ceil(unclaimed / workers.length), 2 ** 30);
   }

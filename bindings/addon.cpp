@@ -110,8 +110,9 @@ Napi::Value describeBuild(const Napi::CallbackInfo& info) {
   return build;
 }
 
+template <LockResult (*take)(int)>
 Napi::Value lock(const Napi::CallbackInfo& info) {
-  const LockResult result = lockFile(toInteger<std::int32_t>(info[0]));
+  const LockResult result = take(toInteger<std::int32_t>(info[0]));
   if (result == LockResult::Locked) return Napi::String::New(info.Env(), "locked");
   return Napi::String::New(info.Env(), result == LockResult::Busy ? "busy" : "unsupported");
 }
@@ -124,7 +125,8 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports.Set("build", Napi::Function::New(env, describeBuild));
   exports.Set("trimMemory",
               Napi::Function::New(env, [](const Napi::CallbackInfo&) { trimMemory(); }));
-  exports.Set("lockFile", Napi::Function::New(env, lock));
+  exports.Set("lockFile", Napi::Function::New(env, lock<lockFile>));
+  exports.Set("markFile", Napi::Function::New(env, lock<markFile>));
   return exports;
 }
 

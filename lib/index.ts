@@ -8,8 +8,9 @@ export {
   type ThermodynamicForceOptions,
   type ThermodynamicForceResult,
 } from './jobs/adaptive.js';
-export { analyze } from './jobs/analyze.js';
+export { analyze, type AnalyzeOptions } from './jobs/analyze.js';
 export { append, type AppendOptions } from './jobs/append.js';
+export { backup, type BackupOptions, type BackupResult } from './jobs/backup.js';
 export { compile, type CompileOptions } from './jobs/compile.js';
 export { contents, type FileContents } from './jobs/contents.js';
 export { convertInput, type ConvertOptions, type ConvertResult } from './jobs/convert.js';
@@ -77,7 +78,7 @@ export type { Progress } from './parallel/driver.js';
 export type { Figure, Report, Verdict } from './report/report.js';
 export type { MdResult } from './sampling/plain-md.js';
 export type { EnergySetup, MdSetup, Setup } from './setup/schema.js';
-export { OptionError, RarepathError } from './support/errors.js';
+export { DamageError, OptionError, RarepathError } from './support/errors.js';
 export { version } from './support/version.js';
 
 // The objects in a run file.

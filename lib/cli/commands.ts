@@ -2,6 +2,7 @@ import yargs, { type Argv } from 'yargs';
 
 import { analyze, energy, md, RarepathError, resume, run, tabulate, version } from '../index.js';
 import { COARSE_GRAIN, THERMODYNAMIC_FORCE } from './adaptive-commands.js';
+import { BACKUP } from './backup-command.js';
 import { formatSweep, SUBMIT } from './cluster.js';
 import { CONVERT } from './convert-command.js';
 import { formatEnergy, formatMd } from './format.js';
@@ -53,7 +54,10 @@ export function commandLine(words: string[]): Argv {
       (command) =>
         command.positional('setup', SETUP).options({
           output: { ...value('The run file to write [default for NAME.rst: NAME.h5]'), alias: 'o' },
-          force: { type: 'boolean', describe: 'Overwrite the run file if it exists' },
+          force: {
+            type: 'boolean',
+            describe: 'Overwrite the run file, once the new run holds a step',
+          },
           ...SAMPLING_FLAGS,
           seed: SEED,
           set: repeated('KEY=VALUE: a change to the setup, such as engine.temperature=310K'),
@@ -91,11 +95,16 @@ export function commandLine(words: string[]): Argv {
             describe: 'Give each setup among the files a row',
             conflicts: 'moves',
           },
+          salvage: {
+            type: 'boolean',
+            describe: 'Of a damaged file, use the steps that precede the damage',
+            conflicts: 'table',
+          },
         }),
-      async ({ files, moves, table, json }) =>
+      async ({ files, moves, table, salvage, json }) =>
         table
           ? print(await tabulate(files), json, formatSweep)
-          : print(await analyze(files), json, (result) =>
+          : print(await analyze(files, { salvage }), json, (result) =>
               moves === undefined ? formatRun(result) : formatMoves(result, moves),
             ),
     )
@@ -149,6 +158,7 @@ export function commandLine(words: string[]): Argv {
         print(result, flags.json, formatMd);
       },
     )
+    .command(BACKUP)
     .command(CONVERT)
     .command(REPORT)
     .command(SUBMIT)

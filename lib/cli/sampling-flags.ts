@@ -39,7 +39,8 @@ export async function sample(
       return job({ ...given, ranks, signal, onNotice, onProgress });
     });
     print(result, flags.json, format);
+    const command = ['rarepath resume', result.savedAs ?? []].flat().join(' ');
     if (result.stoppedBy === 'aborted' && !('dynamics' in result))
-      process.stderr.write('The run is saved. "rarepath resume" goes on with it.\n');
+      process.stderr.write(`The run is saved. "${command}" goes on with it.\n`);
   });
 }

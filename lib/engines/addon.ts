@@ -127,6 +127,8 @@ export interface Addon {
   trimMemory(): void;
   /** An exclusive lock that lasts until the descriptor closes or the process dies. */
   lockFile(descriptor: number): 'locked' | 'busy' | 'unsupported';
+  /** As `lockFile`, but a shared lock, which is busy only for an exclusive one or for its own kind. */
+  markFile(descriptor: number): 'locked' | 'busy' | 'unsupported';
 }
 
 /** The core writes a virial as 3 x 3 entries in any number of dimensions. */

@@ -32,6 +32,7 @@ export async function compile(
     const { positions, velocities = new Float64Array(positions.length) } =
       store.file.objects.evaluator.system;
     store.snapshots.save({ positions, velocities });
+    store.file.publish();
     return contentsOf(store);
   } finally {
     await store.close();

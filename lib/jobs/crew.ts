@@ -15,6 +15,7 @@ import { Driver, type DriverParts } from '../parallel/driver.js';
 import type { SavedPath } from '../sampling/any-chain.js';
 import { reachable } from '../sampling/limits.js';
 import type { RunSetup } from '../sampling/survey-setup.js';
+import { draftOf } from '../storage/file-handle.js';
 import type { ChainContents, Division } from '../storage/format.js';
 import type { RunLegend } from '../storage/legend.js';
 import type { RunFile } from '../storage/run-file.js';
@@ -38,6 +39,19 @@ const NO_LOCKS =
 
 const CHAIN_WORKER = new URL('../parallel/chain-worker.js', import.meta.url);
 
+/** Adds to a result what became of its file. */
+async function withNewsOf(file: RunFile, result: RunResult): Promise<RunResult> {
+  const { isLocked, isDraft, path } = await file.status();
+  const savedAs = isDraft ? draftOf(path) : path;
+  const warnings = [...result.warnings, ...file.notices];
+  if (!isLocked) warnings.push(NO_LOCKS);
+  if (isDraft)
+    warnings.push(
+      `The new run holds no step, so ${path} is as it was. The new one is in ${savedAs}.`,
+    );
+  return { ...result, warnings, ...(savedAs !== file.path && { savedAs }) };
+}
+
 /** The chains of one `run` or `resume`. */
 export class Crew {
   private readonly cancel = createCancelFlag();
@@ -47,6 +61,8 @@ export class Crew {
   private resources: Omit<Resources, 'chains'>;
   private readonly closing = new AbortController();
   private plans: ChainPlan[] = [];
+  /** By worker: the number of its chain. */
+  private chains: number[] = [];
   private platform: PlatformChoice | undefined;
 
   constructor(
@@ -81,24 +97,30 @@ export class Crew {
       this.resources = { ...this.resources, cores };
     }
     this.platform = platform;
-    this.plans = divide({ ...this.resources, chains: saved.length }, demands);
+    const ended = saved.filter(({ canGoOn }) => !canGoOn).map(({ index }) => index);
+    this.plans = divide({ ...this.resources, chains: saved.length - ended.length }, demands);
+    // A new chain with the number of one that has ended would repeat its steps.
+    this.chains = Array.from({ length: this.plans.length + ended.length }, (_, index) => index)
+      .filter((index) => !ended.includes(index))
+      .slice(0, this.plans.length);
     const places = placesOf(this.plans);
     while (workers.length < this.plans.length) workers.push(inWorker(CHAIN_WORKER));
-    const legends = this.plans.map(async (plan, index) => {
+    const legends = this.plans.map(async (plan, worker) => {
+      const index = this.chains[worker];
       const line = await file.connect();
       const chain = saved.find((known) => known.index === index);
       const seats = plan.seats.map(({ rank, threads }, i) => ({
         threads,
-        worker: places[index].seats[i],
+        worker: places[worker].seats[i],
         port: rank > 0 ? ranks?.startWorker(rank) : undefined,
       }));
       const start = {
         ...{ setup, seed, cancel, index, line, seats, threads: plan.threads },
-        worker: places[index].own,
+        worker: places[worker].own,
         saved: chain && { steps: chain.stepRows - 1, storedFrames: chain.storedFrames },
       };
       const ports = seats.flatMap(({ port }) => port ?? []);
-      return workers[index].call('start', withPort(start, line.port, ...ports));
+      return workers[worker].call('start', withPort(start, line.port, ...ports));
     });
     return agreed(await Promise.all(legends));
   }
@@ -122,12 +144,12 @@ export class Crew {
     const onAbort = (): void =>
       void options.ranks?.suspicion().then((notice) => notice && options.onNotice?.(notice));
     options.signal?.addEventListener('abort', onAbort, { signal: this.closing.signal });
-    const isLocked = await parts.file.isLocked();
     const result = await new Driver({
       ...parts,
       analysis: analysisOf(legend),
       limits: reachable(parts.limits, legend),
       workers,
+      chains: this.chains,
       cores: this.cores,
       division: this.division,
       platform: this.platform,
@@ -138,7 +160,7 @@ export class Crew {
       onProgress: options.onProgress,
     }).run();
     await tagTransitionStates(parts.file, result);
-    return isLocked ? result : { ...result, warnings: [...result.warnings, NO_LOCKS] };
+    return withNewsOf(parts.file, result);
   }
 
   async close(): Promise<void> {

@@ -65,7 +65,8 @@ export async function md(setup: MdSetup | string, options: MdOptions): Promise<M
   if (typeof setup === 'string' && isRunFile(setup)) {
     // It is loaded on demand, which spares plain dynamics its memory.
     const { withStoredDynamics } = await import('./stored-md.js');
-    return withStoredDynamics(setup, { ...stored, force: checked.force }, (given, extras) =>
+    const { force, signal, onNotice } = checked;
+    return withStoredDynamics(setup, { ...stored, force, signal, onNotice }, (given, extras) =>
       integrate(given, checked, extras),
     );
   }

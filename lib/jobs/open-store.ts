@@ -7,6 +7,8 @@ import type { Entry } from '../store/records.js';
 import type { StoredSetup } from '../store/setup-records.js';
 import { Store } from '../store/store.js';
 import { countParticles } from '../system/system.js';
+import { suspectingDamage } from './damaged-files.js';
+import { type NewFileOptions, newRunFile } from './new-run-file.js';
 import { checkOptions, cvCodeShape } from './options.js';
 
 /** Custom CVs need their code only to be evaluated on frames that have no value for them yet. */
@@ -27,10 +29,13 @@ export async function openStore(path: string, options: StoreOptions = {}): Promi
   const { write, cacheBytes, ...code } = checkOptions(storeOptions, options);
   const runFile = new RunFile(path, write ? 'write' : 'read');
   try {
-    const file = await OpenFile.attach(runFile, { cacheBytes });
-    await file.loadCvCode(code);
+    const store = await suspectingDamage([{ ...(await runFile.contents()), path }], async () => {
+      const file = await OpenFile.attach(runFile, { cacheBytes });
+      await file.loadCvCode(code);
+      return new Store(file);
+    });
     runFile.unref();
-    return new Store(file);
+    return store;
   } catch (error) {
     await runFile.close();
     throw error;
@@ -58,18 +63,15 @@ interface NewStore {
   readonly inherited?: readonly Entry[];
 }
 
-/** A file that holds no run. */
+/** A file that holds no run. If it is to replace one, it is a draft until it is published. */
 export async function createStore(
-  { output, force }: { output: string; force?: boolean },
+  options: NewFileOptions,
   { setup, text = '', inherited }: NewStore,
 ): Promise<Store> {
-  const runFile = new RunFile(output, force ? 'overwrite' : 'create');
+  const runFile = await newRunFile(options);
   try {
     const legend = { particles: countParticles(setup.system), dimensions: setup.system.dimensions };
-    await runFile.create(
-      { seed: 0, legend, setup: JSON.stringify(setup), source: text },
-      { isWhole: false },
-    );
+    await runFile.create({ seed: 0, legend, setup: JSON.stringify(setup), source: text });
     const file = await OpenFile.attach(runFile, { inherited });
     file.change(() => undefined);
     return new Store(file);

@@ -6,7 +6,13 @@ import { count } from '../setup/options.js';
 import { expecting, flag, list, named, text } from '../setup/schema-parts.js';
 import { closure } from '../setup/schema.js';
 import { validate } from '../setup/validate.js';
-import { formatPlace, InputError, OptionError, RarepathError } from '../support/errors.js';
+import {
+  FileError,
+  formatPlace,
+  InputError,
+  OptionError,
+  RarepathError,
+} from '../support/errors.js';
 
 /** Workers or threads. */
 export const cores = count(1, 1024);
@@ -46,8 +52,10 @@ export function asOption<T>(option: string, action: () => T): T {
 }
 
 export function blaming(option: string, error: unknown): unknown {
-  const isPlain = error instanceof RarepathError && !(error instanceof OptionError);
-  return isPlain ? new OptionError(option, error.message) : error;
+  const hasOwnCause = error instanceof OptionError || error instanceof FileError;
+  return error instanceof RarepathError && !hasOwnCause
+    ? new OptionError(option, error.message)
+    : error;
 }
 
 export function checkOptions<Schema extends z.ZodType>(

@@ -1,8 +1,12 @@
+import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
+
+import type { z } from 'zod';
 
 import { type ChainTally, tallyChains } from '../analysis/analysis.js';
 import type { RunResult } from '../analysis/result.js';
 import type { PlatformChoice } from '../engines/platform.js';
+import { causeOfMisfit } from '../sampling/chain-state.js';
 import { hasClosures } from '../sampling/descriptions.js';
 import { isSurvey, type RunSetup } from '../sampling/survey-setup.js';
 import { parseChange, withChanges } from '../setup/changes.js';
@@ -12,7 +16,8 @@ import { flag, list, mapping, text } from '../setup/schema-parts.js';
 import type { Setup } from '../setup/schema.js';
 import { isPyretisInput, openSource } from '../setup/source.js';
 import { restoreSetup, storeSetup, type UserCode } from '../setup/stored-setup.js';
-import type { Limits, PilotPhase } from '../storage/format.js';
+import { draftOf } from '../storage/file-handle.js';
+import type { Limits, PilotPhase, RunContents } from '../storage/format.js';
 import type { RunLegend } from '../storage/legend.js';
 import { RunFile } from '../storage/run-file.js';
 import type { Conditions } from '../store/lookup.js';
@@ -22,7 +27,9 @@ import { Store } from '../store/store.js';
 import { OptionError, RarepathError } from '../support/errors.js';
 import { readConditions, saveConditions, savedConditions } from './conditions.js';
 import { Crew } from './crew.js';
+import { suspectingDamage } from './damaged-files.js';
 import { loadSetup, type SetupOptions } from './load.js';
+import { newRunFile } from './new-run-file.js';
 import { checkOptions, codeShape, freshSeed } from './options.js';
 import { checkOutputs, refuseInput } from './outputs.js';
 import { placeInterfaces } from './pilot.js';
@@ -40,7 +47,7 @@ import { withSources } from './sources.js';
 export interface RunOptions extends SamplingOptions, SetupOptions {
   /** The run file. Only a PyRETIS input has a default: its own name with `.h5`, in the working folder. */
   output?: string;
-  /** Overwrite it if it exists. */
+  /** Overwrite it if it exists, once the new run holds a step. */
   force?: boolean;
   /** Changes to the setup, each as `KEY=VALUE` with the value in YAML. */
   set?: string[];
@@ -78,15 +85,19 @@ export async function startRun(
 ): Promise<RunResult> {
   const { setup, seed, limits, pilot, conditions, points } = plan;
   const tallies = new Map<number, ChainTally>();
+  const { output, onNotice } = options;
   const crew = new Crew(hasClosures(setup), options);
-  const file = new RunFile(options.output, options.force ? 'overwrite' : 'create');
+  let file: RunFile | undefined;
   let isWorthKeeping = false;
   try {
+    file = await newRunFile(options);
     const legend = { ...(await crew.start(plan, file)), ...points?.legend };
-    await file.create(
-      { seed, legend, setup: storeSetup(setup), source: plan.text },
-      { isWhole: !conditions && !points },
-    );
+    await file.create({ seed, legend, setup: storeSetup(setup), source: plan.text });
+    if (existsSync(output)) {
+      onNotice?.(
+        `${output} stays as it is until the new run holds a step. Until then that run is in ${draftOf(output)}.`,
+      );
+    }
     if (conditions && !isSurvey(setup))
       await crew.give(await saveConditions(file, conditions, { ...plan, setup }));
     if (points) {
@@ -103,7 +114,7 @@ export async function startRun(
     // A run that fails before it has any path would only be in the way of the next try.
     await Promise.all([
       crew.close(),
-      file.close({ remove: !isWorthKeeping && tallies.size === 0 }),
+      file?.close({ remove: !isWorthKeeping && tallies.size === 0 }),
     ]);
   }
 }
@@ -157,48 +168,45 @@ export async function resume(path: string, options: ResumeOptions = {}): Promise
   const checked = checkOptions(resumeOptions, options);
   // The workers start up while the file is being read.
   const crew = new Crew(Object.keys(checked.functions ?? {}).length > 0, checked);
-  const file = new RunFile(path, 'write');
+  const file = new RunFile(path, 'write', checked.onNotice);
   try {
     const contents = await file.runContents();
-    if ((checked.seed ?? contents.seed) !== contents.seed) {
-      throw new OptionError(
-        'seed',
-        `${path} has the seed ${contents.seed}, and a run keeps its seed`,
-      );
-    }
-    const { setup } = await resolveRun(await openSource(restoreSetup(contents.setup, checked)));
-    const platform = settlePlatform(setup, checked, 'run file');
-    const tallies = await tallyChains(file, contents);
-    const legend = await crew.start(
-      { setup, seed: contents.seed, platform },
-      file,
-      contents.chains,
+    const parts = await suspectingDamage([{ ...contents, path }], () =>
+      restoreRun(file, contents, crew, checked),
     );
-    const partsOf = (given: RunLegend): string =>
-      'survey' in given ? '' : JSON.stringify([given.ensembles, given.movers]);
-    if (partsOf(legend) !== partsOf(contents.legend)) {
-      throw new RarepathError(
-        `the ensembles or movers are not those of ${path}. Has your own code changed?`,
-      );
-    }
-    if ('points' in contents.legend && contents.legend.points)
-      await crew.give(savedPoints(contents.legend.points.count));
-    if (!isSurvey(setup) && setup.sampling.initial?.method === 'paths')
-      await crew.give(savedConditions(new Store(await OpenFile.attach(file)), setup));
-    const earlier = contents.invocations;
-    const limits = chooseLimits(checked, earlier.at(-1)?.limits);
-    return await crew.sample(
-      {
-        file,
-        legend: 'survey' in legend ? contents.legend : legend,
-        seed: contents.seed,
-        tallies,
-        earlier,
-        limits,
-      },
-      setup,
-    );
+    return await crew.sample(...parts);
   } finally {
     await Promise.all([crew.close(), file.close()]);
   }
+}
+
+/** Starts the chains where the file has them. */
+async function restoreRun(
+  file: RunFile,
+  contents: RunContents,
+  crew: Crew,
+  options: z.output<typeof resumeOptions>,
+): Promise<Parameters<Crew['sample']>> {
+  const { seed, invocations: earlier } = contents;
+  if ((options.seed ?? seed) !== seed)
+    throw new OptionError('seed', `${file.path} has the seed ${seed}, and a run keeps its seed`);
+  const { setup } = await resolveRun(await openSource(restoreSetup(contents.setup, options)));
+  const platform = settlePlatform(setup, options, 'run file');
+  const tallies = await tallyChains(file, contents);
+  await file.verify();
+  const built = await crew.start({ setup, seed, platform }, file, contents.chains);
+  const partsOf = (given: RunLegend): string =>
+    'survey' in given ? '' : JSON.stringify([given.ensembles, given.movers]);
+  if (partsOf(built) !== partsOf(contents.legend)) {
+    throw new RarepathError(
+      `the ensembles or movers are not those of ${file.path}. ${causeOfMisfit(setup)}`,
+    );
+  }
+  if ('points' in contents.legend && contents.legend.points)
+    await crew.give(savedPoints(contents.legend.points.count));
+  if (!isSurvey(setup) && setup.sampling.initial?.method === 'paths')
+    await crew.give(savedConditions(new Store(await OpenFile.attach(file)), setup));
+  const legend = 'survey' in built ? contents.legend : built;
+  const limits = chooseLimits(options, earlier.at(-1)?.limits);
+  return [{ file, legend, seed, tallies, earlier, limits }, setup];
 }

@@ -6,6 +6,7 @@ import type { StoredSetup } from '../store/setup-records.js';
 import type { Store } from '../store/store.js';
 import { FINAL_CONDITIONS } from '../store/tags.js';
 import type { LineEnd } from '../support/line.js';
+import type { NewFileOptions } from './new-run-file.js';
 import { createStore } from './open-store.js';
 
 const CHECKPOINT_SECONDS = 10;
@@ -19,11 +20,12 @@ export class Sequel {
   private constructor(
     readonly store: Store,
     private readonly engine: EngineOptions,
+    private readonly signal: AbortSignal | undefined,
   ) {}
 
   static async of(
     { file }: Store,
-    options: { output: string; force?: boolean },
+    options: NewFileOptions & { signal?: AbortSignal },
     engine: EngineOptions,
   ): Promise<Sequel> {
     const { units, system, storage } = file.catalog.setup as StoredSetup;
@@ -33,7 +35,7 @@ export class Sequel {
     });
     for (const [name, code] of file.objects.evaluator.functions)
       store.file.objects.evaluator.functions.set(name, code);
-    return new Sequel(store, engine);
+    return new Sequel(store, engine, options.signal);
   }
 
   connect(): Promise<LineEnd> {
@@ -46,6 +48,7 @@ export class Sequel {
     if (performance.now() < this.checkpointAt || frames === 0) return;
     this.checkpointAt = performance.now() + 1000 * CHECKPOINT_SECONDS;
     this.store.file.change(() => this.tagTrajectory());
+    if (frames > 1) this.store.file.publish();
   }
 
   pathAt(firstFrame: number, length: number): PathData {
@@ -55,16 +58,19 @@ export class Sequel {
     };
   }
 
-  /** Saves the trajectory, if there is one. A file that got nothing is removed. */
+  /** Saves the trajectory, if there is one. A file that got nothing is removed, and replaces none. */
   async close(): Promise<void> {
     const { file, tags } = this.store;
     try {
-      if (this.frames === 0) return;
-      file.change(() => {
-        file.catalog.add('trajectories', this.pathAt(0, this.frames));
-        this.tagTrajectory();
-      });
-      this.cacheCvs();
+      if (this.frames > 0) {
+        file.change(() => {
+          file.catalog.add('trajectories', this.pathAt(0, this.frames));
+          this.tagTrajectory();
+        });
+        this.cacheCvs();
+      }
+      const wasStoppedAtStart = this.frames === 1 && this.signal?.aborted;
+      if (tags.has(FINAL_CONDITIONS) && !wasStoppedAtStart) file.publish();
     } finally {
       await file.close({ remove: !tags.has(FINAL_CONDITIONS) });
     }

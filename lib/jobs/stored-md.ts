@@ -2,6 +2,7 @@ import type { Snapshot } from '../paths/frames.js';
 import type { UserCode } from '../setup/stored-setup.js';
 import type { Key } from '../store/lookup.js';
 import type { LineEnd } from '../support/line.js';
+import type { NewFileOptions } from './new-run-file.js';
 import { withStore } from './open-store.js';
 import { refuseSame } from './outputs.js';
 import { Sequel } from './sequel.js';
@@ -19,10 +20,11 @@ export interface MdExtras {
 
 export function withStoredDynamics<T>(
   file: string,
-  options: UserCode & { engine?: Key; initFrame?: Key; output?: string; force?: boolean },
+  options: UserCode &
+    Partial<NewFileOptions> & { engine?: Key; initFrame?: Key; signal?: AbortSignal },
   integrate: (setup: unknown, extras: MdExtras) => Promise<T>,
 ): Promise<T> {
-  const { output, force, modules, functions, initFrame } = options;
+  const { output, modules, functions, initFrame } = options;
   if (output !== undefined) refuseSame('output', output, file);
   return withStore(file, { modules, functions }, async (store) => {
     const setup = storedDynamics(store, options);
@@ -37,7 +39,9 @@ export function withStoredDynamics<T>(
         frame,
         openOutput: async () => {
           sequel =
-            output === undefined ? undefined : await Sequel.of(store, { output, force }, engine);
+            output === undefined
+              ? undefined
+              : await Sequel.of(store, { ...options, output }, engine);
           return sequel?.connect();
         },
         onSteps: (mdSteps) => sequel?.grownTo(1 + mdSteps / engine.stepsPerFrame),

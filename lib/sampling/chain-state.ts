@@ -9,6 +9,7 @@ import type { FrameShelf } from '../storage/frame-shelf.js';
 import { fromRows, rowsOf } from '../storage/table-builder.js';
 import { messageOf, RarepathError } from '../support/errors.js';
 import { sum } from '../support/numbers.js';
+import { codeIn, type DynamicsSetup } from './descriptions.js';
 import type { FluxState } from './flux-run.js';
 import { FrameHeap, hasLargeFrames, loadPath } from './frame-heap.js';
 import { BLANK_NOTE, type Lineage } from './lineage.js';
@@ -46,6 +47,13 @@ export function extentsOf({ paths, extents, flux }: CurrentState): Extent[] {
     length,
     direction: extents.direction[i],
   }));
+}
+
+/** A sentence on why what a run file holds may not fit its own setup. */
+export function causeOfMisfit(setup: DynamicsSetup): string {
+  return codeIn(setup).length > 0
+    ? 'Has your own code changed?'
+    : 'The run file is damaged, or was copied while its run was writing.';
 }
 
 /** Takes the state of a chain to and from the run file. */
@@ -131,7 +139,7 @@ export class StateKeeper {
       set = SampleSet.of(samples);
     } catch (error) {
       throw new RarepathError(
-        `a stored path no longer fits. Has your own code changed? ${messageOf(error)}`,
+        `a stored path no longer fits. ${causeOfMisfit(this.simulation.setup)} ${messageOf(error)}`,
       );
     }
     const { foreignStart, foreignEnd, firstFrame, direction } = notes;

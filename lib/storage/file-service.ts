@@ -1,16 +1,15 @@
-import { rmSync } from 'node:fs';
-
-import { causeOf, codeOf, messageOf, RarepathError } from '../support/errors.js';
+import { causeOf, codeOf, FileError, RarepathError } from '../support/errors.js';
 import type { Snapshot } from '../paths/frames.js';
 import { endLine, type LineEnd, serveLine } from '../support/line.js';
 import { giveAway } from '../support/threads.js';
-import type { Access } from './file-handle.js';
+import { Damage } from './damage.js';
+import { type Access, isReadOnly } from './file-handle.js';
 import { waitForFile } from './file-threads.js';
 import {
   type Answer,
   type AnyBatch,
   type Column,
-  type ColumnType,
+  type ColumnShape,
   type Contents,
   CURRENT_FRAMES,
   type CurrentState,
@@ -18,13 +17,17 @@ import {
   type Invocation,
   type Schema,
   type StepRecords,
+  type SurveyRecords,
   type Table,
 } from './format.js';
-import { Hdf5 } from './hdf5.js';
+import { Hdf5, innermost } from './hdf5.js';
 import { JournaledFile, Overtaken } from './journaled-file.js';
-import type { RowCursor } from './row-cursor.js';
+import type { RowCursor, SurveyCursor } from './row-cursor.js';
 import { RunTables } from './run-tables.js';
+import { Salvage } from './salvage.js';
+import { type Changes, changesSince, type Copied } from './changes.js';
 import { byteSize } from './table-builder.js';
+import { verify } from './verify.js';
 
 /** h5wasm is slow at small appends, so batches wait until a chain has this many bytes. */
 const APPEND_BYTES = 2 * 2 ** 20;
@@ -34,6 +37,21 @@ interface OpenFile {
   readonly bytes: JournaledFile;
   readonly hdf5: Hdf5;
   readonly tables: RunTables;
+}
+
+/** How a file that is being written stands. */
+export interface FileStatus {
+  /** False on a file system that has no locks. */
+  readonly isLocked: boolean;
+  /** Whether it still waits beside the file that it is to replace. */
+  readonly isDraft: boolean;
+  /** It differs from the one that was asked for if another file took that while it was open. */
+  readonly path: string;
+}
+
+/** So many rows, or fewer after each read that a checkpoint overtook. */
+function fewerAfter(failures: number, rows: number): number {
+  return Math.ceil(rows / Math.min(2 ** failures, 64));
 }
 
 interface Waiting {
@@ -52,6 +70,12 @@ export class FileService {
   private readonly waiting = new Map<number, Waiting>();
   private readonly lines: LineEnd[] = [];
   private hasThrown = false;
+  /** Whether a run has written its limits, with which `resume` can go on. */
+  private hasLimits = false;
+  /** Whether a new file holds enough to replace an old one: a step, or what its maker takes for one. */
+  private hasResult = false;
+  /** Of a draft, by chain. */
+  private readonly stepRows = new Map<number, number>();
 
   attach(path: string, access: Access): void {
     this.path = path;
@@ -64,29 +88,74 @@ export class FileService {
     this.lines.push(end);
   }
 
-  /** A file that is not `whole` yet gets its name, and replaces any other, at its first checkpoint. */
-  create(header: Header, isWhole: boolean): void {
-    this.guarded(() => {
-      this.file = this.open(header);
-      if (isWhole) this.commitFile(this.file);
-    });
+  /**
+   * The file is a draft until a checkpoint gives it its name: the first one that can be resumed or, if
+   * another file has that name, the first that holds a step.
+   */
+  create(header: Header): void {
+    this.guarded(() => (this.file = this.open(header)));
   }
 
-  isLocked(): boolean {
-    return this.bytes?.handle.locked ?? false;
+  status(): FileStatus {
+    const { locked = false, isDraft = false, path = this.path } = this.bytes?.handle ?? {};
+    return { isLocked: locked, isDraft, path };
+  }
+
+  /** What has happened to the file since the last call. */
+  takeNotices(): string[] {
+    return this.bytes?.notices.splice(0) ?? [];
   }
 
   contents(): Answer<Contents> {
     return this.reading(({ tables, bytes }) => tables.contents(bytes.id));
   }
 
+  /** In salvage: the damage that was met, each with its place. */
+  problems(): Answer<string[]> {
+    return this.reading(({ bytes }) => bytes.problems);
+  }
+
+  /** A file that changes meanwhile is no copy, and its run replaces what is checked, so one try is enough. */
+  verify(): Answer<void> {
+    return this.reading(({ tables }, failures) => (failures === 0 ? verify(tables) : undefined));
+  }
+
+  changesSince(id: string, copied: Copied): Answer<Changes> {
+    return this.reading(({ tables }) => changesSince(tables.file, copied), id);
+  }
+
+  /** The names at the top of the file. */
+  members(): Answer<string[]> {
+    return this.reading(({ hdf5 }) => [...hdf5.members('')]);
+  }
+
   /** Up to `count` steps: fewer if checkpoints follow each other too fast for so many. */
   readSteps(id: string, chain: number, from: RowCursor, count: number): Answer<StepRecords> {
     return this.reading(
-      ({ tables }, failures) =>
-        tables.readSteps(chain, from, Math.ceil(count / Math.min(2 ** failures, 64))),
+      ({ tables }, failures) => tables.readSteps(chain, from, fewerAfter(failures, count)),
       id,
     );
+  }
+
+  /** As `readSteps`. */
+  readSurveySteps(
+    id: string,
+    chain: number,
+    from: SurveyCursor,
+    count: number,
+  ): Answer<SurveyRecords> {
+    return this.reading(
+      ({ tables }, failures) => tables.readSurveySteps(chain, from, fewerAfter(failures, count)),
+      id,
+    );
+  }
+
+  /** As `readSteps`, for the rows of one column. */
+  readRows(id: string, path: string, start: number, count: number): Answer<Column> {
+    return this.reading(({ tables }, failures) => {
+      const values = tables.file.read(path, start, start + fewerAfter(failures, count));
+      return giveAway(values, [values]);
+    }, id);
   }
 
   /** As many of the rows as there are. */
@@ -109,9 +178,9 @@ export class FileService {
   }
 
   readFrames(table: string, start: number, rows: number, stamp: string): Answer<Snapshot> {
-    return this.reading(({ tables, hdf5 }) => {
-      if (start + rows > hdf5.rows(`${table}/positions`))
-        throw new RarepathError(`${this.path} is damaged: ${table} lacks frames of a path`);
+    return this.reading(({ tables }) => {
+      if (start + rows > tables.file.rows(`${table}/positions`))
+        throw tables.file.damage(`/${table} lacks frames of a path`);
       const frames = tables.readTable(table, CURRENT_FRAMES, start, rows) as Snapshot;
       return giveAway(frames, [frames.positions, frames.velocities]);
     }, stamp);
@@ -120,28 +189,28 @@ export class FileService {
   /** As many of the rows as there are. */
   readColumn(path: string, start: number, end: number, stamp: string): Answer<Column> {
     return this.reading(
-      ({ hdf5 }) => hdf5.read(path, start, Math.min(end, hdf5.rows(path))),
+      ({ tables: { file } }) => file.read(path, start, Math.min(end, file.rows(path))),
       stamp,
     );
   }
 
   rows(path: string): Answer<number> {
-    return this.reading(({ hdf5 }) => hdf5.rows(path));
+    return this.reading(({ tables }) => tables.file.rows(path));
   }
 
   writeFrames(table: string, start: number, columns: Readonly<Record<string, Column>>): void {
-    this.guarded(() => this.opened().tables.writeFrames(table, start, columns));
+    this.guarded(() => this.writable().tables.writeFrames(table, start, columns));
   }
 
   writeColumn(
-    { path, type, rowShape }: { path: string; type: ColumnType; rowShape: readonly number[] },
-    start: number | 'append',
+    { path, type, rowShape }: ColumnShape & { path: string },
+    start: number | 'append' | 'replace',
     values: Column,
   ): void {
     this.guarded(() => {
-      const { hdf5 } = this.opened();
-      hdf5.createColumn(path, type, rowShape);
-      hdf5.write(path, values, start);
+      const { file } = this.writable().tables;
+      file.createColumn(path, type, rowShape);
+      file.write(path, values, start);
     });
   }
 
@@ -152,34 +221,55 @@ export class FileService {
       waiting.batches.push({ records, stored });
       waiting.bytes += byteSize(records) + byteSize(stored);
       waiting.latest = latest;
+      if (this.bytes?.handle.isDraft) {
+        // Row 0 is the preparation.
+        const rows = (this.stepRows.get(chain) ?? 0) + records.steps.mdSteps.length;
+        this.stepRows.set(chain, rows);
+        if (rows > 1) return this.publish();
+      }
       if (waiting.bytes < APPEND_BYTES) return;
-      this.opened().tables.append(chain, waiting.batches.splice(0));
+      this.writable().tables.append(chain, waiting.batches.splice(0));
       waiting.bytes = 0;
     });
   }
 
   checkpoint(invocations?: readonly Invocation[]): void {
+    this.hasLimits ||= invocations !== undefined;
+    // A run may reach its limit with no step, as when first paths need no equilibration.
+    this.hasResult ||= invocations?.at(-1)?.stoppedBy === 'steps';
     this.guarded(() => {
-      const file = this.opened();
+      const { tables, bytes } = this.writable();
       for (const [chain, { batches, latest }] of this.waiting) {
-        file.tables.append(chain, batches);
-        file.tables.writeCurrent(chain, latest);
+        tables.append(chain, batches);
+        tables.writeCurrent(chain, latest);
       }
       this.waiting.clear();
-      if (invocations) file.tables.writeInvocations(invocations);
-      this.commitFile(file);
+      if (invocations) tables.writeInvocations(invocations);
+      tables.file.flush();
+      bytes.commit();
+      const isRun = 'method' in tables.legend || 'survey' in tables.legend;
+      const isUsable = this.hasLimits || !isRun;
+      if (this.hasResult || (isUsable && !bytes.handle.wouldReplace)) bytes.publish();
     });
+  }
+
+  /** A checkpoint at which a draft takes its name, whatever file has that. */
+  publish(): void {
+    this.hasResult = true;
+    this.checkpoint();
   }
 
   /** Drops whatever came after the last checkpoint. HDF5 needs no closing: its flush was complete. */
   close(remove: boolean): void {
+    const { bytes, file } = this;
     this.lines.splice(0).forEach(endLine);
     try {
-      this.hasThrown ||= this.failure !== undefined || !this.file?.hdf5.discard();
-      if (remove && this.bytes?.handle.isDraft === false) rmSync(this.bytes.handle.realPath);
-      else if (this.access !== 'read') this.bytes?.abandon();
+      this.hasThrown ||= Hdf5.hasThrown || this.failure !== undefined || !file?.hdf5.discard();
+      if (isReadOnly(this.access)) return;
+      if (remove || (bytes?.handle.isDraft && !this.hasLimits)) bytes?.remove();
+      else if (file) bytes?.abandon();
     } finally {
-      this.bytes?.close();
+      bytes?.close();
     }
   }
 
@@ -187,32 +277,42 @@ export class FileService {
   reset(flag: Int32Array): boolean {
     if (this.hasThrown) return false;
     this.bytes = this.file = undefined;
+    this.hasLimits = this.hasResult = false;
     this.waiting.clear();
+    this.stepRows.clear();
     waitForFile(flag);
     return true;
   }
 
-  private commitFile({ hdf5, bytes }: OpenFile): void {
-    hdf5.flush();
-    bytes.commit();
-  }
-
   private open(header?: Header): OpenFile {
-    const bytes = (this.bytes = new JournaledFile(this.path, this.access));
-    const hdf5 = new Hdf5(bytes, header ? 'w' : this.access === 'read' ? 'r' : 'a');
-    const tables = header
-      ? RunTables.create(hdf5, header)
-      : RunTables.open(hdf5, this.path, this.access === 'write');
-    return { bytes, hdf5, tables };
+    const { access } = this;
+    this.bytes?.close();
+    this.bytes = undefined;
+    const bytes = (this.bytes = new JournaledFile(this.path, access));
+    const hdf5 = new Hdf5(bytes, header ? 'w' : isReadOnly(access) ? 'r' : 'a');
+    if (header) return { bytes, hdf5, tables: RunTables.create(hdf5, header) };
+    // Only now has HDF5 checked the superblock, which says where the last checkpoint ends.
+    if (access === 'write') bytes.abandon();
+    const tables = RunTables.open(hdf5, access);
+    if (access !== 'salvage') return { bytes, hdf5, tables };
+    const { file, problems } = new Salvage(tables);
+    bytes.problems.push(...problems);
+    return { bytes, hdf5, tables: new RunTables(file, tables.legend) };
   }
 
   private opened(): OpenFile {
     if (this.file?.bytes.isOvertaken()) {
       this.file.hdf5.close();
-      this.file.bytes.close();
-      this.file = this.bytes = undefined;
+      this.file = undefined;
     }
     return (this.file ??= this.open());
+  }
+
+  private writable(): OpenFile {
+    const file = this.opened();
+    file.bytes.checkOwnership();
+    file.tables.upgrade();
+    return file;
   }
 
   /** Takes no lock, so that it never holds up a run: it reads, and then checks that nothing moved. */
@@ -228,15 +328,22 @@ export class FileService {
         const answer = read(file, failures);
         if (!file.bytes.isOvertaken()) return answer;
       } catch (error) {
-        this.hasThrown = true;
         if (error instanceof Overtaken) continue;
-        if (this.bytes?.isOvertaken()) break;
-        if (error instanceof RarepathError) throw error;
-        if (codeOf(error)) throw new RarepathError(`cannot open ${this.path}: ${causeOf(error)}`);
-        throw new RarepathError(`${this.path} is damaged: ${innermost(error)}`);
+        if (!this.bytes?.isOvertaken()) throw this.explained(error);
+        if (Hdf5.hasThrown || !this.file) break;
       }
     }
     return 'overtaken';
+  }
+
+  private explained(error: unknown): RarepathError {
+    const { path } = this;
+    if (error instanceof Damage && this.access === 'salvage')
+      return new Damage(path, error.problem, true);
+    if (error instanceof RarepathError) return error;
+    this.hasThrown = true;
+    if (codeOf(error)) return new RarepathError(`cannot open ${path}: ${causeOf(error)}`);
+    return this.explained(new Damage(path, innermost(error)));
   }
 
   /** After one failure nothing more is written, so that the last checkpoint stays as it is. */
@@ -244,20 +351,20 @@ export class FileService {
     try {
       if (!this.failure) write();
     } catch (error) {
-      const cause = codeOf(error) ? causeOf(error) : innermost(error);
-      const isSafe = this.file?.bytes.handle.isDraft === false;
-      const advice = isSafe ? ' The last checkpoint is safe: "resume" goes on from it.' : '';
-      this.failure =
-        error instanceof RarepathError
-          ? error
-          : new RarepathError(`cannot write ${this.path}: ${cause}.${advice}`);
+      this.failure = error instanceof RarepathError ? error : this.failedWrite(error);
     }
     if (this.failure) throw this.failure;
   }
-}
 
-/** HDF5 reports a whole stack. Its deepest entry names the cause. */
-function innermost(error: unknown): string {
-  const entries = [...messageOf(error).matchAll(/#\d+: .*\(\): (.*)/g)];
-  return entries.at(-1)?.[1] ?? messageOf(error);
+  private failedWrite(error: unknown): FileError {
+    const cause = codeOf(error) ? causeOf(error) : innermost(error);
+    const { isDraft = true, wouldReplace = false, path = this.path } = this.bytes?.handle ?? {};
+    let advice = wouldReplace ? ' The file of that name is as it was.' : '';
+    if (!isDraft && codeOf(error) !== 'ESTALE') {
+      advice = this.hasLimits
+        ? ' The last checkpoint is safe: "resume" goes on from it.'
+        : ' What it held before is safe.';
+    }
+    return new FileError(`cannot write ${path}: ${cause}.${advice}`);
+  }
 }

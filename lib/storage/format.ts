@@ -4,7 +4,8 @@ import { RarepathError } from '../support/errors.js';
 import type { FrameShape, RunLegend } from './legend.js';
 
 /** Raise it with any change that an older reader would misread, and migrate older files on opening. */
-export const FORMAT_VERSION = 3;
+export const FORMAT_VERSION = 4;
+export const FIRST_FORMAT_WITH_CHECKSUMS = 4;
 
 /** `count` is a 64-bit integer in the file and a double in memory. */
 export const COLUMN_TYPES = {
@@ -23,6 +24,16 @@ export type Column =
   Uint8Array | Uint16Array | Int16Array | Uint32Array | Int32Array | Float32Array | Float64Array;
 export type Schema = Readonly<Record<string, ColumnType>>;
 export type Table<S extends Schema> = { readonly [Name in keyof S]: Column };
+
+export interface ColumnShape {
+  readonly type: ColumnType;
+  /** That of one row: empty for a plain number. */
+  readonly rowShape: readonly number[];
+}
+
+export function valuesIn(rowShape: readonly number[]): number {
+  return rowShape.reduce((a, b) => a * b, 1);
+}
 
 /** The tables that only grow. Each row of one owns the next so many rows of the following one. */
 export const STEP_TABLES = {
@@ -241,10 +252,13 @@ export interface ChainContents {
   readonly stepRows: number;
   readonly storedPaths: number;
   readonly storedFrames: number;
+  /** False for a salvaged chain that has lost its current paths. Its steps count, but it makes no more. */
+  readonly canGoOn: boolean;
 }
 
 export interface Contents<L extends FrameShape = RunLegend | FrameShape> extends Header<L> {
   readonly id: string;
+  readonly hasChecksums: boolean;
   readonly invocations: readonly Invocation[];
   readonly chains: readonly ChainContents[];
 }

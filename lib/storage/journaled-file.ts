@@ -1,19 +1,24 @@
 import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 
-import { RarepathError } from '../support/errors.js';
+import { causeOf, FileError, RarepathError } from '../support/errors.js';
 import { startOf } from '../support/files.js';
 import { ChangedPages, PAGE_SIZE } from './changed-pages.js';
-import { type Access, FileHandle } from './file-handle.js';
+import { Damage } from './damage.js';
+import { type Access, FileHandle, isReadOnly } from './file-handle.js';
 import { Journal } from './journal.js';
 
 /** HDF5 looks for its signature at 0, 512, 1024 ..., and leaves the bytes before it alone. */
 const STAMP_SIZE = 512;
 const STAMP = /^rarepath run ([0-9a-f]{32}) sequence (\d+)\n/;
+const HDF5_SIGNATURE = '\x89HDF\r\n\x1a\n';
+const BYTES_PER_COPY = 2 ** 23;
 
-/** By its first bytes, whatever its name. */
+/** By its first bytes, whatever its name. So that damage is named as such, half of the stamp's words will do. */
 export function isRunFile(path: string): boolean {
-  return STAMP.test(startOf(path, STAMP_SIZE).toString('latin1'));
+  const start = startOf(path, STAMP_SIZE + HDF5_SIGNATURE.length).toString('latin1');
+  const hasWords = /^rarepath run |^.{45} sequence /s.test(start);
+  return STAMP.test(start) || (hasWords && start.endsWith(HDF5_SIGNATURE));
 }
 
 /** A checkpoint of a live run overtook this reader, which must open the file again. */
@@ -30,27 +35,36 @@ export class JournaledFile {
   id = '';
   /** Without the stamp, as are all offsets. */
   size = 0;
-  readonly handle: FileHandle;
+  handle: FileHandle;
+  /** What happened to the file that its user should hear of. */
+  readonly notices: string[] = [];
+  /** In salvage, the damage that was passed over in order to open it. */
+  readonly problems: string[] = [];
   private sequence = 0;
+  /** As it was last read or written. */
+  private stampOnDisk: Buffer = Buffer.alloc(STAMP_SIZE);
   private committedSize = 0;
   /** Changed pages that the journal does not have yet. */
   private readonly pages = new ChangedPages();
   private journal: Journal | undefined;
-  private readonly journalPath: string;
 
   constructor(
-    readonly path: string,
+    path: string,
     private readonly access: Access,
   ) {
     this.handle = new FileHandle(path, access);
-    this.journalPath = `${this.handle.realPath}-journal`;
     try {
-      if (access === 'read' || access === 'write') this.recover();
-      else this.id = randomBytes(16).toString('hex');
+      if (this.handle.isDraft) this.id = randomBytes(16).toString('hex');
+      else this.recover();
     } catch (error) {
       this.close();
       throw error;
     }
+  }
+
+  /** As the user knows it. */
+  get path(): string {
+    return this.handle.path;
   }
 
   read(target: Uint8Array, position: number): number {
@@ -89,6 +103,7 @@ export class JournaledFile {
 
   /** Makes all writes since the last commit durable, or none. Its cost does not grow with the file. */
   commit(): void {
+    if (this.handle.hasLostName) return this.rescue();
     fs.fsyncSync(this.handle.descriptor);
     if (this.pages.entries.size > 0 || this.journal) {
       const journal = this.journalPages();
@@ -99,14 +114,34 @@ export class JournaledFile {
       this.advanceTo(this.sequence + 2);
     }
     this.committedSize = this.size;
+  }
+
+  /** Gives a draft its name, just after a commit. A journal of the file that it replaces goes too. */
+  publish(): void {
+    if (!this.handle.isDraft) return;
     this.handle.publish();
+    fs.rmSync(this.journalPath, { force: true });
   }
 
   /** Gives back the room of what was never committed. A commit under way keeps its journal. */
   abandon(): void {
-    if (this.sequence % 2 === 1 || this.sequence === 0) return;
-    fs.rmSync(this.journalPath, { force: true });
+    if (this.sequence % 2 === 1 || this.sequence === 0 || this.hasOtherStamp()) return;
+    if (!this.handle.hasLostName) fs.rmSync(this.journalPath, { force: true });
     fs.ftruncateSync(this.handle.descriptor, STAMP_SIZE + this.committedSize);
+  }
+
+  remove(): void {
+    if (this.handle.hasLostName || (!this.handle.isDraft && this.hasOtherStamp())) return;
+    this.handle.remove();
+    fs.rmSync(this.journalPath, { force: true });
+  }
+
+  /** A program that writes into the file, as `cp` does, takes no lock. What it wrote must not be touched. */
+  checkOwnership(): void {
+    if (!this.hasOtherStamp()) return;
+    throw new FileError(
+      `another program has written over ${this.path} while this run had it open, so the run is lost unless there is a backup`,
+    );
   }
 
   /** It tells each commit of each file from all others, and starts with `id`. */
@@ -116,7 +151,7 @@ export class JournaledFile {
 
   /** If so, what a reader has read since it last asked may mix two commits. */
   isOvertaken(): boolean {
-    return this.access === 'read' && !this.readStamp().equals(this.stampFor(this.sequence));
+    return isReadOnly(this.access) && this.hasOtherStamp();
   }
 
   close(): void {
@@ -124,29 +159,74 @@ export class JournaledFile {
     this.handle.close();
   }
 
+  private get journalPath(): string {
+    return `${this.handle.realPath}-journal`;
+  }
+
+  private hasOtherStamp(): boolean {
+    return !this.readStamp().equals(this.stampOnDisk);
+  }
+
   /** Finds the last commit. Only a writer, which holds the lock, changes the disk to do so. */
   private recover(): void {
-    const stamp = this.readStamp();
+    const stamp = (this.stampOnDisk = this.readStamp());
     const [, id, sequence] = STAMP.exec(stamp.toString('latin1')) ?? [];
-    if (!id) throw new RarepathError(`${this.path} is not a rarepath run file`);
-    this.id = id;
-    this.sequence = Number(sequence);
+    if (!id && !isRunFile(this.handle.realPath))
+      throw new RarepathError(`${this.path} is not a rarepath run file`);
+    if (!id) this.meetDamage('its first line is not as rarepath writes it');
+    this.id = id || 'unknown';
+    this.sequence = Number(sequence || 0);
     this.size = fs.fstatSync(this.handle.descriptor).size - STAMP_SIZE;
     if (this.sequence % 2 === 1) {
       this.journal = Journal.open(this.journalPath, stamp);
       if (this.isOvertaken()) throw new Overtaken();
       if (!this.journal) {
-        throw new RarepathError(
-          `${this.path} was stopped in the middle of a checkpoint, and cannot be read without the journal that was beside it. Put that back as ${this.journalPath}.`,
+        this.meetDamage(
+          `it was stopped or copied in the middle of a checkpoint, and cannot be read without the journal that was beside it, which belongs at ${this.journalPath}`,
         );
-      }
-      if (this.access === 'write') this.putInPlace(this.journal);
+      } else if (this.access === 'write') this.putInPlace(this.journal);
     }
     const end = this.endOfHdf5();
     if (this.isOvertaken()) throw new Overtaken();
-    if (end > this.size) throw new RarepathError(`${this.path} is cut short. Was it copied whole?`);
-    this.size = this.committedSize = end;
-    if (this.access === 'write') this.abandon();
+    if (!(end <= this.size)) this.meetDamage('it is cut short, as if it was not copied whole');
+    // What is missing reads as zeros.
+    this.size = this.committedSize = Number.isSafeInteger(end) ? Math.max(0, end) : 0;
+  }
+
+  private meetDamage(problem: string): void {
+    if (this.access !== 'salvage') throw new Damage(this.path, problem);
+    this.problems.push(problem);
+  }
+
+  /**
+   * The commit of a file that has lost its name. Its bytes last for as long as it is open, so they are
+   * written anew, with the changes that wait.
+   */
+  private rescue(): void {
+    const { handle: old, path } = this;
+    const lost = `${old.isDraft ? old.realPath : path} was deleted, moved or replaced while it was being written`;
+    let handle: FileHandle | undefined;
+    try {
+      handle = old.successor();
+      const buffer = Buffer.allocUnsafe(BYTES_PER_COPY);
+      for (let done = 0; done < this.size; done += buffer.length)
+        handle.write(buffer.subarray(0, this.read(buffer, done)), STAMP_SIZE + done);
+      fs.fsyncSync(handle.descriptor);
+    } catch (error) {
+      handle?.remove();
+      handle?.close();
+      throw new FileError(`${lost}, and cannot be written anew: ${causeOf(error)}`);
+    }
+    if (this.journal) fs.rmSync(this.journalPath, { force: true });
+    this.closeJournal();
+    this.pages.clear();
+    old.close();
+    this.handle = handle;
+    this.advanceTo(this.sequence + 2);
+    this.committedSize = this.size;
+    if (!old.isDraft) this.publish();
+    const now = handle.isDraft ? handle.realPath : handle.path;
+    this.notices.push(`${lost}. Nothing is lost: all of it is now in ${now}.`);
   }
 
   /** From the superblock (HDF5 file format, section II.A). What lies beyond was never committed. */
@@ -170,7 +250,7 @@ export class JournaledFile {
     fs.fsyncSync(this.handle.descriptor);
     this.advanceTo(this.sequence + 1);
     this.closeJournal();
-    fs.rmSync(this.journalPath);
+    fs.rmSync(this.journalPath, { force: true });
   }
 
   private closeJournal(): void {
@@ -181,7 +261,7 @@ export class JournaledFile {
   private advanceTo(sequence: number): void {
     // Should the write fail, either number may be on disk: the odd one makes `abandon` keep the journal.
     this.sequence |= 1;
-    this.handle.write(this.stampFor(sequence), 0);
+    this.handle.write((this.stampOnDisk = this.stampFor(sequence)), 0);
     fs.fsyncSync(this.handle.descriptor);
     this.sequence = sequence;
   }

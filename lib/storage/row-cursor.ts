@@ -8,6 +8,12 @@ export interface RowCursor {
   readonly busy: number;
 }
 
+/** As `RowCursor`, for a survey. Its other tables have a fixed number of rows for each step. */
+export interface SurveyCursor {
+  readonly steps: number;
+  readonly curves: number;
+}
+
 export const FIRST_ROWS: RowCursor = { steps: 0, moves: 0, samples: 0, busy: 0 };
 
 export function rowsAfter(

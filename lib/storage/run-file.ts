@@ -1,14 +1,16 @@
 import { RarepathError } from '../support/errors.js';
 import { createLine, hangUp, type LineEnd } from '../support/line.js';
-import { sum } from '../support/numbers.js';
 import { giveAway, type Remote } from '../support/threads.js';
+import { Damage } from './damage.js';
 import type { Access } from './file-handle.js';
-import type { FileService } from './file-service.js';
+import type { FileService, FileStatus } from './file-service.js';
 import { type FileThread, releaseFileThread, takeFileThread } from './file-threads.js';
 import {
   type Answer,
   type AnyBatch,
   type ChainContents,
+  type Column,
+  type ColumnShape,
   type Contents,
   framesIn,
   type Header,
@@ -16,12 +18,13 @@ import {
   type RunContents,
   type Schema,
   type StepRecords,
-  SURVEY_TABLES,
   type SurveyRecords,
   type Table,
 } from './format.js';
+import { faultOfContents } from './header-checks.js';
 import type { Legend, SurveyLegend } from './legend.js';
 import { FIRST_ROWS, rowsAfter } from './row-cursor.js';
+import type { Changes, Copied } from './changes.js';
 
 /** The steps in one read times the number of ensembles: it bounds memory, and each turn's work. */
 const CELLS_PER_READ = 100_000;
@@ -33,24 +36,69 @@ export class RunFile {
   private thread: FileThread | undefined;
   private readonly lines: Pick<LineEnd, 'signal'>[] = [];
 
+  /** What has happened to the file while it was written, such as that it was deleted. */
+  readonly notices: string[] = [];
+
   /** Starts the thread. The file itself is not touched before the first call. */
   constructor(
     readonly path: string,
     readonly access: Access,
+    private readonly onNotice?: (notice: string) => void,
   ) {
     this.start();
   }
 
-  create(header: Header, { isWhole = true } = {}): Promise<void> {
-    return this.service.call('create', header, isWhole);
+  /** It is a draft until it can be resumed, and if it replaces a file, until it holds a step or is published. */
+  create(header: Header): Promise<void> {
+    return this.service.call('create', header);
   }
 
-  isLocked(): Promise<boolean> {
-    return this.service.call('isLocked');
+  /** A checkpoint at which a draft takes its name. */
+  publish(): Promise<void> {
+    return this.service.call('publish');
   }
 
-  contents(): Promise<Contents> {
-    return this.read((service) => service.call('contents'));
+  status(): Promise<FileStatus> {
+    return this.service.call('status');
+  }
+
+  async contents(): Promise<Contents> {
+    const contents = await this.read((service) => service.call('contents'));
+    const fault = contents.hasChecksums ? undefined : faultOfContents(contents);
+    if (fault !== undefined) throw new Damage(this.path, fault, this.access === 'salvage');
+    return contents;
+  }
+
+  /** Throws if anything that a resume needs is damaged, apart from the steps, which are checked as they are read. */
+  async verify(): Promise<void> {
+    if ((await this.service.call('verify')) === 'overtaken') await this.restart();
+  }
+
+  /** In salvage: the damage that was met, each with its place. */
+  problems(): Promise<string[]> {
+    return this.read((service) => service.call('problems'));
+  }
+
+  /** The names at the top of the file. */
+  members(): Promise<string[]> {
+    return this.read((service) => service.call('members'));
+  }
+
+  changesSince(id: string, copied: Copied): Promise<Changes> {
+    return this.read((service) => service.call('changesSince', id, copied));
+  }
+
+  /** Up to `count` rows, of a column that only grows. */
+  readRows(id: string, path: string, start: number, count: number): Promise<Column> {
+    return this.read((service) => service.call('readRows', id, path, start, count));
+  }
+
+  writeColumn(
+    column: ColumnShape & { path: string },
+    start: number | 'replace',
+    values: Column,
+  ): Promise<void> {
+    return this.service.call('writeColumn', column, start, values);
   }
 
   async runContents(): Promise<RunContents> {
@@ -93,31 +141,17 @@ export class RunFile {
     { id, legend }: { id: string; legend: SurveyLegend },
     { index, stepRows }: ChainContents,
   ): AsyncGenerator<SurveyRecords> {
-    const [windows, lags] = [
-      legend.umbrella?.centers.length ?? 0,
-      legend.correlation?.lags.length ?? 0,
-    ];
-    const stepsPerRead = Math.ceil(CELLS_PER_READ / (1 + windows));
-    const read = <Name extends keyof SurveyRecords>(
-      name: Name,
-      start: number,
-      rows: number,
-    ): Promise<Table<(typeof SURVEY_TABLES)[Name]>> =>
-      this.table(id, `chains/${index}/${name}`, SURVEY_TABLES[name], start, rows);
-    for (let row = 0, curves = 0; row < stepRows; row += stepsPerRead) {
-      const end = Math.min(stepRows, row + stepsPerRead);
-      const first = Math.max(0, row - 1);
-      const count = end - 1 - first;
-      const shots = await read('shots', first, count);
-      const values = lags * sum(shots.hasCurve);
-      yield {
-        steps: await read('steps', row, end - row),
-        windows: await read('windows', first * windows, count * windows),
-        shots,
-        curves: await read('curves', curves, values),
-        endings: await read('endings', first, count),
+    const stepsPerRead = Math.ceil(CELLS_PER_READ / (1 + (legend.umbrella?.centers.length ?? 0)));
+    for (let cursor = { steps: 0, curves: 0 }; cursor.steps < stepRows;) {
+      const [from, count] = [cursor, Math.min(stepsPerRead, stepRows - cursor.steps)];
+      const records = await this.read((service) =>
+        service.call('readSurveySteps', id, index, from, count),
+      );
+      cursor = {
+        steps: from.steps + records.steps.mdSteps.length,
+        curves: from.curves + records.curves.values.length,
       };
-      curves += values;
+      yield records;
     }
   }
 
@@ -139,8 +173,10 @@ export class RunFile {
     return this.service.call('append', chain, giveAway(batch, framesIn(batch)));
   }
 
-  checkpoint(invocations: readonly Invocation[]): Promise<void> {
-    return this.service.call('checkpoint', invocations);
+  async checkpoint(invocations: readonly Invocation[]): Promise<void> {
+    const { service } = this;
+    await service.call('checkpoint', invocations);
+    await this.passOnNotices(service);
   }
 
   async close({ remove = false } = {}): Promise<void> {
@@ -148,6 +184,7 @@ export class RunFile {
     if (!thread) return;
     this.thread = undefined;
     // Tidying up is a courtesy. Its failure must not hide the error that led here.
+    await this.passOnNotices(thread.service).catch(() => undefined);
     await thread.service.call('close', remove).catch(() => undefined);
     await releaseFileThread(thread);
     this.hangUp();
@@ -164,6 +201,18 @@ export class RunFile {
     this.service.call('attach', this.path, this.access).catch(() => undefined);
   }
 
+  private async restart(): Promise<void> {
+    await this.close();
+    this.start();
+  }
+
+  private async passOnNotices(service: Remote<FileService>): Promise<void> {
+    for (const notice of await service.call('takeNotices')) {
+      this.notices.push(notice);
+      this.onNotice?.(notice);
+    }
+  }
+
   private hangUp(): void {
     this.lines.splice(0).forEach(hangUp);
   }
@@ -173,8 +222,7 @@ export class RunFile {
     for (let restarts = 0; restarts < MAX_RESTARTS; restarts++) {
       const answer = await ask(this.service);
       if (answer !== 'overtaken') return answer;
-      await this.close();
-      this.start();
+      await this.restart();
     }
     throw new RarepathError(
       `${this.path} changes too often to be read. Try again when its run stops.`,

@@ -1,15 +1,20 @@
 import { RarepathError } from '../support/errors.js';
+import { isMapping } from '../support/mappings.js';
 import { sum } from '../support/numbers.js';
 import { version } from '../support/version.js';
+import { CheckedFile } from './checked-file.js';
+import { type Access } from './file-handle.js';
 import {
   type AnyBatch,
   type AnyTables,
+  type ChainContents,
   type Column,
   type ColumnType,
   type Contents,
   CURRENT_FRAMES,
   CURRENT_TABLES,
   type CurrentState,
+  FIRST_FORMAT_WITH_CHECKSUMS,
   FORMAT_VERSION,
   type Header,
   type Invocation,
@@ -19,70 +24,123 @@ import {
   type StepRecords,
   SURVEY_CURRENT,
   SURVEY_TABLES,
+  type SurveyRecords,
   type Table,
   TRACE_TABLES,
 } from './format.js';
 import type { Hdf5 } from './hdf5.js';
-import { type FrameShape, type RunLegend, upgradeLegend } from './legend.js';
-import type { RowCursor } from './row-cursor.js';
+import {
+  type FrameShape,
+  type Legend,
+  type RunLegend,
+  type SurveyLegend,
+  upgradeLegend,
+} from './legend.js';
+import { faultOfCurrent, faultOfSteps, faultOfSurveySteps } from './record-checks.js';
+import type { RowCursor, SurveyCursor } from './row-cursor.js';
 import { joinTables, mapValues } from './table-builder.js';
 
 type Schemas = Readonly<Record<string, Schema>>;
 
+const SAMPLES_PER_READ = 8192;
+
+function parseJson(file: CheckedFile, name: string, json: string): object {
+  try {
+    const value: unknown = JSON.parse(json);
+    if (isMapping(value) || Array.isArray(value)) return value;
+  } catch {
+    // The place says more than the parser's complaint.
+  }
+  throw file.damage(`/${name} is not valid JSON`);
+}
+
 /** The layout of a run within an HDF5 file. */
 export class RunTables {
-  private constructor(
-    private readonly file: Hdf5,
-    private readonly legend: RunLegend | FrameShape,
+  constructor(
+    readonly file: CheckedFile,
+    readonly legend: RunLegend | FrameShape,
   ) {}
 
-  static create(file: Hdf5, header: Header): RunTables {
-    file.setAttribute('format', 'rarepath');
-    file.setAttribute('formatVersion', FORMAT_VERSION);
-    file.setAttribute('createdBy', `rarepath ${version}`);
-    file.setAttribute('seed', header.seed);
+  static create(hdf5: Hdf5, header: Header): RunTables {
+    hdf5.setAttribute('format', 'rarepath');
+    hdf5.setAttribute('formatVersion', FORMAT_VERSION);
+    hdf5.setAttribute('createdBy', `rarepath ${version}`);
+    hdf5.setAttribute('seed', header.seed);
+    const file = new CheckedFile(hdf5, false);
+    file.addChecksums();
     file.createText('setup', header.setup);
     file.createText('source', header.source);
     file.createText('legend', JSON.stringify(header.legend));
     file.createColumn('invocations', 'u8', []);
-    file.createGroup('chains');
+    hdf5.createGroup('chains');
     const tables = new RunTables(file, header.legend);
     tables.writeInvocations([]);
     return tables;
   }
 
-  /** A file of an older format lacks only tables, which read as empty and are made when they are needed. */
-  static open(file: Hdf5, path: string, isWritten: boolean): RunTables {
-    const formatVersion = Number(file.attribute('formatVersion'));
+  /** A file of an older format lacks checksums, and tables that read as empty and are made when they are needed. */
+  static open(hdf5: Hdf5, access: Access): RunTables {
+    const formatVersion = Number(hdf5.attribute('formatVersion'));
     if (!(formatVersion >= 1 && formatVersion <= FORMAT_VERSION)) {
       throw new RarepathError(
-        `${path} has format version ${formatVersion}, but rarepath ${version} reads up to ${FORMAT_VERSION}. Update rarepath.`,
+        `${hdf5.path} has format version ${formatVersion}, but rarepath ${version} reads up to ${FORMAT_VERSION}. Update rarepath.`,
       );
     }
-    if (isWritten && formatVersion < FORMAT_VERSION)
-      file.setAttribute('formatVersion', FORMAT_VERSION);
-    const legend = JSON.parse(file.text('legend')) as RunLegend | FrameShape;
-    return new RunTables(file, 'method' in legend ? upgradeLegend(legend) : legend);
+    const hasChecksums = formatVersion >= FIRST_FORMAT_WITH_CHECKSUMS;
+    const file = new CheckedFile(hdf5, hasChecksums, access === 'salvage');
+    const legend = parseJson(file, 'legend', file.text('legend')) as RunLegend | FrameShape;
+    try {
+      return new RunTables(file, 'method' in legend ? upgradeLegend(legend) : legend);
+    } catch {
+      throw file.damage('/legend lacks a part');
+    }
+  }
+
+  /** Makes it a file of the present format, as it must be before it is written to. */
+  upgrade(): void {
+    const { file } = this;
+    if (file.hasChecksums) return;
+    file.addChecksums();
+    file.hdf5.setAttribute('formatVersion', FORMAT_VERSION);
   }
 
   contents(id: string): Contents {
     const { file, legend } = this;
-    const chains = [...file.members('chains')].map((name) => ({
+    const setup = file.text('setup');
+    if (!file.hasChecksums) parseJson(file, 'setup', setup);
+    return {
+      id,
+      hasChecksums: file.hasChecksums,
+      legend,
+      seed: Number(file.hdf5.attribute('seed')),
+      setup,
+      source: file.text('source'),
+      invocations: this.readInvocations(),
+      chains: this.chains(),
+    };
+  }
+
+  readSetup(): object {
+    return parseJson(this.file, 'setup', this.file.text('setup'));
+  }
+
+  readInvocations(): Invocation[] {
+    const json = Buffer.from(this.file.read('invocations')).toString();
+    return parseJson(this.file, 'invocations', json) as Invocation[];
+  }
+
+  chains(): ChainContents[] {
+    const { file, legend } = this;
+    const needsState = !('survey' in legend) || legend.umbrella !== undefined;
+    const chains = [...file.hdf5.members('chains')].map((name) => ({
       index: Number(name),
       stepRows: file.rows(`chains/${name}/steps/mdSteps`),
       storedPaths: file.rows(`chains/${name}/paths/length`),
       storedFrames: file.rows(`chains/${name}/frames/positions`),
+      canGoOn: !needsState || file.rows(`chains/${name}/current/frames/positions`) > 0,
     }));
-    return {
-      id,
-      legend,
-      seed: Number(file.attribute('seed')),
-      setup: file.text('setup'),
-      source: file.text('source'),
-      invocations: JSON.parse(Buffer.from(file.read('invocations')).toString()) as Invocation[],
-      // A chain may have written frames before its first step was committed.
-      chains: chains.filter(({ stepRows }) => stepRows > 0).sort((a, b) => a.index - b.index),
-    };
+    // A chain may have written frames before its first step was committed.
+    return chains.filter(({ stepRows }) => stepRows > 0).sort((a, b) => a.index - b.index);
   }
 
   readSteps(chain: number, from: RowCursor, count: number): StepRecords {
@@ -103,7 +161,7 @@ export class RunTables {
     const ensembles = 'ensembles' in this.legend ? this.legend.ensembles.length : 0;
     const busy = read('busy', from.busy, count * ensembles);
     const end = busy.step.findLastIndex((step) => step < from.steps + count) + 1;
-    return {
+    const records = {
       steps,
       moves,
       samples: read('samples', from.samples, accepted),
@@ -114,12 +172,60 @@ export class RunTables {
       foreign: read('foreign', from.steps, count),
       busy: mapValues(busy, (column) => column.slice(0, end)),
     };
+    this.refuse(faultOfSteps(`chains/${chain}`, records, this.legend as Legend, from.steps));
+    return records;
+  }
+
+  readSurveySteps(chain: number, from: SurveyCursor, count: number): SurveyRecords {
+    const legend = this.legend as SurveyLegend;
+    const read = (name: keyof SurveyRecords, start: number, rows: number): AnyTables[string] =>
+      this.readTable(`chains/${chain}/${name}`, SURVEY_TABLES[name], start, rows);
+    const windows = legend.umbrella?.centers.length ?? 0;
+    const first = Math.max(0, from.steps - 1);
+    const steps = from.steps + count - 1 - first;
+    const shots = read('shots', first, steps);
+    const lags = legend.correlation?.lags.length ?? 0;
+    const records = {
+      steps: read('steps', from.steps, count),
+      windows: read('windows', first * windows, steps * windows),
+      shots,
+      curves: read('curves', from.curves, lags * sum(shots.hasCurve)),
+      endings: read('endings', first, steps),
+    } as SurveyRecords;
+    this.refuse(faultOfSurveySteps(`chains/${chain}`, records, legend, steps));
+    return records;
   }
 
   readCurrent(chain: number): CurrentState {
+    const root = `chains/${chain}/current`;
+    for (const column of Object.keys(CURRENT_FRAMES))
+      this.file.checkAge(`${root}/frames/${column}`);
     return mapValues(CURRENT_TABLES, (schema: Schema, name) =>
-      this.readTable(`chains/${chain}/current/${name}`, schema, 0, Infinity),
+      this.readTable(`${root}/${name}`, schema, 0, Infinity),
     ) as CurrentState;
+  }
+
+  /** Throws unless the current paths of a chain fit its samples. Without checksums, a mixed copy shows only here. */
+  checkCurrent(chain: number): void {
+    const { file, legend } = this;
+    if (!('method' in legend)) return;
+    const root = `chains/${chain}`;
+    const { ensemble, replica, length } = STEP_TABLES.samples;
+    const last = new Map<number, { replica: number; length: number }>();
+    let end = file.rows(`${root}/samples/ensemble`);
+    for (; end > 0 && last.size < legend.ensembles.length; end -= SAMPLES_PER_READ) {
+      const start = Math.max(0, end - SAMPLES_PER_READ);
+      const schema = { ensemble, replica, length };
+      const samples = this.readTable(`${root}/samples`, schema, start, end - start);
+      for (let row = end - start - 1; row >= 0; row--) {
+        if (last.has(samples.ensemble[row])) continue;
+        const sample = { replica: samples.replica[row], length: samples.length[row] };
+        last.set(samples.ensemble[row], sample);
+      }
+    }
+    const frames = file.rows(`${root}/current/frames/positions`);
+    const byEnsemble = legend.ensembles.map((_, i) => last.get(i));
+    this.refuse(faultOfCurrent(`${root}/current`, this.readCurrent(chain), frames, byEnsemble));
   }
 
   /** As many of the rows as there are. */
@@ -160,6 +266,10 @@ export class RunTables {
 
   writeInvocations(invocations: readonly Invocation[]): void {
     this.file.write('invocations', Buffer.from(JSON.stringify(invocations)), 'replace');
+  }
+
+  private refuse(fault: string | undefined): void {
+    if (fault !== undefined) throw this.file.damage(fault);
   }
 
   private writeColumn(

@@ -157,6 +157,11 @@ export class OpenFile {
     return result;
   }
 
+  /** Lets a new file replace the one whose name it is to have. */
+  publish(): void {
+    this.columns.line.call('publish');
+  }
+
   /** It keeps the values of CVs that were cached since the last change. */
   async close({ remove = false } = {}): Promise<void> {
     if (this.isClosed) return;

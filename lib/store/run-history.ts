@@ -53,7 +53,7 @@ interface RunParts {
 
 export class ChainHistory {
   readonly steps: ChainSteps;
-  /** The samples at the last checkpoint. */
+  /** The samples at the last checkpoint. A salvaged chain may have lost them. */
   readonly current: readonly SampleData[];
   readonly sections: { [K in FrameKind]: Section<FrameData[K]> };
   private readonly pages = new LRUCache<string, Column>({ max: 64 });
@@ -66,13 +66,14 @@ export class ChainHistory {
     const { index, stepRows, storedPaths, storedFrames } = chain;
     this.steps = new ChainSteps(run.columns, run.legend, chain);
     this.storesAll = run.setup.storage.paths === 'all';
-    this.current = this.readCurrent();
+    this.current = chain.canGoOn ? this.readCurrent() : [];
+    const currentSets = chain.canGoOn ? [this.current] : [];
     const samples = joinSections([
       { length: storedPaths, at: (row) => this.sampleAt(row) },
       sectionOf(this.current),
     ]);
     const sets = this.storesAll
-      ? { length: stepRows - 1, at: (step: number) => this.activeAfter(step) }
+      ? { length: stepRows - currentSets.length, at: (step: number) => this.activeAfter(step) }
       : { length: storedPaths / run.ensembles.length, at: (set: number) => this.keptSet(set) };
     const currentFrames = this.current.flatMap(({ path }) =>
       path.extents.map(({ table, firstFrame, length, direction }) => ({
@@ -90,7 +91,7 @@ export class ChainHistory {
         sectionOf(this.current.map(({ path }) => path)),
       ]),
       samples,
-      sampleSets: mapSection(joinSections([sets, sectionOf([this.current])]), (all) => ({
+      sampleSets: mapSection(joinSections([sets, sectionOf(currentSets)]), (all) => ({
         samples: all,
       })),
     };
@@ -98,7 +99,7 @@ export class ChainHistory {
 
   /** Undefined unless the file has the paths of that step. */
   samplesAfter(step: number): readonly SampleData[] | undefined {
-    if (step === this.chain.stepRows - 1) return this.current;
+    if (step === this.chain.stepRows - 1 && this.chain.canGoOn) return this.current;
     if (this.storesAll) return this.activeAfter(step);
     const size = this.run.ensembles.length;
     for (let [low, high] = [0, this.chain.storedPaths / size]; low < high;) {

@@ -66,7 +66,7 @@ export class Store {
       frameObjects: file.frameObjects,
       change: (action) => file.change(action),
       finalSet: () => {
-        const samples = file.chains.at(0)?.current;
+        const samples = file.chains.find(({ chain }) => chain.canGoOn)?.current;
         return samples && { store: 'sampleSets', data: { samples } };
       },
     });

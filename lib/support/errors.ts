@@ -15,6 +15,12 @@ export class OptionError extends RarepathError {
   }
 }
 
+/** A file could not be written, or is damaged. No option that led to it is to blame. */
+export class FileError extends RarepathError {}
+
+/** A run file is not as it was written. */
+export class DamageError extends FileError {}
+
 /** The keys that lead to a value in a setup. */
 export type Place = readonly (string | number)[];
 
@@ -66,6 +72,7 @@ const SYSTEM_CAUSES: Record<string, string | undefined> = {
   ENOSPC: 'the disk is full',
   EDQUOT: 'the disk quota is used up',
   EFBIG: 'the limit on file size is reached',
+  ESTALE: 'it was deleted on another machine',
   EROFS: 'the file system is read-only',
 };
 

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type MessagePort, parentPort, type ResourceLimits, Worker } from 'node:worker_threads';
 
-import { messageOf, OptionError, RarepathError } from './errors.js';
+import { DamageError, FileError, messageOf, OptionError, RarepathError } from './errors.js';
 
 type Method = (...args: never[]) => unknown;
 export type MethodName<T> = { [K in keyof T]: T[K] extends Method ? K : never }[keyof T] & string;
@@ -34,7 +34,11 @@ interface Failure {
   expected: boolean;
   stack?: string;
   ofOption?: [option: string, problem: string];
+  /** An index of `FILE_ERRORS`, or -1. */
+  ofFile?: number;
 }
+
+const FILE_ERRORS = [DamageError, FileError];
 
 export type Reply = { value: unknown } | { failure: Failure };
 
@@ -44,11 +48,12 @@ export function failureOf(error: unknown): Failure {
     expected: error instanceof RarepathError,
     stack: error instanceof Error ? error.stack : undefined,
     ofOption: error instanceof OptionError ? [error.option, error.problem] : undefined,
+    ofFile: FILE_ERRORS.findIndex((Kind) => error instanceof Kind),
   };
 }
 
-export function errorOf({ message, expected, stack, ofOption }: Failure): Error {
-  const Kind = expected ? RarepathError : Error;
+export function errorOf({ message, expected, stack, ofOption, ofFile = -1 }: Failure): Error {
+  const Kind = ofFile >= 0 ? FILE_ERRORS[ofFile] : expected ? RarepathError : Error;
   return Object.assign(ofOption ? new OptionError(...ofOption) : new Kind(message), { stack });
 }
 

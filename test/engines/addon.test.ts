@@ -207,6 +207,7 @@ test('every entry point takes any arguments, also after a call that failed', () 
     trimMemory: [addon(), () => []],
     // No descriptor is that high, so nothing is locked.
     lockFile: [addon(), () => [2 ** 30]],
+    markFile: [addon(), () => [2 ** 30]],
   };
   const exported = [Propagator.prototype, ConstraintProjector.prototype, addon()]
     .flatMap(Object.getOwnPropertyNames)
@@ -232,7 +233,7 @@ test('every entry point takes any arguments, also after a call that failed', () 
             const at = n % (given.length || 1);
             given[at] = change(given[at], given);
           }
-          const isDescriptor = name === 'lockFile' && given[0] >= 0 && given[0] < 2 ** 30;
+          const isDescriptor = name.endsWith('File') && given[0] >= 0 && given[0] < 2 ** 30;
           if (!isDescriptor) receiver[name](...given);
           return true;
         } catch (error) {

@@ -210,7 +210,9 @@ test('a new file that does not fit leaves the old one, and nothing else', async 
   ]);
   expect([status, stderr]).toEqual([
     1,
-    expect.stringMatching(/the limit on file size is reached.\n$/),
+    expect.stringMatching(
+      /the limit on file size is reached. The file of that name is as it was.\n$/,
+    ),
   ]);
   expect([(await analyze(file)).steps, existsSync(`${file}-draft`)]).toEqual([100, false]);
 });

@@ -15,6 +15,7 @@ const SLOW = [
   'physics/costly-rates',
   'physics/molecules',
   'physics/subpaths',
+  'storage/flips',
   'storage/large',
 ].map((name) => `/test/${name}\\.test\\.ts$`);
 

@@ -26,7 +26,8 @@ export interface Changes {
   readonly isWhole: boolean;
 }
 
-export function changesSince(file: CheckedFile, before: Copied): Changes {
+/** @param room about the most values that the pieces may hold */
+export function changesSince(file: CheckedFile, before: Copied, room = VALUES_PER_ROUND): Changes {
   const columns = file.columns().map((path): ColumnEntry => {
     const { type, rowShape } = file.shapeOf(path);
     return { path, type, rowShape, rows: file.rows(path) };
@@ -34,7 +35,6 @@ export function changesSince(file: CheckedFile, before: Copied): Changes {
   const growing = columns.filter(({ path }) => !REWRITTEN.test(path));
   const pieces: Changes['pieces'][number][] = [];
   const copied = new Map(before);
-  let room = VALUES_PER_ROUND;
   for (const column of columns.filter(({ path }) => REWRITTEN.test(path))) {
     const { path, rows, rowShape } = column;
     file.checkAge(path);

@@ -5,7 +5,7 @@ import { gunzipSync } from 'node:zlib';
 
 import { describe, expect, test } from '@jest/globals';
 
-import { analyze, openStore, resume, run } from '../../lib/index.js';
+import { analyze, backup, openStore, resume, run } from '../../lib/index.js';
 import { doubleWell, execute, expectClose, fresh, root, written } from '../support/helpers.js';
 
 const works = (command, ...words) => spawnSync(command, words).status === 0;
@@ -45,6 +45,7 @@ describe.each([
   '2-tps',
   '2-infinite-retis',
   '3-coupled',
+  '4-salvaged',
 ])('the file format-%s', (name) => {
   test('opens whole, and can be resumed', async () => {
     const file = written(gunzipSync(fixture(name, 'h5.gz')), 'h5');
@@ -140,6 +141,26 @@ print(json.dumps({
     await inPython(output, `f['mine'] = np.arange(100000)\nf.close()`);
     await resume(output, { steps: 20_000, workers: 1 });
     expect(await inPython(output, `print(int(f['mine'][:].sum()))`)).toBe(4_999_950_000);
+  });
+
+  test('the checksums are as the docs say', async () => {
+    const docs = readFileSync(join(root, 'docs/run-file.md'), 'utf8');
+    const [, script] = /```python\n(import json, zlib.*?)```/s.exec(docs);
+    const { output } = await stored('thinned', 900);
+    const { stdout, stderr } = await execute(python, ['-c', script.replace('run.h5', output)]);
+    expect([stderr, Number(stdout) > 100]).toEqual(['', true]);
+  });
+
+  test('a change to a table is damage, and a backup names what else it leaves out', async () => {
+    const { output } = await stored('none');
+    await inPython(output, `f['mine'] = np.arange(10)\nf.close()`);
+    expect((await backup(output, { output: fresh() })).warnings).toEqual([
+      "/mine is not rarepath's own, and was not copied.",
+    ]);
+    await inPython(output, `f['chains/0/samples/extreme'][300] += 1\nf.close()`);
+    await expect(analyze(output)).rejects.toThrow(
+      'rows 256 to 511 of /chains/0/samples/extreme do not match their checksum',
+    );
   });
 
   test('a file from a later version is refused', async () => {

@@ -70,6 +70,8 @@ export class FileService {
   private readonly waiting = new Map<number, Waiting>();
   private readonly lines: LineEnd[] = [];
   private hasThrown = false;
+  /** Until then the file stays as it was found, so that one which is refused loses nothing. */
+  private hasWritten = false;
   /** Whether a run has written its limits, with which `resume` can go on. */
   private hasLimits = false;
   /** Whether a new file holds enough to replace an old one: a step, or what its maker takes for one. */
@@ -267,7 +269,7 @@ export class FileService {
       this.hasThrown ||= Hdf5.hasThrown || this.failure !== undefined || !file?.hdf5.discard();
       if (isReadOnly(this.access)) return;
       if (remove || (bytes?.handle.isDraft && !this.hasLimits)) bytes?.remove();
-      else if (file) bytes?.abandon();
+      else if (this.hasWritten) bytes?.abandon();
     } finally {
       bytes?.close();
     }
@@ -277,7 +279,7 @@ export class FileService {
   reset(flag: Int32Array): boolean {
     if (this.hasThrown) return false;
     this.bytes = this.file = undefined;
-    this.hasLimits = this.hasResult = false;
+    this.hasWritten = this.hasLimits = this.hasResult = false;
     this.waiting.clear();
     this.stepRows.clear();
     waitForFile(flag);
@@ -291,9 +293,9 @@ export class FileService {
     const bytes = (this.bytes = new JournaledFile(this.path, access));
     const hdf5 = new Hdf5(bytes, header ? 'w' : isReadOnly(access) ? 'r' : 'a');
     if (header) return { bytes, hdf5, tables: RunTables.create(hdf5, header) };
-    // Only now has HDF5 checked the superblock, which says where the last checkpoint ends.
-    if (access === 'write') bytes.abandon();
     const tables = RunTables.open(hdf5, access);
+    if (tables.file.hasChecksums && !bytes.hasOwnEnd)
+      bytes.meetDamage('its start and its end are not of the same checkpoint');
     if (access !== 'salvage') return { bytes, hdf5, tables };
     const { file, problems } = new Salvage(tables);
     bytes.problems.push(...problems);
@@ -311,6 +313,8 @@ export class FileService {
   private writable(): OpenFile {
     const file = this.opened();
     file.bytes.checkOwnership();
+    if (this.access === 'write' && !this.hasWritten) file.bytes.beginWriting();
+    this.hasWritten = true;
     file.tables.upgrade();
     return file;
   }

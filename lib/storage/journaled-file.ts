@@ -11,6 +11,8 @@ import { Journal } from './journal.js';
 /** HDF5 looks for its signature at 0, 512, 1024 ..., and leaves the bytes before it alone. */
 const STAMP_SIZE = 512;
 const STAMP = /^rarepath run ([0-9a-f]{32}) sequence (\d+)\n/;
+/** HDF5 leaves the bytes after its end alone too. */
+const TRAILER_SIZE = 80;
 const HDF5_SIGNATURE = '\x89HDF\r\n\x1a\n';
 const BYTES_PER_COPY = 2 ** 23;
 
@@ -30,6 +32,8 @@ export class Overtaken extends Error {}
  * Writes beyond the committed size go straight to disk, since nothing committed refers to them. Writes
  * within it wait in memory or in a journal, and are put in place at the commit. A stamp at the start
  * of the file holds a sequence number, which is odd for just as long as they are being put in place.
+ * A trailer repeats the stamp after the committed bytes. It is the first thing that a commit changes and
+ * the last that a copy reads, so the two differ in any copy that a commit has overtaken.
  */
 export class JournaledFile {
   id = '';
@@ -40,9 +44,12 @@ export class JournaledFile {
   readonly notices: string[] = [];
   /** In salvage, the damage that was passed over in order to open it. */
   readonly problems: string[] = [];
+  /** False for a copy that a commit overtook, and for a killed file of format 3 or earlier, which has no trailer. */
+  hasOwnEnd = true;
   private sequence = 0;
   /** As it was last read or written. */
   private stampOnDisk: Buffer = Buffer.alloc(STAMP_SIZE);
+  /** With the trailer. */
   private committedSize = 0;
   /** Changed pages that the journal does not have yet. */
   private readonly pages = new ChangedPages();
@@ -103,17 +110,24 @@ export class JournaledFile {
 
   /** Makes all writes since the last commit durable, or none. Its cost does not grow with the file. */
   commit(): void {
-    if (this.handle.hasLostName) return this.rescue();
-    fs.fsyncSync(this.handle.descriptor);
-    if (this.pages.entries.size > 0 || this.journal) {
-      const journal = this.journalPages();
-      journal.seal();
-      this.advanceTo(this.sequence + 1);
-      this.putInPlace(journal);
+    const { size } = this;
+    if (this.handle.hasLostName) {
+      this.rescue();
     } else {
-      this.advanceTo(this.sequence + 2);
+      this.write(this.trailerFor(this.sequence + 2), size);
+      this.size = size;
+      fs.fsyncSync(this.handle.descriptor);
+      if (this.pages.entries.size > 0 || this.journal) {
+        const journal = this.journalPages();
+        journal.seal();
+        this.advanceTo(this.sequence + 1);
+        this.handle.write(Buffer.alloc(TRAILER_SIZE), this.trailerAt);
+        this.putInPlace(journal);
+      } else {
+        this.advanceTo(this.sequence + 2);
+      }
     }
-    this.committedSize = this.size;
+    this.committedSize = size + TRAILER_SIZE;
   }
 
   /** Gives a draft its name, just after a commit. A journal of the file that it replaces goes too. */
@@ -128,6 +142,13 @@ export class JournaledFile {
     if (this.sequence % 2 === 1 || this.sequence === 0 || this.hasOtherStamp()) return;
     if (!this.handle.hasLostName) fs.rmSync(this.journalPath, { force: true });
     fs.ftruncateSync(this.handle.descriptor, STAMP_SIZE + this.committedSize);
+  }
+
+  /** Comes before the first write to a file that is not new. It may lack a trailer, as after h5py has changed it. */
+  beginWriting(): void {
+    this.handle.write(this.trailerFor(this.sequence), this.trailerAt);
+    this.abandon();
+    fs.fsyncSync(this.handle.descriptor);
   }
 
   remove(): void {
@@ -163,6 +184,15 @@ export class JournaledFile {
     return `${this.handle.realPath}-journal`;
   }
 
+  /** In the file on disk. */
+  private get trailerAt(): number {
+    return STAMP_SIZE + this.committedSize - TRAILER_SIZE;
+  }
+
+  private trailerFor(sequence: number): Buffer {
+    return this.stampFor(sequence).subarray(0, TRAILER_SIZE);
+  }
+
   private hasOtherStamp(): boolean {
     return !this.readStamp().equals(this.stampOnDisk);
   }
@@ -187,13 +217,20 @@ export class JournaledFile {
       } else if (this.access === 'write') this.putInPlace(this.journal);
     }
     const end = this.endOfHdf5();
+    if (end >= 0 && end + TRAILER_SIZE <= this.size) {
+      const trailer = Buffer.alloc(TRAILER_SIZE);
+      this.read(trailer, end);
+      this.hasOwnEnd = trailer.equals(this.trailerFor(this.sequence + (this.sequence % 2)));
+    }
     if (this.isOvertaken()) throw new Overtaken();
     if (!(end <= this.size)) this.meetDamage('it is cut short, as if it was not copied whole');
     // What is missing reads as zeros.
-    this.size = this.committedSize = Number.isSafeInteger(end) ? Math.max(0, end) : 0;
+    this.size = Number.isSafeInteger(end) ? Math.max(0, end) : 0;
+    this.committedSize = this.size + TRAILER_SIZE;
   }
 
-  private meetDamage(problem: string): void {
+  /** Throws, unless the file is being salvaged. */
+  meetDamage(problem: string): void {
     if (this.access !== 'salvage') throw new Damage(this.path, problem);
     this.problems.push(problem);
   }
@@ -211,6 +248,7 @@ export class JournaledFile {
       const buffer = Buffer.allocUnsafe(BYTES_PER_COPY);
       for (let done = 0; done < this.size; done += buffer.length)
         handle.write(buffer.subarray(0, this.read(buffer, done)), STAMP_SIZE + done);
+      handle.write(this.trailerFor(this.sequence + 2), STAMP_SIZE + this.size);
       fs.fsyncSync(handle.descriptor);
     } catch (error) {
       handle?.remove();
@@ -223,7 +261,6 @@ export class JournaledFile {
     old.close();
     this.handle = handle;
     this.advanceTo(this.sequence + 2);
-    this.committedSize = this.size;
     if (!old.isDraft) this.publish();
     const now = handle.isDraft ? handle.realPath : handle.path;
     this.notices.push(`${lost}. Nothing is lost: all of it is now in ${now}.`);

@@ -190,26 +190,22 @@ describe('salvage', () => {
   });
 });
 
-test('a copy that mixes two checkpoints is refused, or else is one of them', async () => {
-  const setup = doubleWell({ storage: { paths: 'none' } });
-  const early = await sampled(setup, 300);
+test('a copy that a checkpoint overtook is refused, wherever that was, and can be salvaged', async () => {
+  const early = await sampled(doubleWell({ storage: { paths: 'none' } }), 300);
   const file = written(early, 'h5');
-  await resume(file, { steps: 600, workers: 1 });
+  const wanted = outcome(await resume(file, { steps: 6000, workers: 1 }));
   const late = readFileSync(file);
-  const wanted = outcome(await resume(file, { steps: 650, workers: 1 }));
-  const changed = [...early.keys()].filter((at) => early[at] !== late[at]);
-  let refused = 0;
-  // The checkpoint falls when the copy has got this far.
-  for (let part = 0; part < 12; part++) {
-    const at = 4096 * Math.ceil(changed[Math.floor((part / 12) * changed.length)] / 4096);
-    const copy = written(Buffer.concat([early.subarray(0, at), late.subarray(at)]), 'h5');
-    const failure = await analyze(copy).then(
-      () => undefined,
-      (error) => error,
-    );
-    if (failure) expect(failure.message).toMatch(/is damaged.*a copy of a run that was going on/);
-    else expect(outcome(await resume(copy, { steps: 650, workers: 1 }))).toBe(wanted);
-    refused += Number(failure !== undefined);
-  }
-  expect(refused).toBeGreaterThan(6);
+  const overtakenAt = (at) =>
+    written(Buffer.concat([early.subarray(0, at), late.subarray(at)]), 'h5');
+  const last = early.length - 100;
+  for (const at of [512, 4096, last >> 4, last >> 1, last])
+    await expect(analyze(overtakenAt(at))).rejects.toThrow(/is damaged.*a copy of a run that was/);
+
+  // All that lies before the end is of the early checkpoint, so no checksum speaks against it.
+  const [copy, output] = [overtakenAt(last), fresh()];
+  await expect(resume(copy)).rejects.toThrow(
+    'its start and its end are not of the same checkpoint',
+  );
+  expect((await backup(copy, { output, salvage: true })).steps).toBe(300);
+  expect(outcome(await resume(output, { steps: 6000, workers: 1 }))).toBe(wanted);
 });

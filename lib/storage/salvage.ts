@@ -137,7 +137,8 @@ export class Salvage {
       if ('survey' in whole.legend) {
         records = whole.readSurveySteps(chain, { steps: start, curves: rows.curves ?? 0 }, count);
       } else {
-        cursor = rowsAfter(cursor, (records = whole.readSteps(chain, cursor, count)) as never);
+        const steps = whole.readSteps(chain, cursor, count);
+        [records, cursor] = [steps, rowsAfter(cursor, steps)];
       }
       for (const [table, columns] of Object.entries(records))
         rows[table] = (rows[table] ?? 0) + Object.values(columns)[0].length;
@@ -161,7 +162,7 @@ export class Salvage {
       this.soundRowsOfTable(`${root}/paths`, PATH_TABLES.paths),
       this.soundRowsOrAll(`${root}/directions`, PATH_TABLES.directions),
     );
-    const read = <S extends Schema>(table: string, schema: S): AnyTables[string] =>
+    const read = (table: string, schema: Schema): AnyTables[string] =>
       this.whole.readTable(`${root}/${table}`, schema, 0, sound);
     const { step, firstFrame, length } = read('paths', PATH_TABLES.paths);
     const { direction } = read('directions', PATH_TABLES.directions);

@@ -36,6 +36,7 @@ test('changes that have gone to the journal early count from the commit on, and 
   const file = new JournaledFile(path, 'create');
   file.write(before, 0);
   file.commit();
+  file.publish();
 
   const after = Buffer.from(before);
   const random = new Random(1);

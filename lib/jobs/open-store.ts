@@ -49,7 +49,7 @@ export async function withStore<T>(
 ): Promise<T> {
   const store = await openStore(path, options);
   try {
-    return await use(store);
+    return await suspectingDamage([{ ...store.file.contents, path }], () => use(store));
   } finally {
     await store.close();
   }

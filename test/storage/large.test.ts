@@ -21,6 +21,7 @@ function afterKill(path, access) {
   const copy = fresh();
   for (const ending of ['', '-journal']) copyFileSync(path + ending, copy + ending);
   const file = new JournaledFile(copy, access);
+  if (access === 'write') file.beginWriting();
   const bytes = bytesOf(file);
   file.close();
   expect(existsSync(`${copy}-journal`)).toBe(access === 'read');

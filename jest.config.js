@@ -16,6 +16,7 @@ const SLOW = [
   'physics/molecules',
   'physics/subpaths',
   'physics/verdicts',
+  'storage/flips',
   'storage/large',
 ].map((name) => `/test/${name}\\.test\\.ts$`);
 

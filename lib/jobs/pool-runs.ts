@@ -17,7 +17,7 @@ async function tallyAs(
   renumbering: Renumbering,
 ): Promise<ChainTally[]> {
   const analysis = analysisOf(legend);
-  const file = new RunFile(run.path, 'read');
+  const file = new RunFile(run.path, run.access);
   try {
     const tallies: ChainTally[] = [];
     for (const chain of run.chains) {

@@ -14,6 +14,7 @@ import type { RunLegend } from '../storage/legend.js';
 import { RunFile } from '../storage/run-file.js';
 import { causeOf, OptionError, suggest } from '../support/errors.js';
 import { startOf } from '../support/files.js';
+import { suspectingDamage } from './damaged-files.js';
 import { withStore } from './open-store.js';
 import { checkOptions, cvCodeShape } from './options.js';
 import { checkOutputs, refuseSame } from './outputs.js';
@@ -130,19 +131,21 @@ export async function report(
   }
   const runs = await readRuns(files);
   const [{ legend }] = runs;
-  const { units, states } = JSON.parse(runs[0].setup) as RunSetup;
-  const { names, descriptions } = await chooseCvs(cvs, runs, code);
-  const made = await composeReport(
-    runs.map((run) => sourceOf(run, code)),
-    {
-      names: runs.map(({ path }) => basename(path)),
-      legend,
-      setup: { units, states, cvs: descriptions },
-      result: analysisOf(legend).analyse(runs),
-      cvs: names,
-      replica: chooseReplica(replica, legend),
-    },
-  );
+  const made = await suspectingDamage(runs, async () => {
+    const { units, states } = JSON.parse(runs[0].setup) as RunSetup;
+    const { names, descriptions } = await chooseCvs(cvs, runs, code);
+    return composeReport(
+      runs.map((run) => sourceOf(run, code)),
+      {
+        names: runs.map(({ path }) => basename(path)),
+        legend,
+        setup: { units, states, cvs: descriptions },
+        result: analysisOf(legend).analyse(runs),
+        cvs: names,
+        replica: chooseReplica(replica, legend),
+      },
+    );
+  });
   if (output !== undefined) write('output', output, made.toHtml());
   if (figures !== undefined) writeFigures(figures, made);
   return made;

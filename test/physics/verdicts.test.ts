@@ -137,7 +137,7 @@ test('a state behind the interfaces is no doubt if its rate is not asked for', a
 });
 
 test('rare swaps are not blamed on the order parameter', async () => {
-  const setup = doubleWell({ sampling: { swapFrequency: 0.002 } });
+  const setup = doubleWell({ sampling: { swapFrequency: 0.0004 } });
   const result = await toError(setup);
   expect([result.stoppedBy, result.reliable]).toEqual(['untilError', true]);
   expectAgreement(result.rates[0], LANGEVIN, 0.3);

@@ -21,6 +21,7 @@ function afterKill(path, access) {
   const copy = fresh();
   for (const ending of ['', '-journal']) copyFileSync(path + ending, copy + ending);
   const file = new JournaledFile(copy, access);
+  if (access === 'write') file.beginWriting();
   const bytes = bytesOf(file);
   file.close();
   expect(existsSync(`${copy}-journal`)).toBe(access === 'read');
@@ -36,6 +37,7 @@ test('changes that have gone to the journal early count from the commit on, and 
   const file = new JournaledFile(path, 'create');
   file.write(before, 0);
   file.commit();
+  file.publish();
 
   const after = Buffer.from(before);
   const random = new Random(1);

@@ -157,7 +157,8 @@ export class Importer {
           ? 'A shot that is much longer than its path is seldom accepted, so equilibration may be slow.'
           : 'Its paths may be over engine.maxFrames.';
       const assumed = timeUnit ? ` (taken to be in ${timeUnit}, since it names no unit)` : '';
-      const time = (value: number): string => withUnit(brief(value), this.labels.time);
+      const time = (value: number): string =>
+        this.isReduced ? withUnit(brief(value), this.labels.time) : `${brief(value / this.ps)} ps`;
       notices.push(
         `by its times${assumed}, frames are ${time(spacing)} apart, but the engine's are ${time(engine.frameTime)}. ${effect} The result is not affected.`,
       );

@@ -82,12 +82,13 @@ test.each([300, 1000, 4000])('intervals from %d steps cover the rate 95 times in
   const covered = mean(intervals.map(([low, high]) => Number(low <= wanted && wanted <= high)));
   expect(intervals.length).toBeGreaterThan(200);
   expect(covered).toBeGreaterThan(0.95 - 3 * Math.sqrt((0.95 * 0.05) / intervals.length));
-  // They must not owe that to being wide. With many paths they are 1.96 standard errors to each side.
-  if (steps < 4000) return;
-  const widths = rates.map(
-    ({ value, error, interval }) => Math.log(interval[1] / interval[0]) / (error / value),
-  );
-  expect(mean(widths) / (2 * 1.96)).toBeLessThan(1.15);
+});
+
+test('with many paths, an interval is 1.96 standard errors to each side', () => {
+  const [{ value, error, interval }] = analyse({ interfaces: [0, 1], end: 2, steps: 60_000 }).rates;
+  // Student's quantile for 100 degrees of freedom is 1% more, and the skew of 4,000 paths adds as much.
+  for (const end of interval)
+    expect(Math.abs(Math.abs(end - value) / (1.96 * error) - 1)).toBeLessThan(0.05);
 });
 
 test('the independent paths behind a rate are those that get past its weakest interface', () => {

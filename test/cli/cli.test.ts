@@ -3,6 +3,8 @@ import { join } from 'node:path';
 
 import { expect, test } from '@jest/globals';
 
+import { samplingStatus } from '../../lib/cli/progress.js';
+import { run } from '../../lib/index.js';
 import { cli, doubleWell, fresh, written } from '../support/helpers.js';
 
 const json = async (...words) => JSON.parse((await cli(...words, '--json')).stdout);
@@ -47,7 +49,25 @@ test('a log gets plain lines, and names stay text', async () => {
   );
   expect(stdout).toMatch(/^Rate A -> <b>{bar}<\/b>: \d\.\d+e-3 ± \d\.\de-\d per time unit/);
   expect(stderr).toMatch(/^(\[[\d.]+ s\] [ -~±]+\n)+$/);
-  expect(stderr).toMatch(/A -> <b>{bar}<\/b> [\d.]+ ± [\d.]+% \| [\d.]+ s left/);
+  expect(stderr).toMatch(/A -> <b>{bar}<\/b> [\d.]+ ± [\d.]+% per time unit \| [\d.]+ s left/);
+});
+
+test('a run that is stopped in its preparation says so', async () => {
+  const setup = written(doubleWell({ engine: { temperature: 0.004, timestep: 0.0002 } }));
+  const { status, stdout } = await cli('run', setup, '-o', fresh(), '--max-time', '0.05s');
+  expect([status, stdout]).toEqual([
+    0,
+    expect.stringMatching(/^RETIS: the run was still looking for its first paths.*\n.*time was up/),
+  ]);
+});
+
+test('progress shows no error before there is a basis for one', async () => {
+  const textAfter = async (steps) => {
+    const result = await run(doubleWell(), { output: fresh(), steps, seed: 1, workers: 1 });
+    return samplingStatus({ phase: 'sampling', result, seconds: 1 }).text;
+  };
+  expect(await textAfter(80)).toMatch(/^A -> B about [\d.e-]+ per time unit \| 80 steps$/);
+  expect(await textAfter(5000)).toMatch(/^A -> B [\d.]+ ± [\d.]+% per time unit/);
 });
 
 test('energy and md ignore the sections that they do not need', async () => {

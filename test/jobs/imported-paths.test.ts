@@ -240,7 +240,12 @@ test.each([
     "(taken to be in fs, since it names no unit), frames are 0.1 ps apart, but the engine's are 0.01 ps",
   ],
   ['reduced', 0.002, 5, undefined],
-  ['reduced', 0.002, 50, "by its times, frames are 0.1 apart, but the engine's are 0.01"],
+  [
+    'reduced',
+    0.002,
+    50,
+    "by its times, frames are 0.1 time units apart, but the engine's are 0.01 time",
+  ],
 ])(
   'in %s units, a DCD of LAMMPS has steps of %d, and %d to a frame',
   async (units, step, interval, notice) => {

@@ -298,8 +298,8 @@ test.each(
 
 test.each([
   [[], thermostat({ friction: 4.5, timestep: 0.04 })],
-  [['engine.timestep', 'under 0.02,'], thermostat({ friction: 10, timestep: 0.04 })],
-  [['engines.hot.timestep', 'under 0.045,'], { engines: { hot: { timestep: 0.2 } } }],
+  [['engine.timestep', 'under 0.02 time units,'], thermostat({ friction: 10, timestep: 0.04 })],
+  [['engines.hot.timestep', 'under 0.045 time units,'], { engines: { hot: { timestep: 0.2 } } }],
 ])('the notice on the step of soft beads has %j', async (parts, rest) => {
   const notices = [];
   const given = { units: 'reduced', engine, system: withDpd({}), ...rest };

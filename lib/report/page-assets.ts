@@ -16,6 +16,7 @@ figcaption, footer, .effort { color: #555; font-size: 0.9rem; }
 footer { margin-top: 3rem; }
 .summary, .panels { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 600px), 1fr)); gap: 2rem; align-items: start; }
 .numbers { max-height: 26rem; overflow: auto; }
+.numbers td + td { white-space: nowrap; font-size: 0.9rem; padding-right: 0.7rem; }
 .verdict { padding: 0.1rem 1rem; border-left: 6px solid #d55e00; background: #fdf1e8; overflow-wrap: anywhere; }
 .verdict ul { max-height: 20rem; overflow: auto; }
 .verdict p { font-size: 1.1rem; font-weight: 600; }

@@ -50,7 +50,8 @@ function cellsOf(row: Row): string[] {
           reliable ? 'yes' : 'no',
         ];
   if (value === null || error === null) {
-    const bound = upperBound === undefined ? '' : `likely under ${short(upperBound, 2)}`;
+    const bound =
+      upperBound === undefined || interval ? '' : `likely under ${short(upperBound, 2)}`;
     return [name, 'not observed', bound, ...verdict];
   }
   if (reliable !== undefined && !hasSymmetricError(row as Rate))

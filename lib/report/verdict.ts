@@ -53,7 +53,13 @@ export function verdictOn(result: RunResult): Verdict {
       unseen > 0
         ? `${unseen} of the ${rates.length} rate(s) are not observed yet`
         : 'its errors cannot be trusted yet';
-    const text = doubts.every(({ severity }) => severity === 'temporary')
+    // One rate of a network may be past mending while the others only need time.
+    const parts =
+      rates.length > 0 ? rates.filter((rate) => !rate.reliable) : [{ doubts: [...doubts.keys()] }];
+    const canBeMended = parts.some((part) =>
+      part.doubts.every((i) => doubts[i].severity === 'temporary'),
+    );
+    const text = canBeMended
       ? `This run has not converged: ${reason}.${some} Go on with "rarepath resume".`
       : `This run is not reliable, and more sampling will not mend that.${some} The warnings say what to change.`;
     return { status: 'not-converged', text };

@@ -124,8 +124,8 @@ export function doubtsOnTargets(evidence: TransitionEvidence): (Doubt & { target
     if (some.length === 0) return [];
     const messages = {
       rare: `Hardly any path from ${from} goes straight to ${listOf(some)}, in ${brief(tries, 2)} independent tries, so only the upper end of that rate's interval is known. If the rate matters, give it interfaces of its own with method: mistis.`,
-      excluded: `No path from ${from} goes straight to ${listOf(some)}, so only an upper bound on that rate is known. This is as it should be if another state lies between. If not, give it interfaces of its own with method: mistis.`,
-      slow: `The paths from ${from} turn to ${listOf(some)} and away again too seldom for the error of that rate to be trusted. Run for longer.`,
+      excluded: `No path from ${from} has gone straight to ${listOf(some)} while many went to other states, so only an upper bound on that rate is known. This is as it should be if another state lies between. If not, give it interfaces of its own with method: mistis.`,
+      slow: `The paths from ${from} change their target too seldom for the error of the rate to ${listOf(some)} to be trusted. Run for longer.`,
       unseen: `No path from ${from} has gone straight to ${listOf(some)} yet. Run for longer.`,
       few: `The rate from ${from} to ${listOf(some)} rests on too few independent paths. Run for longer.`,
     };

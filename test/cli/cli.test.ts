@@ -66,7 +66,7 @@ test('progress shows no error before there is a basis for one', async () => {
     const result = await run(doubleWell(), { output: fresh(), steps, seed: 1, workers: 1 });
     return samplingStatus({ phase: 'sampling', result, seconds: 1 }).text;
   };
-  expect(await textAfter(80)).toMatch(/^A -> B about [\d.e-]+ per time unit \| 80 steps$/);
+  expect(await textAfter(20)).toMatch(/^A -> B about [\d.e-]+ per time unit \| 20 steps$/);
   expect(await textAfter(5000)).toMatch(/^A -> B [\d.]+ ± [\d.]+% per time unit/);
 });
 

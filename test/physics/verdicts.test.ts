@@ -137,10 +137,10 @@ test('a state behind the interfaces is no doubt if its rate is not asked for', a
 });
 
 test('rare swaps are not blamed on the order parameter', async () => {
-  const setup = doubleWell({ sampling: { swapFrequency: 0.0004 } });
-  const result = await toError(setup);
+  const setup = doubleWell({ sampling: { swapFrequency: 0.003 } });
+  const result = await run(setup, { output: fresh(), untilError: 0.05, seed: 1, workers: 1 });
   expect([result.stoppedBy, result.reliable]).toEqual(['untilError', true]);
-  expectAgreement(result.rates[0], LANGEVIN, 0.3);
+  expectAgreement(result.rates[0], LANGEVIN, 0.06);
 });
 
 test('a rate to a state behind another is given up, with its bound', async () => {
@@ -152,7 +152,7 @@ test('a rate to a state behind another is given up, with its bound', async () =>
   const { stoppedBy, rates, doubts } = await toError(doubleWell({ states }));
   expect([stoppedBy, rates[0].reliable, rates[1].value]).toEqual(['unreliable', true, null]);
   expect(rates[1].upperBound).toBeLessThan(0.04 * rates[0].value);
-  expect(doubts[0].message).toMatch(/^No path from A goes straight to C/);
+  expect(doubts[0].message).toMatch(/^No path from A has gone straight to C while many/);
 });
 
 test.each([

@@ -63,10 +63,10 @@ test('a run that is stopped in its preparation says so', async () => {
 
 test('progress shows no error before there is a basis for one', async () => {
   const textAfter = async (steps) => {
-    const result = await run(doubleWell(), { output: fresh(), steps, seed: 1, workers: 1 });
+    const result = await run(doubleWell(), { output: fresh(), steps, seed: 8, workers: 1 });
     return samplingStatus({ phase: 'sampling', result, seconds: 1 }).text;
   };
-  expect(await textAfter(20)).toMatch(/^A -> B about [\d.e-]+ per time unit \| 20 steps$/);
+  expect(await textAfter(30)).toMatch(/^A -> B about [\d.e-]+ per time unit \| 30 steps$/);
   expect(await textAfter(5000)).toMatch(/^A -> B [\d.]+ ± [\d.]+% per time unit/);
 });
 

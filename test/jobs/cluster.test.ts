@@ -107,7 +107,7 @@ test('a table pools the runs of each setup, and names what was swept', async () 
   ]);
   expect(outcome(rows[0].result)).toBe(outcome(await analyze(rows[0].files)));
   expect((await cli('analyze', '--table', ...files)).stdout).toMatch(
-    /\[0\]\.b +runs +A -> B per time unit\n +2 +2 +0\.0\d+ ±/,
+    /\[0\]\.b +runs +A -> B per time unit\n +2 +2 +about 0\.0\d+ \*/,
   );
 });
 
@@ -220,7 +220,9 @@ if (!hasCluster)
         const { jobId } = await submit(setup, { ...endless, output, sbatch });
         await until(() => isSampling(output));
         await slurm('sbatch', '-p', 'urgent', '-n', 4, '-o', '/dev/null', '--wrap', 'sleep 200');
-        await until(async () => (await slurm('squeue', '-h', '-t', 'R,CG', '-j', jobId)) === '');
+        // A job has other states than running and completing before it is requeued, as while it is signalled.
+        const state = async () => (await slurm('squeue', '-h', '-o', '%T', '-j', jobId)).trim();
+        await until(async () => (await state()) === 'PENDING');
         await expectCheckpoint(output, 2);
         expect(await restartsOf(jobId)).toBe(1);
       },
